@@ -1,0 +1,16 @@
+find_package(PNG 1.6 REQUIRED)
+
+add_library(pdflow_io STATIC
+  array.c
+  fault.c
+  format.c
+  input.c
+  matrix_market.c
+  npy.c
+  npy_header.c
+  output.c
+  picture.c
+  png.c
+  text.c)
+target_include_directories(pdflow_io PUBLIC ${PROJECT_SOURCE_DIR}/src)
+target_link_libraries(pdflow_io PRIVATE PNG::PNG m)

@@ -1,0 +1,112 @@
+#include "io/array.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+
+enum { CACHE_LINE_BYTES = 64, HUGE_PAGE_BYTES = 2 << 20 };
+
+/* Huge pages spare a large array most of its page faults, and the solver its TLB misses. */
+static void *allocate_aligned(size_t bytes) {
+    const bool is_large = bytes >= 2 * (size_t)HUGE_PAGE_BYTES;
+    void *memory = NULL;
+    if (posix_memalign(&memory, is_large ? HUGE_PAGE_BYTES : CACHE_LINE_BYTES, bytes) != 0) {
+        return NULL;
+    }
+#ifdef MADV_HUGEPAGE
+    if (is_large) {
+        madvise(memory, bytes, MADV_HUGEPAGE); /* Only a hint: a refusal changes nothing. */
+    }
+#endif
+    return memory;
+}
+
+static ShapeText join(const int64_t *numbers, int count, const char *separator) {
+    ShapeText joined = {""};
+    size_t length = 0;
+    for (int k = 0; k < count; k++) {
+        length += (size_t)snprintf(joined.text + length, sizeof joined.text - length, "%s%" PRId64,
+                                   k > 0 ? separator : "", numbers[k]);
+    }
+    return joined;
+}
+
+bool array_allocate(Array *array, int64_t available_bytes, Fault *fault) {
+    const double bytes = array_promised_count(array) * sizeof(double);
+    if (bytes == 0) {
+        return REFUSE(fault, "the array is empty: its shape is %s", array_shape_text(array).text);
+    }
+    if (bytes > (double)available_bytes || bytes >= (double)PTRDIFF_MAX) {
+        fault_set(fault, FAULT_RESOURCE,
+                  "%s values need %.3g GB of memory, but only %.3g GB are available",
+                  array_shape_text(array).text, bytes / 1e9, (double)available_bytes / 1e9);
+        return false;
+    }
+    array->values = allocate_aligned((size_t)array_count(array) * sizeof(double));
+    if (array->values == NULL) {
+        fault_set(fault, FAULT_RESOURCE, "out of memory: %s values need %.3g GB",
+                  array_shape_text(array).text, bytes / 1e9);
+        return false;
+    }
+    return true;
+}
+
+void array_free(Array *array) {
+    while (array->picture.chunks != NULL) {
+        Chunk *chunk = array->picture.chunks;
+        array->picture.chunks = chunk->next;
+        free(chunk);
+    }
+    free(array->picture.alpha);
+    free(array->values);
+    *array = (Array){0};
+}
+
+double array_promised_count(const Array *array) {
+    double count = 1;
+    for (int axis = 0; axis < array->rank; axis++) {
+        count *= (double)array->shape[axis];
+    }
+    return count;
+}
+
+int64_t array_count(const Array *array) {
+    return (int64_t)array_promised_count(array); /* Exact: no memory holds 2^53 values. */
+}
+
+int64_t array_extent(const Array *array, int axis) {
+    return axis < array->rank ? array->shape[axis] : 1;
+}
+
+int64_t array_stride(const Array *array, int axis) {
+    int64_t stride = 1;
+    for (int other = 0; other < array->rank; other++) {
+        if (array->column_major ? other < axis : other > axis) {
+            stride *= array->shape[other];
+        }
+    }
+    return stride;
+}
+
+ShapeText array_shape_text(const Array *array) {
+    return array->rank == 0 ? (ShapeText){"a scalar"} : join(array->shape, array->rank, " x ");
+}
+
+bool array_check_finite(const Array *array, Fault *fault) {
+    const int64_t count = array_count(array);
+    int64_t position = 0;
+    while (position < count && isfinite(array->values[position])) {
+        position++;
+    }
+    if (position == count) {
+        return true;
+    }
+    int64_t index[ARRAY_MAX_RANK] = {0};
+    for (int axis = 0; axis < array->rank; axis++) {
+        index[axis] = position / array_stride(array, axis) % array->shape[axis];
+    }
+    return REFUSE(fault, "entry [%s] is %s", join(index, array->rank, ", ").text,
+                  isnan(array->values[position]) ? "NaN" : "infinite");
+}

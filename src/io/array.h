@@ -1,0 +1,61 @@
+/* A dense array of doubles: what every reader produces and every writer takes. */
+#ifndef PDFLOW_IO_ARRAY_H
+#define PDFLOW_IO_ARRAY_H
+
+#include "io/fault.h"
+
+#include <stddef.h>
+#include <stdint.h>
+
+enum { ARRAY_MAX_RANK = 8 };
+
+/* A block of a picture file that is copied unread, such as a colour profile. */
+typedef struct Chunk {
+    struct Chunk *next;
+    char name[5];
+    size_t size;
+    unsigned char data[];
+} Chunk;
+
+/* What it takes to write the values back as the picture they came from. */
+typedef struct PictureTraits {
+    int depth;       /* Bits per integer sample; 0 if the values are not bounded integers. */
+    double white;    /* The value of full intensity; 0 if the values need no scaling. */
+    uint16_t *alpha; /* NULL, or one sample per pixel at that depth, row by row. */
+    Chunk *chunks;
+} PictureTraits;
+
+/* Owns its pointers. A zeroed Array owns nothing. */
+typedef struct Array {
+    int rank;
+    int64_t shape[ARRAY_MAX_RANK];
+    bool column_major; /* The first index runs fastest. Files keep their order: no transposing. */
+    double *values;
+    PictureTraits picture;
+} Array;
+
+typedef struct ShapeText {
+    char text[ARRAY_MAX_RANK * 24];
+} ShapeText;
+
+/* Allocates uninitialised values for the shape, unless it is empty or needs too much memory. */
+bool array_allocate(Array *array, int64_t available_bytes, Fault *fault);
+void array_free(Array *array);
+
+/* The number of values that the shape promises, without overflow whatever a header claims. */
+double array_promised_count(const Array *array);
+
+/* The number of values of an allocated array. */
+int64_t array_count(const Array *array);
+
+/* The extent of an axis, and the distance between its elements. Missing axes have extent 1. */
+int64_t array_extent(const Array *array, int axis);
+int64_t array_stride(const Array *array, int axis);
+
+/* The shape as messages spell it: "3 x 4". */
+ShapeText array_shape_text(const Array *array);
+
+/* Refuses NaN and infinity, naming the first such entry. */
+bool array_check_finite(const Array *array, Fault *fault);
+
+#endif

@@ -1,0 +1,76 @@
+#include "io/format.h"
+
+#include <string.h>
+#include <strings.h>
+
+static const Format *const FORMATS[] = {&NPY_FORMAT, &MATRIX_MARKET_FORMAT, &PNG_FORMAT, NULL};
+
+/* Files that people bring and no Format reads, so that the refusal can say what to do. */
+static const struct {
+    const char *signature;
+    const char *advice;
+} UNSUPPORTED[] = {
+    {"\x1f\x8b", "the file is compressed with gzip; unpack it first"},
+    {"PK\x03\x04", "the file is a zip or .npz archive; unpack it first"},
+    {"\xff\xd8\xff", "JPEG is not supported; convert the picture to PNG"},
+    {"\xff\xfe", "the file is UTF-16 text; save it as UTF-8"},
+    {"\xfe\xff", "the file is UTF-16 text; save it as UTF-8"},
+};
+
+static void refuse_listing_formats(const char *cause, Fault *fault) {
+    char list[256] = "";
+    for (const Format *const *format = FORMATS; *format != NULL; format++) {
+        const char *separator = format == FORMATS ? "" : format[1] == NULL ? " or " : ", ";
+        const size_t length = strlen(list);
+        snprintf(list + length, sizeof list - length, "%s%s (%s)", separator, (*format)->name,
+                 (*format)->extension);
+    }
+    fault_set(fault, FAULT_INPUT, "%s; expected %s", cause, list);
+}
+
+static bool read_recognised(Input *input, int64_t available_bytes, Array *array, Fault *fault) {
+    if (input->end == 0) {
+        return REFUSE(fault, "the file is empty");
+    }
+    for (const Format *const *format = FORMATS; *format != NULL; format++) {
+        if ((*format)->recognise(input)) {
+            return (*format)->read(input, available_bytes, array, fault);
+        }
+    }
+    for (size_t k = 0; k < sizeof UNSUPPORTED / sizeof *UNSUPPORTED; k++) {
+        if (input_starts_with(input, UNSUPPORTED[k].signature, strlen(UNSUPPORTED[k].signature))) {
+            return REFUSE(fault, "%s", UNSUPPORTED[k].advice);
+        }
+    }
+    refuse_listing_formats("the content is of no known format", fault);
+    return false;
+}
+
+bool format_read(const char *path, int64_t available_bytes, Array *array, Fault *fault) {
+    *array = (Array){0};
+    Input input;
+    bool ok = input_open(&input, path, fault);
+    if (ok) {
+        ok = read_recognised(&input, available_bytes, array, fault);
+        if (input.error != 0) {
+            ok = REFUSE(fault, "cannot read: %s", strerror(input.error));
+        }
+        input_close(&input);
+    }
+    if (!ok) {
+        array_free(array);
+        fault_locate(fault, path);
+    }
+    return ok;
+}
+
+const Format *format_for_extension(const char *path, Fault *fault) {
+    const char *extension = strrchr(path, '.');
+    for (const Format *const *format = FORMATS; *format != NULL && extension != NULL; format++) {
+        if (strcasecmp(extension, (*format)->extension) == 0) {
+            return *format;
+        }
+    }
+    refuse_listing_formats("the extension names no known format", fault);
+    return NULL;
+}
