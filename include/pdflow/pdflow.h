@@ -23,7 +23,8 @@
 #define PDFLOW_API
 #endif
 
-/** Initialises any struct of this header: `pdflow_options options = PDFLOW_INIT(pdflow_options);` */
+/** Initialises any struct of this header: `pdflow_options options = PDFLOW_INIT(pdflow_options);`
+ */
 #ifdef __cplusplus
 template <typename Struct>
 inline Struct pdflow_init() {

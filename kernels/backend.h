@@ -1,0 +1,191 @@
+/*
+ * The table of operations: all that src/ knows of a device.
+ *
+ * Errors are sticky. The first one is kept in the Backend, and callers look for it after a group
+ * of allocations and once per iteration, not after every operation.
+ */
+#ifndef PDFLOW_BACKEND_H
+#define PDFLOW_BACKEND_H
+
+#include "pdflow/pdflow.h"
+#include "types.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct Backend Backend;
+
+typedef struct {
+    void *(*allocate)(Backend *, size_t bytes); /* NULL on failure; use backend_allocate */
+    void (*release)(Backend *, void *buffer);
+    size_t (*available)(Backend *);
+    void (*copy)(Backend *, size_t bytes, const void *from, void *to);
+    void (*upload)(Backend *, size_t bytes, const void *host, void *to);
+    void (*download)(Backend *, size_t bytes, const void *from, void *host);
+} MemoryOps;
+
+/* Outputs may be the same vectors as inputs. */
+typedef struct {
+    void (*fill)(Backend *, int64_t n, double value, double *x);
+    /* Pseudo-random values in (-1, 1), the same on every call and device. */
+    void (*fill_noise)(Backend *, int64_t n, double *x);
+    /* out = a x + b y */
+    void (*combine)(Backend *, int64_t n, double a, const double *x, double b, const double *y,
+                    double *out);
+    void (*multiply)(Backend *, int64_t n, const double *x, const double *y, double *out);
+    void (*divide)(Backend *, int64_t n, const double *x, const double *y, double *out);
+    double (*dot)(Backend *, int64_t n, const double *x, const double *y);
+    /* Of scale * x. */
+    Magnitudes (*magnitudes)(Backend *, int64_t n, double scale, const double *x);
+    /* Lists the i with mask[i] set and, if given, except[i] clear. Returns their number. */
+    int64_t (*select)(Backend *, int64_t n, const uint8_t *mask, const uint8_t *except,
+                      int64_t *indices);
+} VectorOps;
+
+typedef struct {
+    /* x = the prox; mask = (x != 0). */
+    void (*elastic)(Backend *, int64_t n, ElasticNet, ProxPoint, double *x, uint8_t *mask);
+    LineSums (*elastic_line)(Backend *, int64_t n, ElasticNet, ProxPoint, const double *w,
+                             double t);
+    /* x = the projection; also sets the blocks' scale and normal. */
+    void (*balls)(Backend *, Balls, ProxPoint, double *x, BallBlocks);
+    LineSums (*balls_line)(Backend *, Balls, ProxPoint, const double *w, double t);
+    /* estimate = project(x - theta P w), with P the blocks. */
+    void (*balls_predict)(Backend *, Balls, double theta, const double *x, const double *w,
+                          BallBlocks);
+} ProxOps;
+
+/* Products with the selected columns S of a column-major A, summed in double precision. */
+typedef struct {
+    /* out = A_S x_S, where x has an entry for every column. */
+    void (*apply)(Backend *, Matrix A, Selection, const double *x, double *out);
+    /* out_S = A_S'd */
+    void (*adjoint)(Backend *, Matrix A, Selection, const double *d, double *out);
+    /* out = beta d + theta A_S A_S'd */
+    void (*normal)(Backend *, Matrix A, Selection, double beta, double theta, const double *d,
+                   double *out);
+    void (*normal_diagonal)(Backend *, Matrix A, Selection, double beta, double theta, double *out);
+    /* The rest take either layout. */
+    /* scale = 1 / the norm of each row of a float64 A, roughly where squares leave double's range;
+       1 for a zero row, NaN for one that is not finite. */
+    void (*row_scales)(Backend *, Matrix A, double *scale);
+    /* to = diag(row_scale) from_S; row_scale may be NULL. */
+    void (*convert)(Backend *, Matrix from, Selection, const double *row_scale, Matrix to);
+} DenseOps;
+
+/* BLAS and LAPACK. Results are column-major; symmetric ones use their lower triangle. */
+typedef struct {
+    /* C = A B, in float64. */
+    void (*product)(Backend *, Matrix A, Matrix B, Matrix C);
+    /* G = keep G + sign A A', with both in one precision. */
+    void (*gram)(Backend *, double sign, Matrix A, double keep, Matrix G);
+    /* L L' = G + ridge I, where L may be G. False if that is not positive definite. */
+    bool (*cholesky)(Backend *, Matrix G, double ridge, Matrix L);
+    /* x_S = (L L')^-1 x_S */
+    void (*cholesky_solve)(Backend *, Matrix L, Selection, double *x);
+    /* Replaces the first min(rows, columns) rows of a float64 A by the R of A = QR. */
+    void (*qr)(Backend *, Matrix A);
+    /* Inverts an upper triangular float64 R in place. False if it is singular. */
+    bool (*invert_triangle)(Backend *, Matrix R);
+    /* A = U diag(sigma) Vt for a float64 A with rows <= columns, which is destroyed. sigma is in
+       host memory and descends. False if the iteration fails. */
+    bool (*svd)(Backend *, Matrix A, double *sigma, Matrix Vt);
+} FactorOps;
+
+/* Jacobi-preconditioned conjugate gradients. The caller forms the product between steps. */
+typedef struct {
+    /* Starts from zero, aiming at |residual| <= tolerance |rhs|. */
+    void (*start)(Backend *, CgState, const double *rhs, double tolerance);
+    void (*step)(Backend *, CgState);
+} CgOps;
+
+/* D takes forward differences, which are zero in the last row and column. */
+typedef struct {
+    void (*gradient)(Backend *, Grid, const double *u, double *p);         /* p = Du */
+    void (*gradient_adjoint)(Backend *, Grid, const double *p, double *u); /* u = D'p */
+    /* out = beta d + theta D'P D d; flux is work space of the size of Dd. */
+    void (*normal)(Backend *, Grid, BallBlocks P, double beta, double theta, const double *d,
+                   double *flux, double *out);
+    void (*normal_diagonal)(Backend *, Grid, BallBlocks P, double beta, double theta, double *out);
+} StencilOps;
+
+typedef struct {
+    PixelRange (*load)(Backend *, Grid, Picture from, double *image);
+    /* Allocates the state in its precision and starts at zero, or goes on from a float32 one.
+       The scale of its dual field is left to the caller. */
+    void (*start)(Backend *, const Rof *, const RofWarmUp *previous, RofWarmUp *);
+    /* Runs the iterations numbered first, ..., first + count - 1. */
+    void (*iterate)(Backend *, Grid, RofWarmUp *, int64_t first, int64_t count);
+    /* These two move lambda into the unit balls first, and see the same bits. */
+    RofSums (*certify)(Backend *, const Rof *, RofPoint);
+    /* The two parts of lambda are stored if their values are not NULL. */
+    void (*store)(Backend *, const Rof *, RofPoint, Picture u, Picture vertical,
+                  Picture horizontal);
+} RofOps;
+
+/* Sparse Cholesky for the matrix of StencilOps.normal. All NULL where there is none. */
+typedef struct GridFactor GridFactor;
+typedef struct {
+    GridFactor *(*create)(Backend *, Grid);
+    /* Factorises, then solves. False if the matrix is not positive definite. */
+    bool (*solve)(Backend *, GridFactor *, BallBlocks P, double beta, double theta,
+                  const double *rhs, double *solution);
+    void (*destroy)(GridFactor *);
+} GridFactorOps;
+
+enum { BACKEND_MAX_BUFFERS = 128 };
+
+struct Backend {
+    MemoryOps memory;
+    VectorOps vector;
+    ProxOps prox;
+    DenseOps dense;
+    FactorOps factor;
+    CgOps cg;
+    StencilOps stencil;
+    RofOps rof;
+    GridFactorOps grid_factor;
+    void (*close)(Backend *);
+
+    pdflow_device device;
+    int threads;
+    bool shares_host_memory;
+    int64_t poll_interval; /* cheap iterations to run between looks at their result */
+    void *state;           /* the back end's own */
+
+    pdflow_error error;
+    char message[256];
+
+    void *buffers[BACKEND_MAX_BUFFERS];
+    int buffer_count;
+};
+
+/* Records an error, unless there already is one. */
+__attribute__((format(printf, 3, 4))) void backend_fail(Backend *backend, pdflow_error error,
+                                                        const char *format, ...);
+
+/* Whether that much more memory can be had. */
+bool backend_has_room(Backend *backend, double bytes);
+/* The same, but a lack is an error. */
+bool backend_require_room(Backend *backend, double bytes);
+
+/* An uninitialised buffer that lives until it is released, rewound or the back end is closed.
+   NULL after any error. */
+void *backend_allocate(Backend *backend, int64_t count, size_t element_bytes);
+void backend_release(Backend *backend, void *buffer);
+/* backend_rewind releases all that was allocated since backend_mark. */
+int backend_mark(const Backend *backend);
+void backend_rewind(Backend *backend, int mark);
+void backend_close(Backend *backend);
+
+/* The caller's array as operations can address it: itself, or a copy on the device. */
+const double *backend_map_input(Backend *backend, int64_t count, const double *host);
+double *backend_map_output(Backend *backend, int64_t count, double *host);
+void backend_commit_output(Backend *backend, int64_t count, const double *mapped, double *host);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,15 @@
+/* What the BLAS says about itself, and its threads. */
+#ifndef PDFLOW_CPU_BLAS_RUNTIME_H
+#define PDFLOW_CPU_BLAS_RUNTIME_H
+
+#include "pdflow/pdflow.h"
+
+#include <stdbool.h>
+
+/* Sets the size of the BLAS's own thread pool and returns the old one. A BLAS that follows OpenMP
+   needs nothing, and gets nothing. */
+int blas_exchange_threads(int threads);
+
+void blas_describe(bool processor_has_avx2, pdflow_info *info);
+
+#endif

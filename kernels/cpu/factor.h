@@ -1,0 +1,14 @@
+/* The operations that the CPU back end hands to libraries. */
+#ifndef PDFLOW_CPU_FACTOR_H
+#define PDFLOW_CPU_FACTOR_H
+
+#include "backend.h"
+
+void bind_factor(Backend *backend);
+
+#ifdef PDFLOW_CHOLMOD
+void bind_grid_factor(Backend *backend);
+void describe_grid_factor(char *text, size_t size);
+#endif
+
+#endif

@@ -1,0 +1,26 @@
+/* The files in loops/ are compiled once per SIMD level, with SIMD_LEVEL set to its name. */
+#ifndef PDFLOW_CPU_LOOPS_H
+#define PDFLOW_CPU_LOOPS_H
+
+#include "cpu/team.h"
+#include "math/formula.h"
+
+#define JOIN_NAMES(name, level) name##_##level
+#define EXPAND_AND_JOIN(name, level) JOIN_NAMES(name, level)
+#define AT_THIS_LEVEL(name) EXPAND_AND_JOIN(name, SIMD_LEVEL)
+
+/* For a loop body that its callers specialise by passing constants. */
+#define SPECIALISED static inline __attribute__((always_inline))
+
+/* Each file enters its operations in the table. */
+void AT_THIS_LEVEL(bind_vector)(Backend *backend);
+void AT_THIS_LEVEL(bind_prox)(Backend *backend);
+void AT_THIS_LEVEL(bind_dense_products)(Backend *backend);
+void AT_THIS_LEVEL(bind_dense_import)(Backend *backend);
+void AT_THIS_LEVEL(bind_cg)(Backend *backend);
+void AT_THIS_LEVEL(bind_stencil)(Backend *backend);
+void AT_THIS_LEVEL(bind_rof_warm_up)(Backend *backend);
+void AT_THIS_LEVEL(bind_rof_point)(Backend *backend);
+void AT_THIS_LEVEL(bind_loops)(Backend *backend);
+
+#endif

@@ -1,0 +1,12 @@
+#include "cpu/loops.h"
+
+void AT_THIS_LEVEL(bind_loops)(Backend *backend) {
+    AT_THIS_LEVEL(bind_vector)(backend);
+    AT_THIS_LEVEL(bind_prox)(backend);
+    AT_THIS_LEVEL(bind_dense_products)(backend);
+    AT_THIS_LEVEL(bind_dense_import)(backend);
+    AT_THIS_LEVEL(bind_cg)(backend);
+    AT_THIS_LEVEL(bind_stencil)(backend);
+    AT_THIS_LEVEL(bind_rof_warm_up)(backend);
+    AT_THIS_LEVEL(bind_rof_point)(backend);
+}

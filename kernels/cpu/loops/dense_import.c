@@ -1,0 +1,113 @@
+/* Measuring, scaling and copying dense matrices of either layout. */
+#include "cpu/loops.h"
+
+static void scales_of_stored_rows(Matrix A, Span rows, double *scale) {
+    for (int64_t i = rows.begin; i < rows.end; i++) {
+        const double *row = (const double *)A.values + i * A.leading;
+        double square = 0, absolute = 0;
+#pragma omp simd reduction(+ : square, absolute)
+        for (int64_t j = 0; j < A.columns; j++) {
+            square += row[j] * row[j];
+            absolute += fabs(row[j]);
+        }
+        scale[i] = row_scale_from(square, absolute, A.columns);
+    }
+}
+
+static void scales_across_columns(Matrix A, Span rows, double *absolute, double *scale) {
+    for (int64_t i = rows.begin; i < rows.end; i++) {
+        scale[i] = absolute[i] = 0;
+    }
+    for (int64_t j = 0; j < A.columns; j++) {
+        const double *column = (const double *)A.values + j * A.leading;
+#pragma omp simd
+        for (int64_t i = rows.begin; i < rows.end; i++) {
+            scale[i] += column[i] * column[i];
+            absolute[i] += fabs(column[i]);
+        }
+    }
+    for (int64_t i = rows.begin; i < rows.end; i++) {
+        scale[i] = row_scale_from(scale[i], absolute[i], A.columns);
+    }
+}
+
+static void row_scales(Backend *backend, Matrix A, double *scale) {
+    double *absolute = cpu_scratch(backend, (size_t)A.rows * sizeof(double));
+    if (!absolute) {
+        return;
+    }
+#pragma omp parallel num_threads(team_size(backend, A.rows *A.columns))
+    if (A.row_major) {
+        scales_of_stored_rows(A, team_share(A.rows), scale);
+    } else {
+        scales_across_columns(A, team_share(A.rows), absolute, scale);
+    }
+}
+
+/* A change of layout goes tile by tile, so that the strided side stays in the cache. */
+enum { TILE_ROWS = 64, TILE_COLUMNS = 64 };
+
+typedef struct {
+    Matrix from;
+    Selection columns;
+    const double *row_scale;
+    Matrix to;
+} Conversion;
+
+SPECIALISED void convert_column(const Conversion *job, Precision from_precision, int64_t from_step,
+                                Precision to_precision, int64_t to_step, Span rows, int64_t k) {
+    const void *from = job->from.values;
+    void *to = job->to.values;
+    const double *scale = job->row_scale;
+    const int64_t source =
+        selected(job->columns, k) * (job->from.row_major ? 1 : job->from.leading);
+    const int64_t target = k * (job->to.row_major ? 1 : job->to.leading);
+#pragma omp simd
+    for (int64_t i = rows.begin; i < rows.end; i++) {
+        const double value = load_real(from, source + i * from_step, from_precision);
+        store_real(to, target + i * to_step, to_precision, scale ? scale[i] * value : value);
+    }
+}
+
+SPECIALISED void convert_columns(const Conversion *job, Precision from, Precision to, Span mine) {
+    const int64_t rows = job->to.rows;
+    if (!job->from.row_major && !job->to.row_major) {
+        for (int64_t k = mine.begin; k < mine.end; k++) {
+            convert_column(job, from, 1, to, 1, (Span){0, rows}, k);
+        }
+        return;
+    }
+    const int64_t from_step = job->from.row_major ? job->from.leading : 1;
+    const int64_t to_step = job->to.row_major ? job->to.leading : 1;
+    for (int64_t left = mine.begin; left < mine.end; left += TILE_COLUMNS) {
+        for (int64_t top = 0; top < rows; top += TILE_ROWS) {
+            const Span tile = {top, top + TILE_ROWS < rows ? top + TILE_ROWS : rows};
+            for (int64_t k = left; k < left + TILE_COLUMNS && k < mine.end; k++) {
+                convert_column(job, from, from_step, to, to_step, tile, k);
+            }
+        }
+    }
+}
+
+static void convert(Backend *backend, Matrix from, Selection columns, const double *row_scale,
+                    Matrix to) {
+    const Conversion job = {from, columns, row_scale, to};
+#pragma omp parallel num_threads(team_size(backend, to.rows *columns.count))
+    {
+        const Span mine = team_share(columns.count);
+        if (from.precision == FLOAT32 && to.precision == FLOAT32) {
+            convert_columns(&job, FLOAT32, FLOAT32, mine);
+        } else if (from.precision == FLOAT32) {
+            convert_columns(&job, FLOAT32, FLOAT64, mine);
+        } else if (to.precision == FLOAT32) {
+            convert_columns(&job, FLOAT64, FLOAT32, mine);
+        } else {
+            convert_columns(&job, FLOAT64, FLOAT64, mine);
+        }
+    }
+}
+
+void AT_THIS_LEVEL(bind_dense_import)(Backend *backend) {
+    backend->dense.row_scales = row_scales;
+    backend->dense.convert = convert;
+}

@@ -1,0 +1,74 @@
+/* Proximal maps and their line-search sums. */
+#include "cpu/loops.h"
+#include "math/balls.h"
+#include "math/elastic.h"
+
+static void elastic(Backend *backend, int64_t n, ElasticNet f, ProxPoint at, double *x,
+                    uint8_t *mask) {
+#pragma omp parallel for simd schedule(static) num_threads(team_size(backend, n))                  \
+    firstprivate(f, at)
+    for (int64_t i = 0; i < n; i++) {
+        const double value = elastic_prox(f, at.theta, prox_argument(at, i));
+        x[i] = value;
+        mask[i] = value != 0;
+    }
+}
+
+static LineSums elastic_line(Backend *backend, int64_t n, ElasticNet f, ProxPoint at,
+                             const double *w, double t) {
+    double totals[3] = {0};
+#pragma omp parallel num_threads(team_size(backend, n)) firstprivate(f, at)
+    {
+        const Span mine = team_share(n);
+        double excess = 0, slope = 0, curvature = 0;
+#pragma omp simd reduction(+ : excess, slope, curvature)
+        for (int64_t i = mine.begin; i < mine.end; i++) {
+            const LineSums terms = elastic_line_terms(f, at.theta, prox_argument(at, i), w[i], t);
+            excess += terms.excess;
+            slope += terms.slope;
+            curvature += terms.curvature;
+        }
+        team_sum(3, (double[]){excess, slope, curvature}, totals);
+    }
+    return (LineSums){totals[0], totals[1], totals[2]};
+}
+
+static int team_for_balls(const Backend *backend, Balls shape) {
+    return team_size(backend, 4 * shape.count * shape.dimension);
+}
+
+static void balls(Backend *backend, Balls shape, ProxPoint at, double *x, BallBlocks blocks) {
+#pragma omp parallel for schedule(static) num_threads(team_for_balls(backend, shape))
+    for (int64_t i = 0; i < shape.count; i++) {
+        ball_project(shape, i, at, x, blocks);
+    }
+}
+
+static LineSums balls_line(Backend *backend, Balls shape, ProxPoint at, const double *w, double t) {
+    double totals[3] = {0};
+#pragma omp parallel num_threads(team_for_balls(backend, shape))
+    {
+        const Span mine = team_share(shape.count);
+        double sums[3] = {0};
+        for (int64_t i = mine.begin; i < mine.end; i++) {
+            const LineSums terms = ball_line_terms(shape, i, at, w, t);
+            sums[0] += terms.excess;
+            sums[1] += terms.slope;
+            sums[2] += terms.curvature;
+        }
+        team_sum(3, sums, totals);
+    }
+    return (LineSums){totals[0], totals[1], totals[2]};
+}
+
+static void balls_predict(Backend *backend, Balls shape, double theta, const double *x,
+                          const double *w, BallBlocks blocks) {
+#pragma omp parallel for schedule(static) num_threads(team_for_balls(backend, shape))
+    for (int64_t i = 0; i < shape.count; i++) {
+        ball_predict(shape, i, theta, x, w, blocks);
+    }
+}
+
+void AT_THIS_LEVEL(bind_prox)(Backend *backend) {
+    backend->prox = (ProxOps){elastic, elastic_line, balls, balls_line, balls_predict};
+}

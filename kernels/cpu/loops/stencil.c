@@ -1,0 +1,103 @@
+/* The gradient, its adjoint and the Newton matrix of total variation. */
+#include "math/stencil.h"
+#include "cpu/loops.h"
+#include "math/balls.h"
+
+typedef enum { GRADIENT, ADJOINT, SHIFTED_ADJOINT } Stencil;
+
+typedef struct {
+    const double *in;
+    double *out;
+    /* SHIFTED_ADJOINT: out = beta shift + theta D'in */
+    const double *shift;
+    double beta;
+    double theta;
+} Operands;
+
+SPECIALISED void stencil_at(Stencil stencil, int64_t size, int64_t columns, int64_t k,
+                            Neighbours has, Operands on) {
+    if (stencil == GRADIENT) {
+        gradient_at(size, columns, k, has, on.in, on.out);
+    } else {
+        const double adjoint = gradient_adjoint_at(size, columns, k, has, on.in);
+        on.out[k] = stencil == ADJOINT ? adjoint : on.beta * on.shift[k] + on.theta * adjoint;
+    }
+}
+
+/* The calling thread's share. Pixels on the border go one by one, so that the rest vectorise. */
+SPECIALISED void sweep(Stencil stencil, Grid grid, Operands on) {
+    const int64_t size = grid_size(grid), columns = grid.columns;
+    const Span mine = team_share(grid.channels * grid.rows);
+    for (int64_t line = mine.begin; line < mine.end; line++) {
+        const int64_t row = line % grid.rows, first = line * columns;
+        const bool inner = row > 0 && row + 1 < grid.rows && columns > 2;
+        for (int64_t j = 0; j < columns; j += inner ? columns - 1 : 1) {
+            stencil_at(stencil, size, columns, first + j, neighbours_of(grid, row, j), on);
+        }
+        const int64_t inner_end = inner ? first + columns - 1 : 0;
+#pragma GCC ivdep
+        for (int64_t k = first + 1; k < inner_end; k++) {
+            stencil_at(stencil, size, columns, k, (Neighbours){true, true, true, true}, on);
+        }
+    }
+}
+
+static int team_for(const Backend *backend, Grid grid) {
+    return team_size(backend, 3 * grid_size(grid));
+}
+
+static void gradient(Backend *backend, Grid grid, const double *u, double *p) {
+#pragma omp parallel num_threads(team_for(backend, grid))
+    sweep(GRADIENT, grid, (Operands){.in = u, .out = p});
+}
+
+static void gradient_adjoint(Backend *backend, Grid grid, const double *p, double *u) {
+#pragma omp parallel num_threads(team_for(backend, grid))
+    sweep(ADJOINT, grid, (Operands){.in = p, .out = u});
+}
+
+SPECIALISED void apply_blocks(Balls balls, BallBlocks P, double *flux) {
+    const Span mine = team_share(balls.count);
+#pragma GCC ivdep
+    for (int64_t i = mine.begin; i < mine.end; i++) {
+        block_apply(balls, i, P, flux);
+    }
+}
+
+static void normal(Backend *backend, Grid grid, BallBlocks P, double beta, double theta,
+                   const double *d, double *flux, double *out) {
+    const Balls balls = grid_balls(grid);
+#pragma omp parallel num_threads(team_for(backend, grid))
+    {
+        sweep(GRADIENT, grid, (Operands){.in = d, .out = flux});
+#pragma omp barrier
+        if (balls.dimension == 2) {
+            apply_blocks((Balls){balls.count, 2}, P, flux);
+        } else if (balls.dimension == 6) {
+            apply_blocks((Balls){balls.count, 6}, P, flux);
+        } else {
+            apply_blocks(balls, P, flux);
+        }
+#pragma omp barrier
+        sweep(SHIFTED_ADJOINT, grid, (Operands){flux, out, d, beta, theta});
+    }
+}
+
+static void normal_diagonal(Backend *backend, Grid grid, BallBlocks P, double beta, double theta,
+                            double *out) {
+    const int64_t size = grid_size(grid);
+#pragma omp parallel for schedule(static) num_threads(team_for(backend, grid))
+    for (int64_t line = 0; line < grid.channels * grid.rows; line++) {
+        const int64_t row = line % grid.rows, first = line * grid.columns;
+        const int64_t first_ball = grid.coupled ? row * grid.columns : first;
+        for (int64_t j = 0; j < grid.columns; j++) {
+            out[first + j] =
+                beta + theta * normal_diagonal_at(size, grid.columns, first_ball + j, first + j,
+                                                  neighbours_of(grid, row, j), P);
+        }
+    }
+}
+
+void AT_THIS_LEVEL(bind_stencil)(Backend *backend) {
+    backend->stencil = (StencilOps){gradient, gradient_adjoint, normal, normal_diagonal};
+}

@@ -1,0 +1,39 @@
+/* How the CPU loops share work among threads. */
+#ifndef PDFLOW_CPU_TEAM_H
+#define PDFLOW_CPU_TEAM_H
+
+#include "backend.h"
+
+#include <omp.h>
+
+typedef struct {
+    int64_t begin;
+    int64_t end;
+} Span;
+
+/* The threads worth waking for a loop that streams this many elements. */
+static inline int team_size(const Backend *backend, int64_t elements) {
+    enum { ELEMENTS_PER_THREAD = 16384 }; /* about as long as waking a thread takes */
+    const int64_t useful = elements / ELEMENTS_PER_THREAD;
+    return useful < 1 ? 1 : useful < backend->threads ? (int)useful : backend->threads;
+}
+
+/* The calling thread's part of 0, ..., n - 1. */
+static inline Span team_share(int64_t n) {
+    const int64_t threads = omp_get_num_threads(), thread = omp_get_thread_num();
+    return (Span){n * thread / threads, n * (thread + 1) / threads};
+}
+
+/* Adds every thread's terms to the shared totals, in a fixed order so that results repeat bit for
+   bit, which OpenMP's own reductions do not promise. The whole team must call it. */
+void team_sum(int count, const double *terms, double *totals);
+
+/* Work space for one operation, kept for the next. NULL, with the error set, if memory is short. */
+void *cpu_scratch(Backend *backend, size_t bytes);
+
+/* Rounds a count of doubles up to whole cache lines, so that threads share none. */
+static inline int64_t whole_lines(int64_t doubles) {
+    return (doubles + 7) / 8 * 8;
+}
+
+#endif

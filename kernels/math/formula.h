@@ -1,0 +1,69 @@
+/* The headers in this directory hold per-element formulas, in the common subset of C and CUDA. */
+#ifndef PDFLOW_MATH_FORMULA_H
+#define PDFLOW_MATH_FORMULA_H
+
+#include "types.h"
+
+#include <math.h>
+
+#ifdef __CUDACC__
+#define FORMULA static __host__ __device__ __forceinline__
+#else
+#define FORMULA static inline __attribute__((always_inline))
+#endif
+
+/* Unlike fmax and fmin, these compile to one vector instruction. */
+FORMULA double larger(double a, double b) {
+    return a > b ? a : b;
+}
+
+FORMULA double smaller(double a, double b) {
+    return a < b ? a : b;
+}
+
+FORMULA double clamped(double value, double lowest, double highest) {
+    return smaller(larger(value, lowest), highest);
+}
+
+FORMULA double load_real(const void *values, int64_t i, Precision precision) {
+    return precision == FLOAT32 ? (double)((const float *)values)[i] : ((const double *)values)[i];
+}
+
+FORMULA void store_real(void *values, int64_t i, Precision precision, double value) {
+    if (precision == FLOAT32) {
+        ((float *)values)[i] = (float)value;
+    } else {
+        ((double *)values)[i] = value;
+    }
+}
+
+FORMULA int64_t selected(Selection selection, int64_t k) {
+    return selection.indices ? selection.indices[k] : k;
+}
+
+FORMULA double prox_argument(ProxPoint at, int64_t k) {
+    return at.y[k] - at.theta * at.g[k];
+}
+
+/* A multiplicative hash of i, mapped to (-1, 1). */
+FORMULA double noise_at(int64_t i) {
+    uint64_t bits = (uint64_t)i + 1;
+    for (int round = 0; round < 3; round++) {
+        bits *= 0x9e3779b97f4a7c15U;
+        bits ^= bits >> 29;
+    }
+    return ((double)(bits >> 32) + 0.5) / 2147483648.0 - 1;
+}
+
+/* The scale of a row of n entries. Where squares overflow or vanish, the absolute sum stands in. */
+FORMULA double row_scale_from(double square_sum, double absolute_sum, int64_t n) {
+    if (absolute_sum == 0) {
+        return 1;
+    }
+    if (square_sum > 1e-280 && square_sum < 1e280) {
+        return 1 / sqrt(square_sum);
+    }
+    return absolute_sum < INFINITY ? smaller(sqrt((double)n) / absolute_sum, 1e305) : NAN;
+}
+
+#endif

@@ -1,0 +1,199 @@
+/* What back-end operations take and return. Pointers address back-end memory unless noted. */
+#ifndef PDFLOW_TYPES_H
+#define PDFLOW_TYPES_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+typedef enum { FLOAT32, FLOAT64 } Precision;
+
+static inline size_t precision_bytes(Precision precision) {
+    return precision == FLOAT32 ? sizeof(float) : sizeof(double);
+}
+
+typedef struct {
+    double absolute_sum;
+    double square_sum;
+    double largest; /* in magnitude */
+} Magnitudes;
+
+/* ---- Dense matrices ---- */
+
+typedef struct {
+    void *values;
+    int64_t rows;
+    int64_t columns;
+    int64_t leading; /* distance between columns, or between rows if row_major */
+    Precision precision;
+    bool row_major;
+} Matrix;
+
+static inline Matrix matrix_packed(void *values, int64_t rows, int64_t columns,
+                                   Precision precision) {
+    Matrix packed = {values, rows, columns, rows > 0 ? rows : 1, precision, false};
+    return packed;
+}
+
+static inline Matrix matrix_transposed(Matrix A) {
+    Matrix transposed = {A.values, A.columns, A.rows, A.leading, A.precision, !A.row_major};
+    return transposed;
+}
+
+/* Column numbers in ascending order. Without indices it stands for 0, 1, ..., count - 1. */
+typedef struct {
+    const int64_t *indices;
+    int64_t count;
+} Selection;
+
+static inline Selection select_all(int64_t count) {
+    Selection all = {NULL, count};
+    return all;
+}
+
+/* ---- Proximal maps ---- */
+
+/* The argument y - theta g of prox_{theta f}, where g = A'lambda. */
+typedef struct {
+    double theta;
+    const double *y;
+    const double *g;
+} ProxPoint;
+
+/* The part of the Newton merit that f contributes, after g has moved to g + t w.
+   With x(t) the prox there and P(t) its Jacobian: */
+typedef struct {
+    double excess;    /* the integral of slope from 0 to t */
+    double slope;     /* <w, x(0) - x(t)> */
+    double curvature; /* theta <w, P(t) w> */
+} LineSums;
+
+/* weight |x|_1 + rho/2 |x|^2 */
+typedef struct {
+    double weight;
+    double rho;
+} ElasticNet;
+
+/* A product of unit balls. Entry k of ball i is at k * count + i. */
+typedef struct {
+    int64_t count;
+    int64_t dimension;
+} Balls;
+
+/* One block per ball: scale (I - (estimate normal' + normal estimate') / 2). The normal is zero
+   inside the ball. With estimate = x this is the Jacobian of the projection x. */
+typedef struct {
+    double *scale;
+    double *normal;
+    double *estimate;
+} BallBlocks;
+
+/* ---- Conjugate gradients ---- */
+
+typedef struct {
+    double preconditioned_square; /* <r, r / diagonal> */
+    double residual_square;
+    double target_square;
+    int64_t iterations;
+    int64_t finished; /* converged or broke down; later steps change nothing */
+} CgScalars;
+
+typedef struct {
+    int64_t size;
+    double *diagonal;
+    double *solution;
+    double *residual;
+    double *direction;
+    double *product; /* the system's matrix times direction */
+    CgScalars *scalars;
+} CgState;
+
+/* ---- Pictures ---- */
+
+/* Pictures are stored as (channels, rows, columns), differences as (2, channels, rows, columns)
+   with the vertical ones first. */
+typedef struct {
+    int64_t rows;
+    int64_t columns;
+    int64_t channels;
+    bool coupled; /* one norm over all channels of a pixel */
+} Grid;
+
+static inline int64_t grid_size(Grid grid) {
+    return grid.rows * grid.columns * grid.channels;
+}
+
+/* How many channels share a norm. */
+static inline int64_t grid_group(Grid grid) {
+    return grid.coupled ? grid.channels : 1;
+}
+
+static inline Balls grid_balls(Grid grid) {
+    Balls balls = {grid_size(grid) / grid_group(grid), 2 * grid_group(grid)};
+    return balls;
+}
+
+/* A picture in any layout; strides count elements. */
+typedef struct {
+    double *values;
+    int64_t row_stride;
+    int64_t column_stride;
+    int64_t channel_stride;
+} Picture;
+
+typedef struct {
+    double lowest;
+    double highest;
+    bool finite;
+} PixelRange;
+
+/* min TV(u) + rho/2 |u - image|^2. Its normalised form has the image (image - centre) / range. */
+typedef struct {
+    Grid grid;
+    const double *image;
+    double rho;
+    double centre;
+    double range;
+} Rof;
+
+/* The multiplier lambda = scale * values, up to rounding errors that may leave the unit balls.
+   The entries of a row are adjacent. */
+typedef struct {
+    void *values;
+    Precision precision;
+    int64_t row_stride;
+    int64_t channel_stride;
+    int64_t direction_stride; /* from a vertical entry to its horizontal partner */
+    double scale;
+} DualField;
+
+/* A primal-dual pair. Without u it stands for u = image + D'lambda / rho. */
+typedef struct {
+    const double *u;
+    DualField dual;
+} RofPoint;
+
+/* Sums over the pixels at a RofPoint, with p = Du and r = rho (u - image) - D'lambda. Those marked
+   with a hat are in normalised units. */
+typedef struct {
+    double variation;           /* ^ sum of |p| */
+    double slack;               /* ^ sum of |p| + <lambda, p> */
+    double difference_square;   /* ^ |p|^2 */
+    double change_square;       /* ^ |u - image|^2 */
+    double image_square;        /* ^ |image|^2 */
+    double image_sum;           /* ^ */
+    double dual_square;         /*   |lambda|^2 */
+    double stationarity_square; /*   |r|^2 */
+    double alignment_square;    /*   |lambda - project(lambda - p)|^2 */
+    double normalised_square;   /* ^ the same */
+} RofSums;
+
+/* Accelerated projected gradient on the normalised dual, in the variable lambda / rho. */
+typedef struct {
+    void *memory; /* laid out as the back end likes */
+    Precision precision;
+    double radius;  /* of the balls: 1 / rho */
+    DualField dual; /* the current iterate, inside memory */
+} RofWarmUp;
+
+#endif
