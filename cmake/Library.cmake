@@ -1,0 +1,94 @@
+# libpdflow.a, and pdflow_internal: the same code with its inner symbols visible, for the tests.
+
+find_package(OpenMP REQUIRED COMPONENTS C)
+include(Blas)
+
+set(dependencies ${blas_libraries})
+set(definitions ${blas_definitions})
+file(GLOB sources CONFIGURE_DEPENDS kernels/*.c kernels/cpu/*.c src/api/*.c src/methods/*.c
+     src/model/*.c src/newton/*.c src/problems/*.c src/support/*.c)
+file(GLOB loop_sources CONFIGURE_DEPENDS kernels/cpu/loops/*.c)
+
+if(PDFLOW_WITH_CHOLMOD)
+  find_library(PDFLOW_CHOLMOD_LIBRARY cholmod)
+  find_path(PDFLOW_CHOLMOD_INCLUDE cholmod.h PATH_SUFFIXES suitesparse)
+  if(PDFLOW_CHOLMOD_LIBRARY AND PDFLOW_CHOLMOD_INCLUDE)
+    list(APPEND dependencies ${PDFLOW_CHOLMOD_LIBRARY})
+    list(APPEND definitions PDFLOW_CHOLMOD)
+  else()
+    message(WARNING "CHOLMOD was not found: denoising will take its Newton steps by PCG")
+  endif()
+endif()
+if(NOT PDFLOW_CHOLMOD IN_LIST definitions)
+  list(FILTER sources EXCLUDE REGEX "/grid_factor.c$")
+endif()
+list(APPEND dependencies ${OpenMP_C_LIBRARIES} m)
+
+set(simd_levels portable)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  list(APPEND simd_levels sse2 avx2 avx512)
+  list(APPEND definitions PDFLOW_X86_64)
+  # x86-64 always has SSE2, so scalar code has to be asked for.
+  set(portable_flags -fno-tree-vectorize)
+  set(sse2_flags -msse2)
+  set(avx2_flags -mavx2 -mfma)
+  set(avx512_flags -mavx512f -mavx512vl -mavx512dq -mavx512bw -mfma -mprefer-vector-width=512)
+endif()
+
+function(pdflow_add_objects name)
+  add_library(${name} OBJECT ${ARGN})
+  target_include_directories(${name} PRIVATE include kernels src)
+  target_compile_definitions(${name} PRIVATE ${definitions})
+  target_link_libraries(${name} PRIVATE OpenMP::OpenMP_C)
+  set_target_properties(${name} PROPERTIES C_VISIBILITY_PRESET hidden POSITION_INDEPENDENT_CODE ON)
+  set(objects ${objects} $<TARGET_OBJECTS:${name}> PARENT_SCOPE)
+  set(object_targets ${object_targets} ${name} PARENT_SCOPE)
+endfunction()
+
+set(objects "")
+set(object_targets "")
+pdflow_add_objects(pdflow_host ${sources})
+if(PDFLOW_CHOLMOD IN_LIST definitions)
+  target_include_directories(pdflow_host SYSTEM PRIVATE ${PDFLOW_CHOLMOD_INCLUDE})
+endif()
+foreach(level IN LISTS simd_levels)
+  pdflow_add_objects(pdflow_loops_${level} ${loop_sources})
+  target_compile_definitions(pdflow_loops_${level} PRIVATE SIMD_LEVEL=${level})
+  # These let square roots and conditionals vectorise. NaNs and infinities keep their meaning.
+  target_compile_options(pdflow_loops_${level} PRIVATE ${${level}_flags} -fno-math-errno
+                         -fno-trapping-math -ffp-contract=fast)
+endforeach()
+
+add_library(pdflow_internal STATIC EXCLUDE_FROM_ALL ${objects})
+target_include_directories(pdflow_internal INTERFACE include kernels src)
+target_link_libraries(pdflow_internal INTERFACE ${dependencies})
+
+# An archive ignores visibility. Linking it into one object first lets everything but pdflow_*
+# become local, so that no inner name can clash with one of the user's.
+set(merged ${PROJECT_BINARY_DIR}/pdflow.o)
+add_custom_command(OUTPUT ${merged}
+  COMMAND ${CMAKE_LINKER} -r -o ${merged} ${objects}
+  COMMAND ${CMAKE_OBJCOPY} --wildcard --keep-global-symbol=pdflow_* ${merged}
+  DEPENDS ${objects} ${object_targets}
+  COMMENT "Hiding the inner symbols of libpdflow"
+  COMMAND_EXPAND_LISTS VERBATIM)
+add_library(pdflow STATIC ${merged})
+add_library(pdflow::pdflow ALIAS pdflow)
+set_target_properties(pdflow PROPERTIES LINKER_LANGUAGE C)
+target_include_directories(pdflow INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+target_link_libraries(pdflow INTERFACE ${dependencies})
+
+# For programs built without CMake, straight from the build directory.
+set(link_flags "")
+foreach(library IN LISTS dependencies)
+  if(library MATCHES "openblas[^/]*\\.so$")
+    get_filename_component(directory ${library} DIRECTORY)
+    string(APPEND link_flags " -Wl,-rpath,${directory}")
+  endif()
+  if(library MATCHES "^[/-]")
+    string(APPEND link_flags " ${library}")
+  else()
+    string(APPEND link_flags " -l${library}")
+  endif()
+endforeach()
+configure_file(cmake/pdflow.pc.in pdflow.pc @ONLY)

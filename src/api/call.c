@@ -1,0 +1,125 @@
+#include "api/call.h"
+#include "cpu/cpu.h"
+
+#include <stdio.h>
+#include <string.h>
+
+/* No struct of the API is smaller or will grow larger, so other sizes are uninitialised memory. */
+enum { SMALLEST_STRUCT = 32, LARGEST_STRUCT = 4096 };
+
+bool call_read_struct(Call *call, const char *name, const void *given, void *known,
+                      size_t known_size) {
+    if (!given) {
+        return REFUSE(call, "%s is NULL", name);
+    }
+    const size_t size = *(const size_t *)given;
+    if (size < SMALLEST_STRUCT || size > LARGEST_STRUCT) {
+        return REFUSE(call, "%s has the size %zu; initialise it with PDFLOW_INIT", name, size);
+    }
+    for (size_t i = known_size; i < size; i++) {
+        if (((const char *)given)[i]) {
+            return REFUSE(call, "%s sets a field that pdflow %s does not have", name,
+                          PDFLOW_VERSION);
+        }
+    }
+    memset(known, 0, known_size);
+    memcpy(known, given, size < known_size ? size : known_size);
+    return true;
+}
+
+void call_blame_entry(Call *call, const char *name, const char *position, double value) {
+    call->backend.error = PDFLOW_OK;
+    backend_fail(&call->backend, PDFLOW_ERROR_ARGUMENT, "%s[%s] is %s (indices start at 0)", name,
+                 position, isnan(value) ? "NaN" : "infinite");
+}
+
+static bool check_options(Call *call, const pdflow_options *options) {
+    if (!(options->tolerance >= 0 && isfinite(options->tolerance))) {
+        return REFUSE(call, "the tolerance must be positive and finite, not %g",
+                      options->tolerance);
+    }
+    if (!(options->time_limit >= 0)) {
+        return REFUSE(call, "the time limit must be positive, not %g", options->time_limit);
+    }
+    if (options->max_iterations < 0) {
+        return REFUSE(call, "max_iterations must be positive, not %lld",
+                      (long long)options->max_iterations);
+    }
+    if (options->threads < 0) {
+        return REFUSE(call, "threads must be positive, not %d", options->threads);
+    }
+    if (!pdflow_method_name(options->method)) {
+        return REFUSE(call, "there is no method %d", (int)options->method);
+    }
+    if ((unsigned)options->linear_solver > PDFLOW_LINEAR_SOLVER_PCG) {
+        return REFUSE(call, "there is no linear solver %d", (int)options->linear_solver);
+    }
+    if (!pdflow_device_name(options->device)) {
+        return REFUSE(call, "there is no device %d", (int)options->device);
+    }
+    return true;
+}
+
+static bool report_is_usable(const pdflow_report *report) {
+    return report && report->size >= offsetof(pdflow_report, status) &&
+           report->size <= LARGEST_STRUCT;
+}
+
+bool call_begin(Call *call, const pdflow_options *options, double default_tolerance,
+                pdflow_report *report) {
+    *call = (Call){.report = report};
+    Run *run = &call->run;
+    *run = (Run){.backend = &call->backend,
+                 .progress = {.size = sizeof(pdflow_progress), .kkt_residual = INFINITY},
+                 .start_time = run_clock()};
+    if (!report_is_usable(report)) {
+        return REFUSE(call, "the report is not initialised");
+    }
+    pdflow_options *known = &run->options;
+    if (options && !(call_read_struct(call, "options", options, known, sizeof *known) &&
+                     check_options(call, known))) {
+        return false;
+    }
+    known->tolerance = known->tolerance > 0 ? known->tolerance : default_tolerance;
+    known->time_limit = known->time_limit > 0 ? known->time_limit : INFINITY;
+    known->max_iterations = known->max_iterations > 0 ? known->max_iterations : INT64_MAX;
+
+    if (known->device == PDFLOW_DEVICE_CUDA) {
+        backend_fail(&call->backend, PDFLOW_ERROR_DEVICE, "this build has no CUDA back end");
+    } else {
+        cpu_backend_open(&call->backend, known->threads, cpu_best_simd());
+    }
+    return !call->backend.error;
+}
+
+static void describe_solve(const Call *call, Outcome outcome, pdflow_report *report) {
+    const Run *run = &call->run;
+    report->status = outcome.status;
+    report->method = run->options.method;
+    report->device = call->backend.device;
+    report->threads = call->backend.threads;
+    report->objective = outcome.quality.objective;
+    report->kkt_residual = outcome.quality.kkt_residual;
+    report->duality_gap = outcome.quality.duality_gap;
+    report->relative_gap = outcome.quality.relative_gap;
+    report->rms_error_bound = outcome.quality.rms_error_bound;
+    report->warmup_iterations = run->progress.warmup_iterations;
+    report->iterations = run->progress.iterations;
+    report->newton_steps = run->progress.newton_steps;
+    report->cg_iterations = run->progress.cg_iterations;
+}
+
+pdflow_error call_finish(Call *call, Outcome outcome) {
+    backend_close(&call->backend);
+    if (report_is_usable(call->report)) {
+        pdflow_report report = {.size = call->report->size};
+        if (call->backend.error) {
+            snprintf(report.message, sizeof report.message, "%s", call->backend.message);
+        } else {
+            describe_solve(call, outcome, &report);
+        }
+        report.seconds = run_clock() - call->run.start_time;
+        memcpy(call->report, &report, report.size < sizeof report ? report.size : sizeof report);
+    }
+    return call->backend.error;
+}

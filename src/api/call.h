@@ -1,0 +1,31 @@
+/* What every solving call does first and last: options, back end and report. */
+#ifndef PDFLOW_API_CALL_H
+#define PDFLOW_API_CALL_H
+
+#include "problems/quality.h"
+#include "support/run.h"
+
+typedef struct {
+    Backend backend;
+    Run run;
+    pdflow_report *report;
+} Call;
+
+/* False after an error. Either way, call_finish must follow. */
+bool call_begin(Call *call, const pdflow_options *options, double default_tolerance,
+                pdflow_report *report);
+pdflow_error call_finish(Call *call, Outcome outcome);
+
+/* Records an argument error, and is false. */
+#define REFUSE(call, ...)                                                                          \
+    (backend_fail(&(call)->backend, PDFLOW_ERROR_ARGUMENT, __VA_ARGS__), false)
+
+/* Copies a caller's struct, from this release or another, into `known`. */
+bool call_read_struct(Call *call, const char *name, const void *given, void *known,
+                      size_t known_size);
+
+/* Makes a value that is not finite the call's error, in place of any other. `position` is its
+   index as text, such as "2, 7". */
+void call_blame_entry(Call *call, const char *name, const char *position, double value);
+
+#endif

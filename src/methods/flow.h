@@ -1,0 +1,48 @@
+/*
+ * The outer iteration: a time step of the primal-dual flow. A scheme turns the damping parameters
+ * beta and gamma into the next Newton equation, and lowers them.
+ */
+#ifndef PDFLOW_METHODS_FLOW_H
+#define PDFLOW_METHODS_FLOW_H
+
+#include "newton/newton.h"
+
+typedef struct {
+    double beta;  /* damps the multiplier */
+    double gamma; /* damps x */
+} Damping;
+
+typedef struct {
+    Damping start;
+    /* As the schemes are printed, both tend to 0 and the Newton matrix becomes singular. Here they
+       restart from this floor instead. */
+    Damping floor;
+    double alpha; /* the step size, where the scheme leaves it free */
+    NewtonGoal goal;
+} FlowSettings;
+
+typedef struct Flow Flow;
+typedef void Scheme(Flow *);
+
+struct Flow {
+    Newton newton;
+    Scheme *scheme;
+    FlowSettings settings;
+    Damping damping;
+    double alpha; /* of the last step */
+};
+
+Scheme scheme_im_pd;     /* the paper's Algorithm 1 */
+Scheme scheme_semi_pdpg; /* its Algorithm 2; the model needs an h */
+Scheme scheme_restarted; /* Im-PD, restarted at every step */
+
+/* For the schemes: sets the equation's beta and z = beta (lambda - (Ax - b) / beta_k) - b. */
+void flow_pose_multiplier(Flow *flow, double next_beta);
+
+/* Takes the Newton solver over. */
+Flow flow_start(Newton newton, Scheme *scheme, FlowSettings settings);
+
+/* One outer iteration. False, with nothing done, if the run must stop. */
+bool flow_step(Flow *flow);
+
+#endif

@@ -1,0 +1,20 @@
+/* The direct solver for a dense, column-major A and a masked P. */
+#ifndef PDFLOW_NEWTON_DENSE_CHOLESKY_H
+#define PDFLOW_NEWTON_DENSE_CHOLESKY_H
+
+#include "newton/active_gram.h"
+#include "newton/linear_solver.h"
+
+typedef struct {
+    LinearSolver base;
+    ActiveGram gram;
+    double *factor; /* rows x rows */
+    double *column_work;
+    double *row_work;
+} DenseCholesky;
+
+double dense_cholesky_bytes(int64_t rows);
+
+LinearSolver *dense_cholesky_solver(DenseCholesky *self, Run *run, Matrix A);
+
+#endif

@@ -1,0 +1,27 @@
+/* Line search on the convex merit function whose gradient is F. */
+#ifndef PDFLOW_NEWTON_LINE_SEARCH_H
+#define PDFLOW_NEWTON_LINE_SEARCH_H
+
+#include "model/function.h"
+
+/* The merit along lambda + t d. With w = A'd known, a point on it costs no product with A. */
+typedef struct {
+    const Function *f;
+    ProxPoint at;
+    const double *w;
+    double slope;     /* <F, d> */
+    double stiffness; /* beta |d|^2 */
+} Line;
+
+typedef struct {
+    double change; /* since t = 0 */
+    double slope;
+    double curvature;
+} Merit;
+
+Merit line_merit(const Line *line, double t);
+
+/* A step close to the minimiser that lowers the merit; 0 if rounding hides every such step. */
+double line_minimise(const Line *line);
+
+#endif

@@ -1,0 +1,58 @@
+/*
+ * The semismooth Newton solver for the equation that every outer scheme poses:
+ *
+ *     F(lambda) = (beta + softness) lambda - A prox_{theta f}(y - theta A'lambda) - z = 0.
+ */
+#ifndef PDFLOW_NEWTON_NEWTON_H
+#define PDFLOW_NEWTON_NEWTON_H
+
+#include "model/model.h"
+#include "newton/linear_solver.h"
+
+typedef struct {
+    double *x;
+    double *lambda;
+    double *Ax;
+    double *g; /* A'lambda */
+} Iterate;
+
+typedef struct {
+    Run *run;
+    Model model;
+    LinearSolver *linear_solver;
+
+    /* The equation; an outer scheme sets these. */
+    double theta;
+    double beta;
+    double *y;
+    double *z;
+
+    Iterate point;
+    double *F;
+    double *d; /* the direction; work space between steps */
+    double *w; /* A'd; likewise */
+} Newton;
+
+/* Stops at |F| <= max(floor, looseness * the KKT residual of the iterate), in the model's units,
+   but not before the first step. */
+typedef struct {
+    double looseness;
+    double floor;
+} NewtonGoal;
+
+typedef struct {
+    int steps;
+    bool converged; /* to the goal, or as far as rounding allows */
+} NewtonOutcome;
+
+/* Starts from x and lambda; NULL stands for zeros. */
+void newton_init(Newton *self, Run *run, Model model, LinearSolver *linear_solver, const double *x,
+                 const double *lambda);
+
+/* Sets x, Ax, the function's Jacobian and F from lambda and g. */
+void newton_evaluate(Newton *self);
+
+/* However it ends, the point is consistent: x is the prox at lambda. */
+NewtonOutcome newton_solve(Newton *self, NewtonGoal goal);
+
+#endif

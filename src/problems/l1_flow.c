@@ -1,0 +1,130 @@
+#include "problems/l1_flow.h"
+#include "methods/flow.h"
+#include "newton/dense_cholesky.h"
+#include "newton/pcg.h"
+#include "support/record.h"
+#include "support/vector.h"
+
+#include <float.h>
+
+/* A small KKT residual can go with a poor objective, so the gap must come this close too. */
+static const double GAP_IN_TOLERANCES = 5;
+/* Outer iterations without a clear improvement; enough to take the damping to its floor. */
+enum { PATIENCE = 20 };
+
+/* The caller's x is x_unit times the normalised one, whose non-zeros are of order 1. The objective
+   is divided by x_unit lambda_unit, which makes its two weights add up to 1. */
+typedef struct {
+    const RowBasis *basis;
+    ElasticNet f;
+    double x_unit;
+    double lambda_unit;
+} Normalised;
+
+static Normalised normalise(Backend *backend, const RowBasis *basis, double rho) {
+    const int64_t m = basis->A.rows, n = basis->A.columns;
+    /* Unit rows shorten x by sqrt(m / n), and it has about m non-zeros. */
+    const double x_unit = vector_norm(backend, m, basis->b) * (sqrt((double)n) / (double)m);
+    const double lambda_unit = 1 + rho * x_unit;
+    if (!(x_unit >= DBL_MIN && isfinite(lambda_unit))) {
+        backend_fail(backend, PDFLOW_ERROR_ARGUMENT,
+                     "A, b and rho differ so much in scale that the solution is beyond the range "
+                     "of double precision");
+    }
+    vector_scale(backend, m, 1 / x_unit, basis->b, basis->b);
+    return (Normalised){basis, {1 / lambda_unit, rho * x_unit / lambda_unit}, x_unit, lambda_unit};
+}
+
+static FlowSettings flow_settings(const Normalised *problem, double tolerance) {
+    /* The prox subtracts numbers of size theta, so x carries errors of theta epsilon. */
+    const double largest_theta = fmin(fmax(1e-3 * tolerance / DBL_EPSILON, 1e2), 1e5);
+    const double aspect = (double)problem->basis->A.rows / (double)problem->basis->A.columns;
+    return (FlowSettings){.start = {.beta = 0.1 * aspect, .gamma = 1},
+                          .floor = {.beta = 1e-6 * aspect, .gamma = 1 / largest_theta},
+                          .alpha = 3,
+                          .goal = {.looseness = 0.5, .floor = 0.3 * tolerance}};
+}
+
+static double error_of(Quality quality) {
+    return worse(quality.kkt_residual, quality.relative_gap / GAP_IN_TOLERANCES);
+}
+
+/* Makes the iterate the result's trial point, judged on the normalised problem alone. */
+static void restore(L1Result *result, const Normalised *problem, Iterate point) {
+    Backend *backend = result->run->backend;
+    const RowBasis *basis = problem->basis;
+    const Quality quality = l1_quality(&result->gauge, problem->f, basis->A.rows, basis->b, point);
+    L1Candidate *trial = &result->trial;
+    trial->error = error_of(quality);
+    trial->normalised_residual = quality.kkt_residual;
+    trial->certified = false;
+    vector_scale(backend, basis->A.columns, problem->x_unit, point.x, trial->x);
+    row_basis_restore(backend, basis, result->given, point.lambda, trial->lambda);
+    vector_scale(backend, result->given.A.rows, problem->lambda_unit, trial->lambda, trial->lambda);
+}
+
+static void iterate(L1Result *result, const Normalised *problem, Flow *flow) {
+    Run *run = result->run;
+    const double tolerance = run->options.tolerance;
+    L1Candidate *trial = &result->trial;
+    Record record = record_empty();
+    bool certifying = false, rounding_shows = false;
+    while (!rounding_shows && record.best > tolerance && record.idle < PATIENCE &&
+           flow_step(flow)) {
+        restore(result, problem, flow->newton.point);
+        run->progress.kkt_residual = trial->normalised_residual;
+        /* The caller's data is read only near the end. Errors from before then do not compare. */
+        if (!certifying && trial->error <= tolerance) {
+            certifying = true;
+            record = record_empty();
+            result->best.error = result->best.certified ? result->best.error : INFINITY;
+        }
+        if (certifying) {
+            l1_result_certify(result, trial);
+            const double callers = trial->quality.kkt_residual;
+            rounding_shows =
+                problem->basis->A.precision == FLOAT32 && trial->error < FLT_EPSILON / 100;
+            trial->error = worse(trial->error, callers);
+        }
+        record_note(&record, trial->error);
+        l1_result_offer_trial(result);
+    }
+}
+
+static bool prefers_direct(Run *run, Matrix A) {
+    return run->options.linear_solver == PDFLOW_LINEAR_SOLVER_DIRECT ||
+           (run->options.linear_solver == PDFLOW_LINEAR_SOLVER_AUTO &&
+            backend_has_room(run->backend, 1.2 * dense_cholesky_bytes(A.rows)));
+}
+
+void l1_flow(L1Result *result, const RowBasis *basis) {
+    Run *run = result->run;
+    Backend *backend = run->backend;
+    const int64_t m = basis->A.rows, n = basis->A.columns;
+    const Normalised problem = normalise(backend, basis, result->rho);
+
+    /* Semi-PDPG takes the quadratic term out of the prox. */
+    const bool split = run->options.method == PDFLOW_METHOD_SEMI_PDPG;
+    const Smooth ridge = ridge_term(backend, n, problem.f.rho);
+    const ElasticNet in_prox = {problem.f.weight, split ? 0 : problem.f.rho};
+    Scheme *scheme = split                                        ? scheme_semi_pdpg
+                     : run->options.method == PDFLOW_METHOD_IM_PD ? scheme_im_pd
+                                                                  : scheme_restarted;
+    ElasticFunction f;
+    DenseOperator A;
+    const Model model = {.f = elastic_function(&f, backend, n, in_prox),
+                         .h = split ? &ridge : NULL,
+                         .A = dense_operator(&A, backend, basis->A),
+                         .b = basis->b,
+                         .primal_unit = vector_norm(backend, m, basis->b),
+                         .dual_unit = 1};
+    DenseCholesky cholesky;
+    Pcg pcg;
+    LinearSolver *linear_solver = prefers_direct(run, basis->A)
+                                      ? dense_cholesky_solver(&cholesky, run, basis->A)
+                                      : pcg_solver(&pcg, run, model.A);
+    Newton newton;
+    newton_init(&newton, run, model, linear_solver, NULL, NULL);
+    Flow flow = flow_start(newton, scheme, flow_settings(&problem, run->options.tolerance));
+    iterate(result, &problem, &flow);
+}

@@ -1,0 +1,74 @@
+#include "problems/rof.h"
+#include "problems/rof_newton.h"
+#include "support/vector.h"
+
+/* Shorter rows leave the vector units idle, so such a picture is solved on its side. */
+enum { SHORT_ROW = 32 };
+/* Before Im-PD: a fraction of one Newton step's cost, and it saves dozens. */
+enum { IM_PD_WARM_UP = 512 };
+/* The residuals square differences of pixels. */
+static const double LARGEST_PIXEL = 1e140;
+
+static Picture turned(Picture picture) {
+    return (Picture){picture.values, picture.column_stride, picture.row_stride,
+                     picture.channel_stride};
+}
+
+static Rof load(Backend *backend, Grid grid, Picture picture, double rho) {
+    double *image = vector_new(backend, grid_size(grid));
+    if (!image) {
+        return (Rof){0};
+    }
+    const PixelRange pixels = backend->rof.load(backend, grid, picture, image);
+    const double largest = fmax(fabs(pixels.lowest), fabs(pixels.highest));
+    if (!pixels.finite || largest > LARGEST_PIXEL) {
+        backend_fail(backend, PDFLOW_ERROR_ARGUMENT,
+                     "the image has a value of magnitude %g; the limit is %g", largest,
+                     LARGEST_PIXEL);
+    }
+    const double spread = pixels.highest - pixels.lowest;
+    return (Rof){.grid = grid,
+                 .image = image,
+                 .rho = rho,
+                 .centre = pixels.lowest + spread / 2,
+                 .range = spread > 0 ? fmax(spread, 1e-300) : fmax(largest, 1)};
+}
+
+static RofCandidate search(Run *run, const Rof *rof) {
+    const bool always_newton = run->options.method == PDFLOW_METHOD_IM_PD;
+    WarmUpBudget budget = {run->options.max_iterations, INFINITY};
+    if (!always_newton) {
+        budget.newton_step_cost = rof_newton_step_cost(run, rof->grid);
+    } else if (budget.max_iterations > IM_PD_WARM_UP) {
+        budget.max_iterations = IM_PD_WARM_UP;
+    }
+    const WarmUpResult warm_up = rof_warm_up(run, rof, budget);
+
+    /* With an infinite rho the image is the answer, and there is no Newton equation. */
+    const bool goes_on = always_newton
+                             ? isfinite(rof->rho) && run_continues(run)
+                             : warm_up.last.error > run->options.tolerance && warm_up.improvable &&
+                                   run_may_iterate(run, run->progress.warmup_iterations) &&
+                                   isfinite(budget.newton_step_cost);
+    return goes_on ? rof_newton(run, rof, &warm_up) : warm_up.last;
+}
+
+Outcome rof_solve(Run *run, Grid grid, Picture image, double rho, RofOutputs outputs) {
+    Backend *backend = run->backend;
+    if (grid.columns < SHORT_ROW && grid.rows > grid.columns) {
+        grid = (Grid){grid.columns, grid.rows, grid.channels, grid.coupled};
+        image = turned(image);
+        outputs =
+            (RofOutputs){turned(outputs.u), turned(outputs.horizontal), turned(outputs.vertical)};
+    }
+    const Rof rof = load(backend, grid, image, rho);
+    if (backend->error) {
+        return (Outcome){0};
+    }
+    const RofCandidate best = search(run, &rof);
+    if (!backend->error) {
+        backend->rof.store(backend, &rof, best.point, outputs.u, outputs.vertical,
+                           outputs.horizontal);
+    }
+    return (Outcome){run_status(run, best.error <= run->options.tolerance), best.quality};
+}

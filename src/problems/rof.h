@@ -1,0 +1,18 @@
+/* Total-variation denoising: min TV(u) + rho/2 |u - image|^2. */
+#ifndef PDFLOW_PROBLEMS_ROF_H
+#define PDFLOW_PROBLEMS_ROF_H
+
+#include "problems/quality.h"
+#include "support/run.h"
+
+/* Written last, so they may overlap the image. The two parts of lambda may be without values. */
+typedef struct {
+    Picture u;
+    Picture vertical;
+    Picture horizontal;
+} RofOutputs;
+
+/* An image that is not finite is an argument error of the back end. */
+Outcome rof_solve(Run *run, Grid grid, Picture image, double rho, RofOutputs outputs);
+
+#endif

@@ -1,0 +1,37 @@
+#include "support/run.h"
+
+#include <time.h>
+
+double run_clock(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+bool run_continues(Run *run) {
+    if (run->backend->error || run->stop) {
+        return false;
+    }
+    const pdflow_options *options = &run->options;
+    run->progress.seconds = run_clock() - run->start_time;
+    if (options->callback && options->callback(&run->progress, options->callback_context)) {
+        run->stop = PDFLOW_STATUS_INTERRUPTED;
+    } else if (run->progress.seconds >= options->time_limit) {
+        run->stop = PDFLOW_STATUS_TIME_LIMIT;
+    }
+    return !run->stop;
+}
+
+bool run_may_iterate(Run *run, int64_t done) {
+    if (run_continues(run) && done >= run->options.max_iterations) {
+        run->stop = PDFLOW_STATUS_ITERATION_LIMIT;
+    }
+    return !run->stop && !run->backend->error;
+}
+
+pdflow_status run_status(const Run *run, bool solved) {
+    if (solved) {
+        return PDFLOW_STATUS_SOLVED;
+    }
+    return run->stop ? run->stop : PDFLOW_STATUS_STALLED;
+}

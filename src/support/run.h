@@ -1,0 +1,27 @@
+/* One solve in progress: its settings, its counters and its reasons to stop. */
+#ifndef PDFLOW_SUPPORT_RUN_H
+#define PDFLOW_SUPPORT_RUN_H
+
+#include "backend.h"
+
+typedef struct {
+    Backend *backend;
+    pdflow_options options; /* with every default filled in */
+    pdflow_progress progress;
+    double start_time;
+    pdflow_status stop; /* why it was cut short; PDFLOW_STATUS_NONE while it may go on */
+} Run;
+
+/* Seconds on a clock that never goes back. */
+double run_clock(void);
+
+/* Reports progress. False from the first error, interruption or overrun of time on. */
+bool run_continues(Run *run);
+
+/* The same, and false once `done` iterations have used up the limit. */
+bool run_may_iterate(Run *run, int64_t done);
+
+/* The status of a run that is over. */
+pdflow_status run_status(const Run *run, bool solved);
+
+#endif

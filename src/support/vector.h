@@ -1,0 +1,53 @@
+/* Shorthand for vectors of doubles in back-end memory. */
+#ifndef PDFLOW_SUPPORT_VECTOR_H
+#define PDFLOW_SUPPORT_VECTOR_H
+
+#include "backend.h"
+
+#include <math.h>
+
+static inline double *vector_new(Backend *backend, int64_t n) {
+    return backend_allocate(backend, n, sizeof(double));
+}
+
+static inline void vector_copy(Backend *backend, int64_t n, const double *from, double *to) {
+    backend->memory.copy(backend, (size_t)n * sizeof(double), from, to);
+}
+
+/* out = a x + b y */
+static inline void vector_combine(Backend *backend, int64_t n, double a, const double *x, double b,
+                                  const double *y, double *out) {
+    backend->vector.combine(backend, n, a, x, b, y, out);
+}
+
+/* out = a x */
+static inline void vector_scale(Backend *backend, int64_t n, double a, const double *x,
+                                double *out) {
+    backend->vector.combine(backend, n, a, x, 0, x, out);
+}
+
+/* Every inner product and norm goes through these three. */
+static inline double vector_dot(Backend *backend, int64_t n, const double *x, const double *y) {
+    return backend->vector.dot(backend, n, x, y);
+}
+
+static inline Magnitudes vector_magnitudes(Backend *backend, int64_t n, const double *x) {
+    return backend->vector.magnitudes(backend, n, 1, x);
+}
+
+/* Right also where the squares overflow or vanish. */
+static inline double vector_norm(Backend *backend, int64_t n, const double *x) {
+    const Magnitudes plain = vector_magnitudes(backend, n, x);
+    const double unit = plain.largest > 1e140 ? 1e200 : plain.largest < 1e-140 ? 1e-200 : 1;
+    if (unit == 1 || plain.largest == 0) {
+        return sqrt(plain.square_sum);
+    }
+    return unit * sqrt(backend->vector.magnitudes(backend, n, 1 / unit, x).square_sum);
+}
+
+/* The larger of two errors. A NaN counts as the worst of all, where fmax would hide it. */
+static inline double worse(double a, double b) {
+    return isnan(a) || isnan(b) ? INFINITY : fmax(a, b);
+}
+
+#endif
