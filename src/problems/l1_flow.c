@@ -9,6 +9,8 @@
 
 /* A small KKT residual can go with a poor objective, so the gap must come this close too. */
 static const double GAP_IN_TOLERANCES = 5;
+/* What the caller's residual still has at this normalised error comes from rounding A. */
+static const double FLOAT32_EXHAUSTED = 1e-9;
 /* Outer iterations without a clear improvement; enough to take the damping to its floor. */
 enum { PATIENCE = 20 };
 
@@ -35,12 +37,14 @@ static Normalised normalise(Backend *backend, const RowBasis *basis, double rho)
     return (Normalised){basis, {1 / lambda_unit, rho * x_unit / lambda_unit}, x_unit, lambda_unit};
 }
 
-static FlowSettings flow_settings(const Normalised *problem, double tolerance) {
-    /* The prox subtracts numbers of size theta, so x carries errors of theta epsilon. */
-    const double largest_theta = fmin(fmax(1e-3 * tolerance / DBL_EPSILON, 1e2), 1e5);
-    const double aspect = (double)problem->basis->A.rows / (double)problem->basis->A.columns;
-    return (FlowSettings){.start = {.beta = 0.1 * aspect, .gamma = 1},
-                          .floor = {.beta = 1e-6 * aspect, .gamma = 1 / largest_theta},
+/* Newton takes the fewest steps when beta / gamma is about the share of columns that will be active,
+   and the damping starts near 1 and falls fourfold per step. */
+static FlowSettings flow_settings(Matrix A, double tolerance) {
+    /* The prox subtracts numbers of size 1 / gamma, which leaves errors of epsilon / gamma in x. */
+    const double least_gamma = fmin(fmax(1e3 * DBL_EPSILON / tolerance, 1e-5), 1e-2);
+    const double share = (double)A.rows / (double)A.columns;
+    return (FlowSettings){.start = {.beta = share, .gamma = 1},
+                          .floor = {.beta = 1e-6 * share, .gamma = least_gamma},
                           .alpha = 3,
                           .goal = {.looseness = 0.5, .floor = 0.3 * tolerance}};
 }
@@ -83,7 +87,7 @@ static void iterate(L1Result *result, const Normalised *problem, Flow *flow) {
             l1_result_certify(result, trial);
             const double callers = trial->quality.kkt_residual;
             rounding_shows =
-                problem->basis->A.precision == FLOAT32 && trial->error < FLT_EPSILON / 100;
+                problem->basis->A.precision == FLOAT32 && trial->error < FLOAT32_EXHAUSTED;
             trial->error = worse(trial->error, callers);
         }
         record_note(&record, trial->error);
@@ -125,6 +129,6 @@ void l1_flow(L1Result *result, const RowBasis *basis) {
                                       : pcg_solver(&pcg, run, model.A);
     Newton newton;
     newton_init(&newton, run, model, linear_solver, NULL, NULL);
-    Flow flow = flow_start(newton, scheme, flow_settings(&problem, run->options.tolerance));
+    Flow flow = flow_start(newton, scheme, flow_settings(basis->A, run->options.tolerance));
     iterate(result, &problem, &flow);
 }

@@ -40,7 +40,7 @@ double rof_newton_step_cost(Run *run, Grid grid) {
 
 /* The Newton matrix has the condition 8 theta / rho, which Cholesky minds much less than PCG. */
 static FlowSettings flow_settings(double rho, bool direct, double tolerance) {
-    return (FlowSettings){.start = {.gamma = (direct ? 1e-3 : 1e-2) / rho},
+    return (FlowSettings){.start = {.gamma = (direct ? 1e-5 : 1e-2) / rho},
                           .floor = {.gamma = (direct ? 1e-10 : 1e-7) / rho},
                           .alpha = direct ? 9 : 3,
                           .goal = {.looseness = 0.5, .floor = 0.5 * tolerance}};

@@ -33,7 +33,7 @@ static int64_t next_check(double done, double expected_end) {
    the warm-up has cost one step keeps a poor early forecast from being expensive. */
 static bool newton_is_cheaper(WarmUpBudget budget, Check now, double expected_end,
                               double tolerance) {
-    const double steps = 8 + 5 * log10(now.error / tolerance);
+    const double steps = 8 + 8 * log10(now.error / tolerance);
     const double remaining = fmax(expected_end - now.iterations, now.iterations / 2);
     return now.iterations >= budget.newton_step_cost && remaining > steps * budget.newton_step_cost;
 }

@@ -1,6 +1,3 @@
-if(NOT TARGET pdflow_io)
-  return()
-endif()
 find_package(ZLIB REQUIRED)
 
 # Scratch directories and files built byte by byte; the program's tests use them too.

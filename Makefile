@@ -1,0 +1,50 @@
+# A front for CMake. Pass its options as in `make CMAKE_FLAGS=-DPDFLOW_WITH_CHOLMOD=OFF`.
+BUILD ?= build
+JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
+CMAKE_FLAGS ?=
+
+PACKAGES := build-essential cmake libopenblas-openmp-dev libsuitesparse-dev libpng-dev python3-venv
+TEST_PACKAGES := libgtest-dev libgmock-dev
+LINT_PACKAGES := clang-format clang-tidy libomp-dev
+
+install_missing := sh cmake/install-packages.sh
+configure := cmake -S . -B $(BUILD) --log-level=NOTICE $(CMAKE_FLAGS)
+build := cmake --build $(BUILD) --parallel $(JOBS) --target
+tools := $(BUILD)/python/bin
+
+MAKEFLAGS += --no-print-directory
+.PHONY: all demo test compare lint clean
+.NOTPARALLEL:
+
+all:
+	@$(install_missing) $(PACKAGES)
+	$(configure)
+	$(build) pdflow_cli
+
+demo: all
+	$(build) demo
+
+test:
+	@$(install_missing) $(PACKAGES) $(TEST_PACKAGES)
+	$(configure) -DPDFLOW_BUILD_TESTS=ON
+	$(build) all
+	ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure --no-tests=error $(CTEST_FLAGS)
+
+$(tools)/installed: bench/requirements.txt
+	python3 -m venv $(BUILD)/python
+	$(tools)/pip install --quiet --disable-pip-version-check -r $<
+	touch $@
+
+# Settings that keep an old OpenBLAS safe would slow both sides down.
+compare: all $(tools)/installed
+	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE \
+		$(tools)/python bench/compare.py --program $(BUILD)/pdflow $(COMPARE_FLAGS)
+
+lint:
+	@$(install_missing) $(PACKAGES) $(TEST_PACKAGES) $(LINT_PACKAGES)
+	$(configure) -DPDFLOW_BUILD_TESTS=ON
+	@$(MAKE) $(tools)/installed
+	JOBS=$(JOBS) sh .ci/lint $(BUILD)
+
+clean:
+	rm -rf $(BUILD)

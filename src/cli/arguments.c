@@ -1,0 +1,122 @@
+#include "cli/arguments.h"
+
+#include "cli/flags.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+static bool spells(const char *word, size_t length, const char *name) {
+    return name != NULL && strlen(name) == length && strncmp(word, name, length) == 0;
+}
+
+static const Flag *find_flag(const Command *command, const char *word, size_t length) {
+    for (const Flag *flag = FLAGS; flag->name != NULL; flag++) {
+        if ((flag->group & command->flag_groups) != 0 &&
+            (spells(word, length, flag->name) || spells(word, length, flag->short_name))) {
+            return flag;
+        }
+    }
+    return NULL;
+}
+
+/* NaN, which fails every range check, for all but a finite number. */
+static double parse_number(const char *text) {
+    char *end = NULL;
+    const double number = strtod(text, &end);
+    return end != text && *end == '\0' && isfinite(number) ? number : NAN;
+}
+
+static bool parse_choice(const Flag *flag, FlagValue *value, Fault *fault) {
+    for (value->choice = 0; flag->choice_name(value->choice) != NULL; value->choice++) {
+        if (strcmp(value->text, flag->choice_name(value->choice)) == 0) {
+            return true;
+        }
+    }
+    return REFUSE(fault, "%s must be one of %s, not '%s'", flag->name, flag_choices(flag).text,
+                  value->text);
+}
+
+static bool parse_value(const Flag *flag, FlagValue *value, Fault *fault) {
+    if (value->text == NULL || value->text[0] == '\0') {
+        return REFUSE(fault, "%s needs a value", flag->name);
+    }
+    const double number = value->number = parse_number(value->text);
+    switch (flag->kind) {
+    case FLAG_CHOICE:
+        return parse_choice(flag, value, fault);
+    case FLAG_POSITIVE:
+        return number > 0 ||
+               REFUSE(fault, "%s must be a positive number, not '%s'", flag->name, value->text);
+    case FLAG_NON_NEGATIVE:
+        return number >= 0 || REFUSE(fault, "%s must be zero or a positive number, not '%s'",
+                                     flag->name, value->text);
+    case FLAG_COUNT:
+        return (number >= 1 && number <= flag->maximum && number == floor(number)) ||
+               REFUSE(fault, "%s must be a whole number from 1 to %g, not '%s'", flag->name,
+                      flag->maximum, value->text);
+    default:
+        return true;
+    }
+}
+
+/* Leaves the cursor on the last word that the flag used. */
+static bool parse_flag(const Command *command, char *const **cursor, Arguments *arguments,
+                       Fault *fault) {
+    const char *word = **cursor;
+    const size_t length = strcspn(word, "=");
+    const Flag *flag = find_flag(command, word, length);
+    if (flag == NULL) {
+        return REFUSE(fault, "unknown flag '%.*s'; see 'pdflow %s --help'", (int)length, word,
+                      command->name);
+    }
+
+    FlagValue value = {.text = word[length] == '=' ? word + length + 1 : NULL};
+    if (flag->kind == FLAG_SWITCH) {
+        if (value.text != NULL) {
+            return REFUSE(fault, "%s takes no value", flag->name);
+        }
+    } else {
+        const char *next = (*cursor)[1];
+        if (value.text == NULL && next != NULL && strncmp(next, "--", 2) != 0) {
+            value.text = *++*cursor;
+        }
+        if (!parse_value(flag, &value, fault)) {
+            return false;
+        }
+    }
+
+    if (flag->sets_rho) {
+        if (arguments->rho_flag != NULL && strcmp(arguments->rho_flag, flag->name) != 0) {
+            return REFUSE(fault, "give %s or %s, not both", arguments->rho_flag, flag->name);
+        }
+        arguments->rho_flag = flag->name;
+    }
+    flag->store(arguments, value);
+    return true;
+}
+
+bool arguments_parse(const Command *command, char *const *words, Arguments *arguments,
+                     Fault *fault) {
+    *arguments = (Arguments){.options = PDFLOW_INIT(pdflow_options)};
+    int count = 0;
+    bool flags_ended = false;
+    for (; *words != NULL; words++) {
+        if (flags_ended || (*words)[0] != '-') {
+            if (count == MAX_OPERANDS || command->operands[count] == NULL) {
+                return REFUSE(fault, "unexpected argument '%s'; see 'pdflow %s --help'", *words,
+                              command->name);
+            }
+            arguments->operands[count++] = *words;
+        } else if (strcmp(*words, "--") == 0) {
+            flags_ended = true;
+        } else if (!parse_flag(command, &words, arguments, fault)) {
+            return false;
+        } else if (arguments->help || arguments->version) {
+            return true;
+        }
+    }
+    return count == MAX_OPERANDS || command->operands[count] == NULL ||
+           REFUSE(fault, "the file %s is missing; see 'pdflow %s --help'", command->operands[count],
+                  command->name);
+}

@@ -1,0 +1,47 @@
+/* The commands. A new one is a file that defines a Command, and an entry in main.c. */
+#ifndef PDFLOW_CLI_COMMAND_H
+#define PDFLOW_CLI_COMMAND_H
+
+#include "cli/console.h"
+
+#include <pdflow/pdflow.h>
+
+enum { MAX_OPERANDS = 2 };
+
+/* A command line, parsed. Zero means "not given", as it does for the library. */
+typedef struct Arguments {
+    const char *operands[MAX_OPERANDS];
+    const char *solution_path;
+    const char *dual_path;
+    pdflow_options options;
+    double rho;
+    const char *rho_flag; /* Whichever of --rho and --weight set it. */
+    pdflow_coupling coupling;
+    Verbosity verbosity;
+    bool json;
+    bool help;
+    bool version;
+} Arguments;
+
+/* Each flag belongs to one group, and each command takes some of the groups. */
+typedef enum FlagGroup {
+    FLAGS_COMMON = 1 << 0,
+    FLAGS_SOLVER = 1 << 1,
+    FLAGS_L1 = 1 << 2,
+    FLAGS_DENOISE = 1 << 3
+} FlagGroup;
+
+typedef struct Command {
+    const char *name;
+    const char *operands[MAX_OPERANDS]; /* Their names in the help; all are required. */
+    unsigned flag_groups;
+    const char *summary;
+    const char *description;
+    ExitCode (*execute)(const Arguments *arguments);
+} Command;
+
+extern const Command L1_COMMAND;
+extern const Command DENOISE_COMMAND;
+extern const Command INFO_COMMAND;
+
+#endif

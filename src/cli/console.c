@@ -1,0 +1,33 @@
+#include "cli/console.h"
+
+#include <errno.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+void console_note(Verbosity verbosity, const char *format, ...) {
+    if (verbosity == VERBOSITY_QUIET) {
+        return;
+    }
+    va_list arguments;
+    va_start(arguments, format);
+    fputs("pdflow: ", stderr);
+    vfprintf(stderr, format, arguments);
+    fputc('\n', stderr);
+    va_end(arguments);
+}
+
+ExitCode console_fail(const Fault *fault) {
+    fprintf(stderr, "pdflow: error: %s\n", fault->message);
+    return fault->kind == FAULT_RESOURCE ? EXIT_NO_RESOURCE : EXIT_BAD_INPUT;
+}
+
+bool console_flush(Fault *fault) {
+    return (fflush(stdout) == 0 && !ferror(stdout)) ||
+           REFUSE(fault, "standard output: cannot write: %s", strerror(errno));
+}
+
+ExitCode console_finish(void) {
+    Fault fault;
+    return console_flush(&fault) ? EXIT_DONE : console_fail(&fault);
+}

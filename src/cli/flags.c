@@ -1,0 +1,125 @@
+#include "cli/flags.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+/* OpenMP ends the process when it cannot start its threads, so a slip of the finger stops here. */
+enum { MAX_THREADS = 1024 };
+
+/* The library names its methods and devices, so a new one needs no change here. */
+static const char *method_name(int choice) {
+    return pdflow_method_name((pdflow_method)choice);
+}
+
+static const char *device_name(int choice) {
+    return pdflow_device_name((pdflow_device)choice);
+}
+
+static const char *linear_solver_name(int choice) {
+    static const char *const NAMES[] = {[PDFLOW_LINEAR_SOLVER_AUTO] = "auto",
+                                        [PDFLOW_LINEAR_SOLVER_DIRECT] = "direct",
+                                        [PDFLOW_LINEAR_SOLVER_PCG] = "pcg",
+                                        NULL};
+    return NAMES[choice];
+}
+
+static const char *coupling_name(int choice) {
+    static const char *const NAMES[] = {
+        [PDFLOW_CHANNELS_COUPLED] = "coupled", [PDFLOW_CHANNELS_SEPARATE] = "separate", NULL};
+    return NAMES[choice];
+}
+
+/* Defines store_<name>, which sets one field of Arguments from `value`. */
+#define STORE(name, field, expression)                                                             \
+    static void store_##name(Arguments *arguments, FlagValue value) {                              \
+        (void)value;                                                                               \
+        arguments->field = (expression);                                                           \
+    }
+
+STORE(rho, rho, value.number)
+STORE(weight, rho, value.number > 0 ? 1 / value.number : INFINITY)
+STORE(channels, coupling, (pdflow_coupling)value.choice)
+STORE(output, solution_path, value.text)
+STORE(dual, dual_path, value.text)
+STORE(tolerance, options.tolerance, value.number)
+STORE(method, options.method, (pdflow_method)value.choice)
+STORE(linear_solver, options.linear_solver, (pdflow_linear_solver)value.choice)
+STORE(device, options.device, (pdflow_device)value.choice)
+STORE(threads, options.threads, (int32_t)value.number)
+STORE(max_iterations, options.max_iterations, (int64_t)value.number)
+STORE(time_limit, options.time_limit, value.number)
+STORE(quiet, verbosity, VERBOSITY_QUIET)
+STORE(verbose, verbosity, VERBOSITY_VERBOSE)
+STORE(json, json, true)
+STORE(help, help, true)
+STORE(version, version, true)
+
+/* The library reads zero as "the default", so no limit or tolerance here admits it. */
+/* clang-format off */
+const Flag FLAGS[] = {
+    {.name = "--rho", .placeholder = "R", .group = FLAGS_L1,
+     .kind = FLAG_NON_NEGATIVE, .store = store_rho,
+     .help = "weight of the quadratic term (default 0: basis pursuit)"},
+
+    {.name = "--rho", .placeholder = "R", .group = FLAGS_DENOISE,
+     .kind = FLAG_POSITIVE, .sets_rho = true, .store = store_rho,
+     .help = "smaller is smoother (default: from the noise level)"},
+    {.name = "--weight", .placeholder = "W", .group = FLAGS_DENOISE,
+     .kind = FLAG_NON_NEGATIVE, .sets_rho = true, .store = store_weight,
+     .help = "1/R, as in scikit-image; 0 changes nothing"},
+    {.name = "--channels", .group = FLAGS_DENOISE,
+     .kind = FLAG_CHOICE, .choice_name = coupling_name, .store = store_channels,
+     .help = "whether the channels share edges (default coupled)"},
+
+    {.name = "--output", .short_name = "-o", .placeholder = "FILE", .group = FLAGS_SOLVER,
+     .kind = FLAG_PATH, .store = store_output,
+     .help = "write the solution; the extension picks the format"},
+    {.name = "--dual", .placeholder = "FILE", .group = FLAGS_SOLVER,
+     .kind = FLAG_PATH, .store = store_dual,
+     .help = "write the multiplier lambda"},
+    {.name = "--tol", .placeholder = "T", .group = FLAGS_SOLVER,
+     .kind = FLAG_POSITIVE, .store = store_tolerance,
+     .help = "relative KKT residual (default 1e-6; denoise 1e-4)"},
+    {.name = "--method", .group = FLAGS_SOLVER,
+     .kind = FLAG_CHOICE, .choice_name = method_name, .store = store_method,
+     .help = "the outer scheme (default auto)"},
+    {.name = "--linear-solver", .group = FLAGS_SOLVER,
+     .kind = FLAG_CHOICE, .choice_name = linear_solver_name, .store = store_linear_solver,
+     .help = "how Newton systems are solved (default auto)"},
+    {.name = "--device", .group = FLAGS_SOLVER,
+     .kind = FLAG_CHOICE, .choice_name = device_name, .store = store_device,
+     .help = "where to compute (default auto)"},
+    {.name = "--threads", .placeholder = "N", .group = FLAGS_SOLVER,
+     .kind = FLAG_COUNT, .maximum = MAX_THREADS, .store = store_threads,
+     .help = "CPU threads (default: see 'pdflow info')"},
+    {.name = "--max-iterations", .placeholder = "N", .group = FLAGS_SOLVER,
+     .kind = FLAG_COUNT, .maximum = 1e18, .store = store_max_iterations,
+     .help = "limit on warm-up and on outer iterations, each"},
+    {.name = "--time-limit", .placeholder = "S", .group = FLAGS_SOLVER,
+     .kind = FLAG_POSITIVE, .store = store_time_limit,
+     .help = "stop the solve after S seconds"},
+    {.name = "--quiet", .short_name = "-q", .group = FLAGS_SOLVER, .store = store_quiet,
+     .help = "print nothing but errors and --json"},
+    {.name = "--verbose", .short_name = "-v", .group = FLAGS_SOLVER, .store = store_verbose,
+     .help = "log progress on stderr, also without a terminal"},
+
+    {.name = "--json", .group = FLAGS_COMMON, .store = store_json,
+     .help = "print the report as one JSON object"},
+    {.name = "--help", .short_name = "-h", .group = FLAGS_COMMON, .store = store_help,
+     .help = "print this help"},
+    {.name = "--version", .group = FLAGS_COMMON, .store = store_version,
+     .help = "print the version"},
+    {0},
+};
+/* clang-format on */
+
+ChoiceList flag_choices(const Flag *flag) {
+    ChoiceList list = {""};
+    for (int choice = 0; flag->choice_name(choice) != NULL; choice++) {
+        const size_t length = strlen(list.text);
+        snprintf(list.text + length, sizeof list.text - length, "%s%s", choice > 0 ? "|" : "",
+                 flag->choice_name(choice));
+    }
+    return list;
+}

@@ -1,0 +1,46 @@
+/* The table of flags, from which both the parser and the help work. */
+#ifndef PDFLOW_CLI_FLAGS_H
+#define PDFLOW_CLI_FLAGS_H
+
+#include "cli/command.h"
+
+/* A flag's value: as typed, and as checked against the flag's kind. */
+typedef struct FlagValue {
+    const char *text;
+    double number;
+    int choice;
+} FlagValue;
+
+typedef enum FlagKind {
+    FLAG_SWITCH,
+    FLAG_PATH,
+    FLAG_CHOICE,
+    FLAG_POSITIVE,
+    FLAG_NON_NEGATIVE,
+    FLAG_COUNT /* A whole number from 1 to `maximum`. */
+} FlagKind;
+
+typedef struct Flag {
+    const char *name;
+    const char *short_name;
+    FlagGroup group;
+    FlagKind kind;
+    const char *placeholder; /* Stands for the value in the help. */
+    const char *help;
+    double maximum;
+    const char *(*choice_name)(int choice); /* NULL past the last choice. */
+    bool sets_rho;                          /* Two such flags would contradict each other. */
+    void (*store)(Arguments *arguments, FlagValue value);
+} Flag;
+
+typedef struct ChoiceList {
+    char text[256];
+} ChoiceList;
+
+/* Ends with a flag that has no name. */
+extern const Flag FLAGS[];
+
+/* "auto|cpu|cuda" */
+ChoiceList flag_choices(const Flag *flag);
+
+#endif

@@ -1,0 +1,40 @@
+/*
+ * What every solving command does around its call of the library: it checks the outputs first,
+ * shows progress, and turns the report into files, a summary and an exit code.
+ */
+#ifndef PDFLOW_CLI_RUN_H
+#define PDFLOW_CLI_RUN_H
+
+#include "cli/command.h"
+#include "cli/progress.h"
+#include "io/output.h"
+
+/* The results of a solve: what -o and --dual write. */
+enum { SOLUTION, DUAL, RESULT_COUNT };
+
+typedef struct Run {
+    const Arguments *arguments;
+    Array inputs[MAX_OPERANDS];
+    Array results[RESULT_COUNT];
+    Output outputs[RESULT_COUNT]; /* Those not asked for have no path. */
+    double rho;                   /* As solved, for the report. */
+    pdflow_options options;
+    pdflow_report report;
+    Progress progress;
+} Run;
+
+/* Reads the inputs, shapes the results and calls the library between the two calls below. */
+typedef bool (*Solve)(Run *run, Fault *fault);
+
+/* Owns the Run and its arrays. `yields_picture` admits formats that quantise the solution. */
+ExitCode run_execute(const Arguments *arguments, Solve solve, bool yields_picture);
+
+/* Reads the file that an operand names, and refuses NaN and infinity. */
+bool run_read(const Run *run, int operand, Array *array, Fault *fault);
+
+/* Given the results' shapes, checks that the outputs can hold them and allocates what is missing.
+   A dual that nobody asked for keeps its NULL values. */
+bool run_begin_solve(Run *run, Fault *fault);
+bool run_end_solve(Run *run, pdflow_error error, Fault *fault);
+
+#endif

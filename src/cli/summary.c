@@ -1,0 +1,52 @@
+#include "cli/summary.h"
+
+#include "cli/json.h"
+
+#include <inttypes.h>
+#include <math.h>
+
+static const char *plural(int64_t count) {
+    return count == 1 ? "" : "s";
+}
+
+void summary_print(FILE *stream, const pdflow_report *report) {
+    fprintf(stream, "status        %s\n", pdflow_status_name(report->status));
+    fprintf(stream, "objective     %.10g\n", report->objective);
+    fprintf(stream, "KKT residual  %.2e\n", report->kkt_residual);
+    if (isfinite(report->duality_gap)) {
+        fprintf(stream, "duality gap   %.2e (relative %.2e)\n", report->duality_gap,
+                report->relative_gap);
+    }
+    if (isfinite(report->rms_error_bound)) {
+        fprintf(stream, "RMS error     at most %.2e from the exact minimiser\n",
+                report->rms_error_bound);
+    }
+    fprintf(stream,
+            "iterations    %" PRId64 " warm-up, %" PRId64 " outer, %" PRId64 " Newton, %" PRId64
+            " CG\n",
+            report->warmup_iterations, report->iterations, report->newton_steps,
+            report->cg_iterations);
+    fprintf(stream, "time          %.3f s (method %s, %s, %d thread%s)\n", report->seconds,
+            pdflow_method_name(report->method), pdflow_device_name(report->device),
+            (int)report->threads, plural(report->threads));
+}
+
+void summary_print_json(FILE *stream, const pdflow_report *report, double rho) {
+    Json json = json_begin(stream);
+    json_string(&json, "status", pdflow_status_name(report->status));
+    json_number(&json, "objective", report->objective);
+    json_number(&json, "kkt_residual", report->kkt_residual);
+    json_number(&json, "duality_gap", report->duality_gap);
+    json_number(&json, "relative_gap", report->relative_gap);
+    json_number(&json, "rms_error_bound", report->rms_error_bound);
+    json_number(&json, "rho", rho);
+    json_string(&json, "method", pdflow_method_name(report->method));
+    json_string(&json, "device", pdflow_device_name(report->device));
+    json_integer(&json, "threads", report->threads);
+    json_integer(&json, "warmup_iterations", report->warmup_iterations);
+    json_integer(&json, "iterations", report->iterations);
+    json_integer(&json, "newton_steps", report->newton_steps);
+    json_integer(&json, "cg_iterations", report->cg_iterations);
+    json_number(&json, "seconds", report->seconds);
+    json_end(&json);
+}

@@ -1,0 +1,12 @@
+/* The report of a solve, for people and for programs. */
+#ifndef PDFLOW_CLI_SUMMARY_H
+#define PDFLOW_CLI_SUMMARY_H
+
+#include <pdflow/pdflow.h>
+
+#include <stdio.h>
+
+void summary_print(FILE *stream, const pdflow_report *report);
+void summary_print_json(FILE *stream, const pdflow_report *report, double rho);
+
+#endif

@@ -1,0 +1,8 @@
+file(GLOB cli_tests CONFIGURE_DEPENDS *.cpp)
+pdflow_add_test(cli_test SOURCES ${cli_tests} LIBRARIES io_test_support pdflow)
+target_compile_definitions(cli_test PRIVATE PDFLOW_PROGRAM="$<TARGET_FILE:pdflow_cli>")
+add_dependencies(cli_test pdflow_cli)
+
+add_test(NAME Example.Denoise COMMAND example_denoise)
+add_test(NAME Example.SparseRecovery COMMAND example_sparse_recovery)
+add_test(NAME Example.Demo COMMAND pdflow_demo $<TARGET_FILE:pdflow_cli> demo)
