@@ -13,19 +13,15 @@ option(PDFLOW_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitiz
 
 list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
 include(CompilerSettings)
-if(EXISTS ${PROJECT_SOURCE_DIR}/cmake/Library.cmake AND NOT PDFLOW_NO_LIBRARY)
 include(Library)
-endif()
 
 if(PDFLOW_BUILD_PROGRAMS)
-  foreach(part src/io src/cli examples)
-    if(EXISTS ${PROJECT_SOURCE_DIR}/${part}/CMakeLists.txt)
-      add_subdirectory(${part})
-    endif()
-  endforeach()
+  add_subdirectory(src/io)
+  add_subdirectory(src/cli)
+  add_subdirectory(examples)
 endif()
 
-if(PDFLOW_BUILD_TESTS)
+if(PDFLOW_BUILD_TESTS AND PDFLOW_BUILD_PROGRAMS)
   enable_language(CXX)
   find_package(GTest)
   if(GTest_FOUND)

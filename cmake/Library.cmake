@@ -6,7 +6,7 @@ include(Blas)
 set(dependencies ${blas_libraries})
 set(definitions ${blas_definitions})
 file(GLOB sources CONFIGURE_DEPENDS kernels/*.c kernels/cpu/*.c src/api/*.c src/methods/*.c
-     src/model/*.c src/newton/*.c src/problems/*.c src/support/*.c)
+     src/model/*.c src/newton/*.c src/problems/*.c src/selftest/*.c src/support/*.c)
 file(GLOB loop_sources CONFIGURE_DEPENDS kernels/cpu/loops/*.c)
 
 if(PDFLOW_WITH_CHOLMOD)

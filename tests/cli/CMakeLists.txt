@@ -1,5 +1,5 @@
 file(GLOB cli_tests CONFIGURE_DEPENDS *.cpp)
-pdflow_add_test(cli_test SOURCES ${cli_tests} LIBRARIES io_test_support pdflow)
+pdflow_add_test(cli_test SOURCES ${cli_tests} LIBRARIES io_test_support pdflow_cli_parts)
 target_compile_definitions(cli_test PRIVATE PDFLOW_PROGRAM="$<TARGET_FILE:pdflow_cli>")
 add_dependencies(cli_test pdflow_cli)
 

@@ -1,0 +1,46 @@
+#include "selftest/checks.h"
+
+/* Just past the widths of vectors, warps and blocks, and enough for several threads. */
+static const int64_t SIZES[] = {0, 1, 2, 7, 33, 257, 1025, 4099, 70001};
+
+const Check CHECKS[] = {
+    {"elementwise", check_elementwise, 0, 70001},
+    {"reductions", check_reductions, 0, 70001},
+    {"select", check_select, 0, 70001},
+    {"cg", check_cg, 1, 70001},
+    {"elastic_prox", check_elastic, 0, 70001},
+    {"ball_prox", check_balls, 0, 4099},
+    {"dense_products", check_dense_products, 0, 4099},
+    {"row_scales", check_row_scales, 1, 1025},
+    {"convert", check_convert, 0, 1025},
+    {"matrix_product", check_product, 1, 257},
+    {"gram", check_gram, 1, 257},
+    {"cholesky", check_cholesky, 1, 257},
+    {"qr", check_qr, 1, 257},
+    {"svd", check_svd, 1, 257},
+    {"gradient", check_gradient, 1, 1025},
+    {"tv_jacobian", check_stencil_normal, 1, 1025},
+    {"sparse_cholesky", check_grid_factor, 1, 257},
+    {"picture_load", check_rof_load, 1, 1025},
+    {"tv_certificate", check_rof_point, 1, 1025},
+    {"tv_warm_up", check_rof_warm_up, 1, 1025},
+};
+const int CHECK_COUNT = sizeof CHECKS / sizeof *CHECKS;
+
+Verdict check_all_sizes(Backend *backend, const Check *check, int64_t *worst_size) {
+    Verdict worst = {.what = ""};
+    *worst_size = check->smallest_size;
+    for (size_t i = 0; i < sizeof SIZES / sizeof *SIZES && !backend->error; i++) {
+        if (SIZES[i] < check->smallest_size || SIZES[i] > check->largest_size) {
+            continue;
+        }
+        const Verdict verdict = rig_run(backend, check->run, SIZES[i]);
+        worst.comparisons += verdict.comparisons;
+        if (verdict.error > worst.error) {
+            worst.error = verdict.error;
+            worst.what = verdict.what;
+            *worst_size = SIZES[i];
+        }
+    }
+    return worst;
+}

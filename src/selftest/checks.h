@@ -1,0 +1,27 @@
+/* Every back-end operation against a serial reference that shares no code with it. */
+#ifndef PDFLOW_SELFTEST_CHECKS_H
+#define PDFLOW_SELFTEST_CHECKS_H
+
+#include "selftest/rig.h"
+
+typedef struct {
+    const char *name;
+    CheckFunction *run;
+    int64_t smallest_size;
+    int64_t largest_size;
+} Check;
+
+extern const Check CHECKS[];
+extern const int CHECK_COUNT;
+
+/* The worst result over awkward sizes; `worst_size` receives the size that had it. */
+Verdict check_all_sizes(Backend *backend, const Check *check, int64_t *worst_size);
+
+CheckFunction check_elementwise, check_reductions, check_select, check_cg;
+CheckFunction check_elastic, check_balls;
+CheckFunction check_dense_products, check_row_scales, check_convert;
+CheckFunction check_product, check_gram, check_cholesky, check_qr, check_svd;
+CheckFunction check_gradient, check_stencil_normal, check_grid_factor;
+CheckFunction check_rof_load, check_rof_point, check_rof_warm_up;
+
+#endif

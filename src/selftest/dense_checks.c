@@ -1,0 +1,117 @@
+#include "selftest/checks.h"
+
+#include <math.h>
+
+/* The side of a matrix that does not vary. */
+enum { OTHER_SIDE = 71 };
+
+static void check_products_of(Rig *rig, int64_t m, int64_t n, Precision precision, bool all) {
+    Backend *backend = rig->backend;
+    const int mark = backend_mark(backend);
+    const double beta = 0.25, theta = 1.5;
+    const MatrixMirror A = rig_matrix(rig, m, n, precision, false);
+    const SelectionMirror some = rig_selection(rig, n);
+    const Selection columns = all ? select_all(n) : some.device;
+    const Mirror x = rig_random(rig, n, 1), d = rig_random(rig, m, 1);
+    const Mirror applied = rig_output(rig, m), adjoint = rig_output(rig, n);
+    const Mirror normal = rig_output(rig, m), diagonal = rig_output(rig, m);
+    rig_refresh(rig, adjoint); /* entries outside the selection must stay */
+
+    for (int64_t i = 0; i < m; i++) {
+        normal.host[i] = beta * d.host[i];
+        diagonal.host[i] = beta;
+    }
+    for (int64_t k = 0; k < columns.count; k++) {
+        const int64_t j = all ? k : some.host[k];
+        const double *column = A.host + j * m;
+        for (int64_t i = 0; i < m; i++) {
+            adjoint.host[j] += column[i] * d.host[i];
+        }
+        for (int64_t i = 0; i < m; i++) {
+            applied.host[i] += column[i] * x.host[j];
+            normal.host[i] += theta * column[i] * adjoint.host[j];
+            diagonal.host[i] += theta * column[i] * column[i];
+        }
+    }
+    backend->dense.apply(backend, A.device, columns, x.device, applied.device);
+    backend->dense.adjoint(backend, A.device, columns, d.device, adjoint.device);
+    backend->dense.normal(backend, A.device, columns, beta, theta, d.device, normal.device);
+    backend->dense.normal_diagonal(backend, A.device, columns, beta, theta, diagonal.device);
+    rig_expect(rig, "A x", applied, DOUBLE_TOLERANCE);
+    rig_expect(rig, "A'd", adjoint, DOUBLE_TOLERANCE);
+    rig_expect(rig, "A P A'd", normal, DOUBLE_TOLERANCE);
+    rig_expect(rig, "diagonal of A P A'", diagonal, DOUBLE_TOLERANCE);
+    backend_rewind(backend, mark);
+}
+
+void check_dense_products(Rig *rig, int64_t size) {
+    check_products_of(rig, OTHER_SIDE, size, FLOAT32, false);
+    check_products_of(rig, OTHER_SIDE, size, FLOAT64, true);
+    check_products_of(rig, size, OTHER_SIDE, FLOAT32, true);
+    check_products_of(rig, size, OTHER_SIDE, FLOAT64, false);
+}
+
+static void check_row_scales_of(Rig *rig, int64_t m, int64_t n, bool row_major) {
+    enum { ZERO_ROW = 1, HUGE_ROW, TINY_ROW, INFINITE_ROW, NAN_ROW };
+    const MatrixMirror A = rig_matrix(rig, m, n, FLOAT64, row_major);
+    const double factors[] = {1, 0, 1e200, 1e-200, INFINITY, NAN};
+    double *norms = rig_host_zeros(rig, m, sizeof(double));
+    for (int64_t k = 0; k < m * n; k++) {
+        const int64_t i = k % m;
+        norms[i] = hypot(norms[i], A.host[k]);
+        A.host[k] *= i <= NAN_ROW ? factors[i] : 1;
+    }
+    rig_refresh_matrix(rig, A);
+    const Mirror scale = rig_output(rig, m);
+    rig->backend->dense.row_scales(rig->backend, A.device, scale.device);
+    const double *got = rig_download(rig, m, sizeof(double), scale.device);
+    for (int64_t i = 0; i < m; i++) {
+        if (i == ZERO_ROW) {
+            rig_expect_true(rig, "scale of a zero row", got[i] == 1);
+        } else if (i == HUGE_ROW || i == TINY_ROW) {
+            rig_expect_value(rig, "scale of an extreme row", got[i] * factors[i] * norms[i], 1,
+                             0.3);
+        } else if (i == INFINITE_ROW || i == NAN_ROW) {
+            rig_expect_true(rig, "scale of a row that is not finite", isnan(got[i]));
+        } else {
+            rig_expect_value(rig, "row scale", got[i] * norms[i], 1, DOUBLE_TOLERANCE);
+        }
+    }
+}
+
+void check_row_scales(Rig *rig, int64_t size) {
+    for (int row_major = 0; row_major < 2; row_major++) {
+        check_row_scales_of(rig, size, OTHER_SIDE, row_major);
+        check_row_scales_of(rig, OTHER_SIDE, size, row_major);
+    }
+}
+
+/* The bits of the variant choose precisions and layouts; its remainders mix in the rest. */
+static void check_convert_variant(Rig *rig, int64_t size, int variant) {
+    Backend *backend = rig->backend;
+    const int mark = backend_mark(backend);
+    const bool scaled = variant % 3 != 0, all = variant % 5 < 2, tall = variant % 7 < 3;
+    const int64_t m = tall ? size : OTHER_SIDE, n = tall ? OTHER_SIDE : size;
+    const MatrixMirror from = rig_matrix(rig, m, n, variant & 1 ? FLOAT32 : FLOAT64, variant & 2);
+    const SelectionMirror some = rig_selection(rig, n);
+    const Selection columns = all ? select_all(n) : some.device;
+    const MatrixMirror to =
+        rig_matrix(rig, m, columns.count, variant & 4 ? FLOAT32 : FLOAT64, variant & 8);
+    const Mirror scale = rig_random(rig, m, 2);
+    for (int64_t k = 0; k < columns.count; k++) {
+        for (int64_t i = 0; i < m; i++) {
+            to.host[i + k * m] =
+                (scaled ? scale.host[i] : 1) * from.host[i + (all ? k : some.host[k]) * m];
+        }
+    }
+    backend->dense.convert(backend, from.device, columns, scaled ? scale.device : NULL, to.device);
+    rig_expect_values(rig, "converted matrix", m * columns.count, rig_read_matrix(rig, to.device),
+                      to.host, variant & 4 ? 1e-7 : DOUBLE_TOLERANCE);
+    backend_rewind(backend, mark);
+}
+
+void check_convert(Rig *rig, int64_t size) {
+    for (int variant = 0; variant < 16; variant++) {
+        check_convert_variant(rig, size, variant);
+    }
+}

@@ -1,0 +1,207 @@
+#include "selftest/checks.h"
+#include "selftest/grid_reference.h"
+
+#include <math.h>
+
+static const double RHO = 5, CENTRE = 0.25, RANGE = 2;
+
+static double *zeros(Rig *rig, int64_t size) {
+    return rig_host_zeros(rig, size, sizeof(double));
+}
+
+static Picture planar(Grid grid, double *values) {
+    return (Picture){values, grid.columns, 1, grid.rows * grid.columns};
+}
+
+static Picture interleaved(Grid grid, double *values) {
+    return (Picture){values, grid.columns * grid.channels, grid.channels, 1};
+}
+
+static int64_t interleaved_index(Grid grid, int64_t k) {
+    const int64_t pixels = grid.rows * grid.columns;
+    return k % pixels * grid.channels + k / pixels;
+}
+
+static void check_load_on(Rig *rig, Grid grid) {
+    Backend *backend = rig->backend;
+    const int64_t size = grid_size(grid);
+    const Mirror source = rig_random(rig, size, 3), image = rig_output(rig, size);
+    double lowest = INFINITY, highest = -INFINITY;
+    for (int64_t k = 0; k < size; k++) {
+        image.host[k] = source.host[interleaved_index(grid, k)];
+        lowest = fmin(lowest, image.host[k]);
+        highest = fmax(highest, image.host[k]);
+    }
+    const Picture from = interleaved(grid, source.device);
+    const PixelRange range = backend->rof.load(backend, grid, from, image.device);
+    rig_expect(rig, "pixels", image, DOUBLE_TOLERANCE);
+    rig_expect_true(rig, "range",
+                    range.finite && range.lowest == lowest && range.highest == highest);
+    source.host[size / 2] = grid.coupled ? NAN : INFINITY;
+    rig_refresh(rig, source);
+    rig_expect_true(rig, "pixel that is not finite",
+                    !backend->rof.load(backend, grid, from, image.device).finite);
+}
+
+void check_rof_load(Rig *rig, int64_t size) {
+    for_each_grid(rig, size, check_load_on);
+}
+
+static double misalignment_square(Rig *rig, Grid grid, const double *lambda, double scale,
+                                  const double *p) {
+    double *moved = zeros(rig, 2 * grid_size(grid)), sum = 0;
+    for (int64_t k = 0; k < 2 * grid_size(grid); k++) {
+        moved[k] = lambda[k] - scale * p[k];
+    }
+    reference_project(grid_balls(grid), 1, moved);
+    for (int64_t k = 0; k < 2 * grid_size(grid); k++) {
+        sum += pow(lambda[k] - moved[k], 2);
+    }
+    return sum;
+}
+
+static RofSums reference_sums(Rig *rig, Grid grid, const double *image, const double *u,
+                              const double *lambda) {
+    const Balls balls = grid_balls(grid);
+    double *p = zeros(rig, 2 * grid_size(grid)), *adjoint = zeros(rig, grid_size(grid));
+    reference_gradient(grid, u, p);
+    reference_adjoint(grid, lambda, adjoint);
+    RofSums sums = {.alignment_square = misalignment_square(rig, grid, lambda, 1, p),
+                    .normalised_square = misalignment_square(rig, grid, lambda, 1 / RANGE, p)};
+    for (int64_t i = 0; i < balls.count; i++) {
+        const double length = sqrt(ball_product(balls, i, p, p)) / RANGE;
+        sums.variation += length;
+        sums.slack += length + ball_product(balls, i, lambda, p) / RANGE;
+        sums.difference_square += length * length;
+        sums.dual_square += ball_product(balls, i, lambda, lambda);
+    }
+    for (int64_t k = 0; k < grid_size(grid); k++) {
+        sums.change_square += pow((u[k] - image[k]) / RANGE, 2);
+        sums.image_square += pow((image[k] - CENTRE) / RANGE, 2);
+        sums.image_sum += (image[k] - CENTRE) / RANGE;
+        sums.stationarity_square += pow(RHO * (u[k] - image[k]) - adjoint[k], 2);
+    }
+    return sums;
+}
+
+static void expect_sums(Rig *rig, RofSums got, RofSums expected) {
+#define EXPECT_SUM(name)                                                                           \
+    rig_expect_value(rig, #name, got.name, expected.name, 10 * DOUBLE_TOLERANCE)
+    EXPECT_SUM(variation);
+    EXPECT_SUM(slack);
+    EXPECT_SUM(difference_square);
+    EXPECT_SUM(change_square);
+    EXPECT_SUM(image_square);
+    EXPECT_SUM(image_sum);
+    EXPECT_SUM(dual_square);
+    EXPECT_SUM(stationarity_square);
+    EXPECT_SUM(alignment_square);
+    EXPECT_SUM(normalised_square);
+#undef EXPECT_SUM
+}
+
+static void check_point_on(Rig *rig, Grid grid) {
+    Backend *backend = rig->backend;
+    const int64_t size = grid_size(grid);
+    const Mirror image = rig_random(rig, size, 1), u = rig_random(rig, size, 1);
+    const Rof rof = {grid, image.device, RHO, CENTRE, RANGE};
+
+    /* The stored field is half of lambda, and overshoots the balls as rounding would. */
+    const Mirror field = rig_random(rig, 2 * size, 1), lambda = rig_output(rig, 2 * size);
+    reference_gradient(grid, rig_random(rig, size, 0.7).host, field.host);
+    reference_project(grid_balls(grid), 0.5 * (1 + 1e-7), field.host);
+    rig_refresh(rig, field);
+    for (int64_t k = 0; k < 2 * size; k++) {
+        lambda.host[k] = 2 * field.host[k];
+    }
+    reference_project(grid_balls(grid), 1, lambda.host);
+    RofPoint point = {u.device,
+                      {field.device, FLOAT64, grid.columns, grid.rows * grid.columns, size, 2}};
+    expect_sums(rig, backend->rof.certify(backend, &rof, point),
+                reference_sums(rig, grid, image.host, u.host, lambda.host));
+
+    point.u = NULL;
+    const Mirror stored = rig_output(rig, size);
+    reference_adjoint(grid, lambda.host, u.host);
+    for (int64_t k = 0; k < size; k++) {
+        stored.host[interleaved_index(grid, k)] = u.host[k] = image.host[k] + u.host[k] / RHO;
+    }
+    expect_sums(rig, backend->rof.certify(backend, &rof, point),
+                reference_sums(rig, grid, image.host, u.host, lambda.host));
+    backend->rof.store(backend, &rof, point, interleaved(grid, stored.device),
+                       planar(grid, lambda.device), planar(grid, lambda.device + size));
+    rig_expect(rig, "stored u", stored, DOUBLE_TOLERANCE);
+    rig_expect(rig, "stored lambda", lambda, DOUBLE_TOLERANCE);
+}
+
+void check_rof_point(Rig *rig, int64_t size) {
+    for_each_grid(rig, size, check_point_on);
+}
+
+/* Accelerated projected gradient on lambda itself, in the caller's units. */
+static void reference_warm_up(Rig *rig, Grid grid, const double *image, int iterations,
+                              double *lambda) {
+    const int64_t size = grid_size(grid);
+    double *y = zeros(rig, 2 * size), *next = zeros(rig, 2 * size), *u = zeros(rig, size);
+    for (int iteration = 0; iteration < iterations; iteration++) {
+        reference_adjoint(grid, y, u);
+        for (int64_t k = 0; k < size; k++) {
+            u[k] = image[k] + u[k] / RHO;
+        }
+        reference_gradient(grid, u, next);
+        for (int64_t k = 0; k < 2 * size; k++) {
+            next[k] = y[k] - RHO / 8 * next[k];
+        }
+        reference_project(grid_balls(grid), 1, next);
+        for (int64_t k = 0; k < 2 * size; k++) {
+            y[k] = next[k] + iteration / (iteration + 5.0) * (next[k] - lambda[k]);
+            lambda[k] = next[k];
+        }
+    }
+}
+
+static RofWarmUp started(Rig *rig, const Rof *rof, const RofWarmUp *previous, Precision precision) {
+    RofWarmUp state = {.precision = precision, .radius = 1 / (RHO * RANGE)};
+    rig->backend->rof.start(rig->backend, rof, previous, &state);
+    if (rig->backend->error) {
+        longjmp(rig->abandon, 1);
+    }
+    state.dual.scale = RHO * RANGE;
+    return state;
+}
+
+static void expect_dual(Rig *rig, const char *what, const Rof *rof, RofWarmUp state, Mirror lambda,
+                        double tolerance) {
+    const Grid grid = rof->grid;
+    rig->backend->rof.store(rig->backend, rof, (RofPoint){.dual = state.dual},
+                            planar(grid, rig_output(rig, grid_size(grid)).device),
+                            planar(grid, lambda.device),
+                            planar(grid, lambda.device + grid_size(grid)));
+    rig_expect(rig, what, lambda, tolerance);
+}
+
+/* The counts make full and partial batches. */
+static void check_warm_up_on(Rig *rig, Grid grid) {
+    enum { FIRST_PART = 11, SECOND_PART = 2 };
+    Backend *backend = rig->backend;
+    const Mirror image = rig_random(rig, grid_size(grid), 1);
+    const Mirror lambda = rig_output(rig, 2 * grid_size(grid));
+    const Rof rof = {grid, image.device, RHO, CENTRE, RANGE};
+    reference_warm_up(rig, grid, image.host, FIRST_PART + SECOND_PART, lambda.host);
+
+    RofWarmUp exact = started(rig, &rof, NULL, FLOAT64);
+    backend->rof.iterate(backend, grid, &exact, 0, FIRST_PART + SECOND_PART);
+    expect_dual(rig, "float64 iterate", &rof, exact, lambda, DOUBLE_TOLERANCE);
+
+    RofWarmUp single = started(rig, &rof, NULL, FLOAT32);
+    backend->rof.iterate(backend, grid, &single, 0, FIRST_PART);
+    RofWarmUp promoted = started(rig, &rof, &single, FLOAT64);
+    backend->rof.iterate(backend, grid, &single, FIRST_PART, SECOND_PART);
+    backend->rof.iterate(backend, grid, &promoted, FIRST_PART, SECOND_PART);
+    expect_dual(rig, "float32 iterate", &rof, single, lambda, SINGLE_TOLERANCE);
+    expect_dual(rig, "promoted iterate", &rof, promoted, lambda, SINGLE_TOLERANCE);
+}
+
+void check_rof_warm_up(Rig *rig, int64_t size) {
+    for_each_grid(rig, size, check_warm_up_on);
+}

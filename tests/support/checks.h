@@ -1,0 +1,31 @@
+// The library's own checks of back-end operations, as test parameters.
+#ifndef PDFLOW_TESTS_SUPPORT_CHECKS_H
+#define PDFLOW_TESTS_SUPPORT_CHECKS_H
+
+#include "backend.h"
+
+extern "C" {
+#include "selftest/checks.h"
+}
+
+#include <gtest/gtest.h>
+
+class CheckTest : public testing::TestWithParam<int> {
+  public:
+    static std::string name_of(const testing::TestParamInfo<int> &info) {
+        return CHECKS[info.param].name;
+    }
+
+  protected:
+    static void expect_passes(Backend *backend) {
+        int64_t size = 0;
+        const Verdict verdict = check_all_sizes(backend, &CHECKS[GetParam()], &size);
+        EXPECT_EQ(backend->error, PDFLOW_OK) << backend->message;
+        EXPECT_LE(verdict.error, 1) << verdict.what << " at size " << size;
+        // Only a back end without a sparse factorisation has nothing to compare for it.
+        EXPECT_TRUE(verdict.comparisons > 0 || (CHECKS[GetParam()].run == check_grid_factor &&
+                                                backend->grid_factor.create == nullptr));
+    }
+};
+
+#endif

@@ -1,0 +1,19 @@
+// The tests in common/ are linked once per back end, each time with its own definition of these.
+#ifndef PDFLOW_TESTS_SUPPORT_DEVICE_H
+#define PDFLOW_TESTS_SUPPORT_DEVICE_H
+
+#include "backend.h"
+
+pdflow_device device_under_test();
+void open_backend_under_test(Backend *backend);
+
+// Bytes that the solver could have leaked: it allocates from the pool that this counts.
+size_t bytes_in_use();
+
+inline pdflow_options default_options() {
+    pdflow_options options = PDFLOW_INIT(pdflow_options);
+    options.device = device_under_test();
+    return options;
+}
+
+#endif

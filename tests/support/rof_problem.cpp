@@ -1,0 +1,129 @@
+#include "support/rof_problem.h"
+
+namespace {
+
+// Calls visit(difference, from, to) with the indices of each difference that is not zero.
+template <typename Visit>
+void for_each_difference(const RofProblem &problem, Visit visit) {
+    const int64_t row = problem.columns * problem.channels, size = problem.rows * row;
+    for (int64_t k = 0; k < size; k++) {
+        if (k + row < size) {
+            visit(k, k, k + row);
+        }
+        if (k % row + problem.channels < row) {
+            visit(size + k, k, k + problem.channels);
+        }
+    }
+}
+
+int64_t group_size(const RofProblem &problem) {
+    return problem.coupling == PDFLOW_CHANNELS_COUPLED ? problem.channels : 1;
+}
+
+} // namespace
+
+pdflow_denoise_problem RofProblem::description() const {
+    pdflow_denoise_problem problem = PDFLOW_INIT(pdflow_denoise_problem);
+    problem.image = image.data();
+    problem.rows = rows;
+    problem.columns = columns;
+    problem.channels = channels;
+    problem.rho = rho;
+    problem.coupling = coupling;
+    return problem;
+}
+
+Values RofProblem::gradient(const Values &u) const {
+    Values p(2 * u.size());
+    for_each_difference(*this, [&](int64_t k, int64_t from, int64_t to) { p[k] = u[to] - u[from]; });
+    return p;
+}
+
+Values RofProblem::gradient_adjoint(const Values &p) const {
+    Values u(p.size() / 2);
+    for_each_difference(*this, [&](int64_t k, int64_t from, int64_t to) {
+        u[to] += p[k];
+        u[from] -= p[k];
+    });
+    return u;
+}
+
+Values RofProblem::group_norms(const Values &p) const {
+    const size_t size = image.size(), group = group_size(*this);
+    Values squares(size / group), norms(p.size());
+    for (size_t k = 0; k < p.size(); k++) {
+        squares[k % size / group] += p[k] * p[k];
+    }
+    for (size_t k = 0; k < p.size(); k++) {
+        norms[k] = std::sqrt(squares[k % size / group]);
+    }
+    return norms;
+}
+
+double RofProblem::objective(const Values &u) const {
+    const Values norms = group_norms(gradient(u));
+    return std::accumulate(norms.begin(), norms.end(), 0.0) / double(2 * group_size(*this)) +
+           rho / 2 * std::pow(norm(u - image), 2);
+}
+
+double RofProblem::dual_objective(const Values &lambda) const {
+    return -dot(lambda, gradient(image)) - std::pow(norm(gradient_adjoint(lambda)), 2) / (2 * rho);
+}
+
+double RofProblem::kkt_residual(const RofAnswer &answer) const {
+    const Values p = gradient(answer.u);
+    Values shrunk = p - answer.lambda;
+    const Values norms = group_norms(shrunk);
+    for (size_t k = 0; k < p.size(); k++) {
+        shrunk[k] *= 1 - 1 / std::fmax(norms[k], 1);
+    }
+    const Values stationarity = rho * (answer.u - image) - gradient_adjoint(answer.lambda);
+    return std::fmax(norm(stationarity) / (1 + norm(image)), norm(p - shrunk) / (1 + norm(p)));
+}
+
+RofAnswer RofProblem::solve(const pdflow_options &options) const {
+    return solve(description(), options);
+}
+
+RofAnswer RofProblem::solve(const pdflow_denoise_problem &stored,
+                            const pdflow_options &options) const {
+    RofAnswer answer = {PDFLOW_OK, PDFLOW_INIT(pdflow_report), Values(image.size(), -7),
+                        Values(2 * image.size(), -7)};
+    answer.error =
+        pdflow_denoise(&stored, &options, answer.u.data(), answer.lambda.data(), &answer.report);
+    return answer;
+}
+
+RofAnswer RofProblem::solve_checked(double tolerance, pdflow_options options) const {
+    options.tolerance = tolerance;
+    RofAnswer answer = solve(options);
+    const pdflow_report &report = answer.report;
+    EXPECT_EQ(answer.error, PDFLOW_OK) << report.message;
+    EXPECT_STREQ(pdflow_status_name(report.status), "solved");
+    EXPECT_EQ(report.device, options.device);
+    EXPECT_LE(kkt_residual(answer), tolerance);
+    EXPECT_THAT(group_norms(answer.lambda), testing::Each(testing::Le(1 + 1e-14)));
+    const double value = objective(answer.u);
+    EXPECT_NEAR(report.objective, value, 1e-10 * value);
+    EXPECT_NEAR(report.duality_gap, value - dual_objective(answer.lambda), 1e-10 * value);
+    return answer;
+}
+
+RofProblem problem_t(double rho) {
+    return {1, 4, 1, {0, 0, 1, 1}, rho};
+}
+
+RofProblem noisy_scene(int64_t rows, int64_t columns, int64_t channels, double rho) {
+    RofProblem problem = {rows, columns, channels, gaussian(rows * columns * channels, 3, 0.1), rho};
+    double *pixel = problem.image.data();
+    for (int64_t i = 0; i < rows; i++) {
+        for (int64_t j = 0; j < columns; j++) {
+            const double y = double(i) / double(rows), x = double(j) / double(columns);
+            const bool in_disc = std::hypot(x - 0.4, y - 0.5) < 0.3;
+            for (int64_t c = 0; c < channels; c++) {
+                *pixel++ += 0.3 * x + in_disc * 0.6 / double(c + 1);
+            }
+        }
+    }
+    return problem;
+}

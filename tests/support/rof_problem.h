@@ -1,0 +1,41 @@
+// Denoising problems, and their residuals recomputed without the library.
+#ifndef PDFLOW_TESTS_SUPPORT_ROF_PROBLEM_H
+#define PDFLOW_TESTS_SUPPORT_ROF_PROBLEM_H
+
+#include "support/device.h"
+#include "support/values.h"
+
+struct RofAnswer {
+    pdflow_error error;
+    pdflow_report report;
+    Values u, lambda;
+};
+
+struct RofProblem {
+    int64_t rows, columns, channels;
+    Values image; // (rows, columns, channels)
+    double rho;
+    pdflow_coupling coupling = PDFLOW_CHANNELS_COUPLED;
+
+    pdflow_denoise_problem description() const;
+
+    Values gradient(const Values &u) const;
+    Values gradient_adjoint(const Values &p) const;
+    // For each entry of p, the norm of the group that it belongs to.
+    Values group_norms(const Values &p) const;
+    double objective(const Values &u) const;
+    double dual_objective(const Values &lambda) const;
+    double kkt_residual(const RofAnswer &answer) const;
+
+    RofAnswer solve(const pdflow_options &options = default_options()) const;
+    RofAnswer solve(const pdflow_denoise_problem &stored, const pdflow_options &options) const;
+    // Also expects "solved", and checks that claim and the reported gap.
+    RofAnswer solve_checked(double tolerance, pdflow_options options = default_options()) const;
+};
+
+// The one-row image 0 0 1 1.
+RofProblem problem_t(double rho);
+// A ramp and a disc, with Gaussian noise of 0.1.
+RofProblem noisy_scene(int64_t rows, int64_t columns, int64_t channels, double rho);
+
+#endif
