@@ -38,7 +38,7 @@ $(tools)/installed: bench/requirements.txt
 # Settings that keep an old OpenBLAS safe would slow both sides down.
 compare: all $(tools)/installed
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE \
-		$(tools)/python bench/compare.py --program $(BUILD)/pdflow $(COMPARE_FLAGS)
+		$(tools)/python -B -m bench.compare --program $(BUILD)/pdflow $(COMPARE_FLAGS)
 
 lint:
 	@$(install_missing) $(PACKAGES) $(TEST_PACKAGES) $(LINT_PACKAGES)

@@ -8,8 +8,9 @@ function(pdflow_add_test name)
   target_link_libraries(${name} PRIVATE ${arg_LIBRARIES} GTest::gmock GTest::gtest_main)
   # The tests' own code compiles twice as fast this way, and the library stays optimised.
   target_compile_options(${name} PRIVATE -O1)
+  # Tests run side by side, and a thread that spins while it waits would hold up the others.
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES
-                       PROPERTIES TIMEOUT 600)
+                       PROPERTIES TIMEOUT 600 ENVIRONMENT OMP_WAIT_POLICY=passive)
 endfunction()
 
 # What every back end must pass. Each links these objects with its own support/device.h.

@@ -1,0 +1,67 @@
+"""Runs pdflow and its peers side by side on the CPU, at equal accuracy, and prints Markdown."""
+
+import argparse
+import os
+import platform
+import tempfile
+from importlib.metadata import version
+from pathlib import Path
+
+from threadpoolctl import ThreadpoolController
+
+from . import denoising, recovery
+from .harness import Harness, print_table_head
+
+PARTS = ["recovery", "denoising", "memory"]
+
+
+def processor_name() -> str:
+    description = Path("/proc/cpuinfo")
+    lines = description.read_text().splitlines() if description.exists() else []
+    names = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+    return next(names, platform.machine())
+
+
+def set_up_peers(threads: int) -> None:
+    """NumPy's BLAS does the products. SciPy's second copy sees only short vectors, and its threads
+    would take the cores from NumPy's."""
+    for library in ThreadpoolController().select(user_api="blas").lib_controllers:
+        if "scipy.libs" in library.filepath:
+            library.set_num_threads(1)
+        else:
+            library.set_num_threads(threads)
+            kernel = getattr(library, "architecture", "unknown")
+            print(f"- peers' BLAS: {library.internal_api} {library.version}, kernel {kernel}")
+    print("- " + ", ".join(f"{n} {version(n)}" for n in ["numpy", "scipy", "scikit-image"]))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="make compare", description=__doc__)
+    parser.add_argument("--program", type=Path, required=True, help="the pdflow program")
+    parser.add_argument("--threads", type=int, default=len(os.sched_getaffinity(0)))
+    parser.add_argument("--repeats", type=int, default=5, help="times are medians of these")
+    parser.add_argument("--only", choices=PARTS)
+    parser.add_argument("--quick", action="store_true", help="small sizes, to try the script")
+    given = parser.parse_args()
+    parts = [given.only] if given.only else PARTS
+
+    with tempfile.TemporaryDirectory() as directory:
+        harness = Harness(
+            given.program.resolve(), Path(directory), given.threads, given.repeats, given.quick
+        )
+        info = harness.info()
+        print(f"- {processor_name()}, {given.threads} threads, medians of {given.repeats}")
+        print(f"- pdflow {info['version']}: {info['simd']}, {info['blas']}")
+        set_up_peers(given.threads)
+        if "recovery" in parts:
+            recovery.compare_speed(harness)
+        if "denoising" in parts:
+            denoising.compare_speed(harness)
+        if "memory" in parts:
+            print_table_head("Peak memory of the program", "work", "peak", "target")
+            recovery.measure_memory(harness)
+            denoising.measure_memory(harness)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,84 @@
+"""Runs the pdflow program, times the peers and prints tables."""
+
+import json
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+# The peers' BLAS threads spin for a while after a call, and would take a core from the next run.
+SETTLING_SECONDS = 0.3
+
+# A child inherits the peak of the process that starts it, so a small one has to stand between.
+PRINT_PEAK_KILOBYTES = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
+
+@dataclass(frozen=True)
+class Harness:
+    program: Path
+    directory: Path
+    threads: int
+    repeats: int
+    quick: bool
+
+    def save(self, name: str, values: Array) -> None:
+        np.save(self.directory / name, values)
+
+    def load(self, name: str) -> Array:
+        values: Array = np.load(self.directory / name)
+        return values
+
+    def _output(self, command: list[str]) -> str:
+        return subprocess.check_output(command, cwd=self.directory, text=True)
+
+    def _command(self, words: str) -> list[str]:
+        return [str(self.program), *words.split(), "--device=cpu", f"--threads={self.threads}"]
+
+    def info(self) -> dict[str, Any]:
+        return dict(json.loads(self._output([str(self.program), "info", "--json"])))
+
+    def solve(self, words: str) -> dict[str, Any]:
+        """The report of one run in a fresh process. Raises unless the problem is solved."""
+        return dict(json.loads(self._output(self._command(f"{words} --json"))))
+
+    def peak_bytes(self, words: str) -> int:
+        launcher = [sys.executable, "-c", PRINT_PEAK_KILOBYTES]
+        return 1024 * int(self._output(launcher + self._command(f"{words} --quiet")))
+
+    def race(self, words: str, peer: Callable[[], object]) -> tuple[float, float]:
+        """Median seconds of pdflow and of the peer, which take turns."""
+        ours, theirs = [], []
+        for _ in range(self.repeats):
+            start = time.perf_counter()
+            peer()
+            theirs.append(time.perf_counter() - start)
+            time.sleep(SETTLING_SECONDS)
+            ours.append(self.solve(words)["seconds"])
+        return statistics.median(ours), statistics.median(theirs)
+
+
+def print_row(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def print_table_head(title: str, *columns: str) -> None:
+    print(f"\n## {title}\n")
+    print_row(*columns)
+    print("|---" * len(columns) + "|")
+
+
+def milliseconds(seconds: float) -> str:
+    return f"{1e3 * seconds:.1f}" if seconds < 0.1 else f"{1e3 * seconds:.0f}"
