@@ -111,6 +111,7 @@ typedef struct {
 } StencilOps;
 
 typedef struct {
+    /* `from` may be the image itself. */
     PixelRange (*load)(Backend *, Grid, Picture from, double *image);
     /* Allocates the state in its precision and starts at zero, or goes on from a float32 one.
        The scale of its dual field is left to the caller. */
@@ -119,7 +120,7 @@ typedef struct {
     void (*iterate)(Backend *, Grid, RofWarmUp *, int64_t first, int64_t count);
     /* These two move lambda into the unit balls first, and see the same bits. */
     RofSums (*certify)(Backend *, const Rof *, RofPoint);
-    /* The two parts of lambda are stored if their values are not NULL. */
+    /* The two parts of lambda are stored if their values are not NULL. u may be the image. */
     void (*store)(Backend *, const Rof *, RofPoint, Picture u, Picture vertical,
                   Picture horizontal);
 } RofOps;

@@ -27,12 +27,14 @@ def objective(u: Array, image: Array) -> float:
 
 
 def command_reaching(harness: Harness, image: Array, goal: float) -> str:
-    """With the loosest tolerance, in quarters of a decade, whose objective is as low."""
-    for tolerance in np.logspace(-1, -9, 33):
-        words = f"denoise noisy.npy --rho {RHO} --tol {tolerance:.2g} -o u.npy"
+    """With the fewest iterations, within 3%, whose objective is as low."""
+    iterations = 1
+    while iterations < 10**5:
+        words = f"denoise noisy.npy --rho {RHO} --tol 1e-6 --max-iterations {iterations} -o u.npy"
         harness.solve(words)
         if objective(harness.load("u.npy"), image) <= goal:
             return words
+        iterations += 1 + iterations // 32
     raise RuntimeError(f"pdflow does not reach the objective {goal}")
 
 

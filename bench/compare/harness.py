@@ -15,13 +15,16 @@ from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 
+SOLVED, STOPPED_SHORT = 0, 1
+
 # The peers' BLAS threads spin for a while after a call, and would take a core from the next run.
 SETTLING_SECONDS = 0.3
 
 # A child inherits the peak of the process that starts it, so a small one has to stand between.
 PRINT_PEAK_KILOBYTES = """
 import resource, subprocess, sys
-subprocess.run(sys.argv[1:], check=True)
+if subprocess.run(sys.argv[1:]).returncode != 0:
+    sys.exit(2)
 print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 """
 
@@ -42,7 +45,10 @@ class Harness:
         return values
 
     def _output(self, command: list[str]) -> str:
-        return subprocess.check_output(command, cwd=self.directory, text=True)
+        run = subprocess.run(command, cwd=self.directory, text=True, stdout=subprocess.PIPE)
+        if run.returncode not in (SOLVED, STOPPED_SHORT):
+            run.check_returncode()
+        return run.stdout
 
     def _command(self, words: str) -> list[str]:
         return [str(self.program), *words.split(), "--device=cpu", f"--threads={self.threads}"]
@@ -51,8 +57,8 @@ class Harness:
         return dict(json.loads(self._output([str(self.program), "info", "--json"])))
 
     def solve(self, words: str) -> dict[str, Any]:
-        """The report of one run in a fresh process. Raises unless the problem is solved."""
-        return dict(json.loads(self._output(self._command(f"{words} --json"))))
+        """The report of one run in a fresh process. The caller checks the result."""
+        return dict(json.loads(self._output(self._command(f"{words} --json --quiet"))))
 
     def peak_bytes(self, words: str) -> int:
         launcher = [sys.executable, "-c", PRINT_PEAK_KILOBYTES]

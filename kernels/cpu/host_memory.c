@@ -28,6 +28,13 @@ void *host_allocate(size_t bytes) {
     return buffer;
 }
 
+void host_fault_in(void *buffer, size_t bytes, int threads) {
+#pragma omp parallel for schedule(static) num_threads(threads)
+    for (size_t offset = 0; offset < bytes; offset += HUGE_PAGE) {
+        ((char *)buffer)[offset] = 0;
+    }
+}
+
 /* The rest of the first line that starts with `key`; empty if there is none. */
 static void read_field(const char *directory, const char *name, const char *key,
                        char value[PATH_LENGTH]) {

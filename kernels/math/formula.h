@@ -8,8 +8,11 @@
 
 #ifdef __CUDACC__
 #define FORMULA static __host__ __device__ __forceinline__
+#define UNROLLED
 #else
 #define FORMULA static inline __attribute__((always_inline))
+/* A loop over channels must vanish for the one over pixels to vectorise. */
+#define UNROLLED _Pragma("GCC unroll 4")
 #endif
 
 /* Unlike fmax and fmin, these compile to one vector instruction. */
@@ -23,6 +26,29 @@ FORMULA double smaller(double a, double b) {
 
 FORMULA double clamped(double value, double lowest, double highest) {
     return smaller(larger(value, lowest), highest);
+}
+
+/* 1 / sqrt(x) for a normal, finite x, to the last bit or two. */
+FORMULA double inverse_root(double x) {
+#if defined(__CUDA_ARCH__)
+    return rsqrt(x);
+#elif defined(__FMA__)
+    /* Wide square roots and divisions are several times slower than this: halving the exponent
+       guesses within 4%, and each step raises the error to the fourth power. */
+    union {
+        double value;
+        uint64_t bits;
+    } y = {x};
+    y.bits = 0x5fe6eb50c7b537a9U - (y.bits >> 1);
+    double root = y.value;
+    for (int step = 0; step < 2; step++) {
+        const double e = 1 - x * root * root;
+        root += root * e * (0.5 + e * (0.375 + e * 0.3125));
+    }
+    return root;
+#else
+    return 1 / sqrt(x);
+#endif
 }
 
 FORMULA double load_real(const void *values, int64_t i, Precision precision) {

@@ -3,7 +3,7 @@
  *
  *     u = image + D'y,   q+ = project(y - Du / 8),   y+ = q+ + momentum (q+ - q).
  *
- * Include this once per precision, with REAL, REAL_SQRT and TYPED(name) defined.
+ * Include this once per precision, with REAL and TYPED(name) defined.
  */
 #include "math/formula.h"
 
@@ -20,8 +20,14 @@ FORMULA REAL TYPED(rof_descend)(REAL y, REAL difference) {
     return y - (REAL)0.125 * difference;
 }
 
-FORMULA REAL TYPED(rof_shrinkage)(REAL square_norm, REAL radius) {
-    return radius / REAL_SQRT(square_norm > radius * radius ? square_norm : radius * radius);
+/* Squared norms are summed up from this, far below any squared radius, to have an inverse root. */
+FORMULA REAL TYPED(rof_least_square)(void) {
+    return (REAL)(sizeof(REAL) == sizeof(float) ? 1e-32 : 1e-250);
+}
+
+/* What the projection multiplies by. */
+FORMULA REAL TYPED(rof_shrinkage)(REAL inverse_norm, REAL radius) {
+    return radius * inverse_norm < 1 ? radius * inverse_norm : 1;
 }
 
 FORMULA void TYPED(rof_advance)(REAL projected, REAL momentum, REAL *q, REAL *y) {

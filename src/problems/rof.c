@@ -14,8 +14,28 @@ static Picture turned(Picture picture) {
                      picture.channel_stride};
 }
 
-static Rof load(Backend *backend, Grid grid, Picture picture, double rho) {
-    double *image = vector_new(backend, grid_size(grid));
+static bool is_planar(Grid grid, Picture picture) {
+    return picture.column_stride == 1 && picture.row_stride == grid.columns &&
+           (grid.channels == 1 || picture.channel_stride == grid.rows * grid.columns);
+}
+
+/* For packed pictures, which a grid's size spans. */
+static bool overlap(Grid grid, Picture a, Picture b) {
+    const uintptr_t first = (uintptr_t)a.values, second = (uintptr_t)b.values;
+    const uintptr_t distance = first > second ? first - second : second - first;
+    return b.values && distance < (uintptr_t)grid_size(grid) * sizeof(double);
+}
+
+/* Copying the image is a good part of a short solve. */
+static bool serves_as_it_is(Grid grid, Picture image, RofOutputs outputs) {
+    const bool in_place = outputs.u.values == image.values && is_planar(grid, outputs.u);
+    return is_planar(grid, image) && (in_place || !overlap(grid, image, outputs.u)) &&
+           !overlap(grid, image, outputs.vertical) && !overlap(grid, image, outputs.horizontal);
+}
+
+static Rof load(Backend *backend, Grid grid, Picture picture, double rho, RofOutputs outputs) {
+    double *image = serves_as_it_is(grid, picture, outputs) ? picture.values
+                                                            : vector_new(backend, grid_size(grid));
     if (!image) {
         return (Rof){0};
     }
@@ -61,7 +81,7 @@ Outcome rof_solve(Run *run, Grid grid, Picture image, double rho, RofOutputs out
         outputs =
             (RofOutputs){turned(outputs.u), turned(outputs.horizontal), turned(outputs.vertical)};
     }
-    const Rof rof = load(backend, grid, image, rho);
+    const Rof rof = load(backend, grid, image, rho, outputs);
     if (backend->error) {
         return (Outcome){0};
     }

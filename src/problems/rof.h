@@ -5,7 +5,8 @@
 #include "problems/quality.h"
 #include "support/run.h"
 
-/* Written last, so they may overlap the image. The two parts of lambda may be without values. */
+/* Packed in any order. Written last, so they may overlap the image. The two parts of lambda may
+   be without values. */
 typedef struct {
     Picture u;
     Picture vertical;

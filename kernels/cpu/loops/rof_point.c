@@ -16,23 +16,51 @@ static double *picture_line(Picture picture, int64_t channel, int64_t row) {
     return picture.values + channel * picture.channel_stride + row * picture.row_stride;
 }
 
+/* Ranges and sums are kept lane by lane, which vectorises without reordering any arithmetic. */
+enum { LANES = 64 };
+
+typedef struct {
+    double lowest[LANES], highest[LANES], poison[LANES];
+} LaneRanges;
+
+SPECIALISED void widen(LaneRanges *lanes, const double *pixels, int64_t count) {
+#pragma omp simd
+    for (int64_t k = 0; k < count; k++) {
+        lanes->lowest[k] = smaller(pixels[k], lanes->lowest[k]);
+        lanes->highest[k] = larger(pixels[k], lanes->highest[k]);
+        lanes->poison[k] += 0 * pixels[k]; /* NaN for an infinity or a NaN */
+    }
+}
+
 static PixelRange load(Backend *backend, Grid grid, Picture from, double *image) {
     double lowest = INFINITY, highest = -INFINITY, poison = 0;
-#pragma omp parallel for schedule(static) num_threads(team_for(backend, grid))                     \
-    reduction(min : lowest) reduction(max : highest) reduction(+ : poison)
-    for (int64_t i = 0; i < grid.rows; i++) {
-        for (int64_t channel = 0; channel < grid.channels; channel++) {
+#pragma omp parallel num_threads(team_for(backend, grid)) reduction(min : lowest)                  \
+    reduction(max : highest) reduction(+ : poison)
+    {
+        LaneRanges lanes;
+        for (int k = 0; k < LANES; k++) {
+            lanes.lowest[k] = INFINITY;
+            lanes.highest[k] = -INFINITY;
+            lanes.poison[k] = 0;
+        }
+        const Span mine = team_share(grid.rows);
+        for (int64_t n = mine.begin * grid.channels; n < mine.end * grid.channels; n++) {
+            const int64_t i = n / grid.channels, channel = n % grid.channels;
             const double *source = picture_line(from, channel, i);
             double *line = image + (channel * grid.rows + i) * grid.columns;
-            for (int64_t j = 0; j < grid.columns; j++) {
+            for (int64_t j = 0; line != source && j < grid.columns; j++) {
                 line[j] = source[j * from.column_stride];
             }
-#pragma omp simd reduction(min : lowest) reduction(max : highest) reduction(+ : poison)
-            for (int64_t j = 0; j < grid.columns; j++) {
-                lowest = smaller(line[j], lowest);
-                highest = larger(line[j], highest);
-                poison += 0 * line[j]; /* NaN for an infinity or a NaN */
+            int64_t j = 0;
+            for (; j + LANES <= grid.columns; j += LANES) {
+                widen(&lanes, line + j, LANES);
             }
+            widen(&lanes, line + j, grid.columns - j);
+        }
+        for (int k = 0; k < LANES; k++) {
+            lowest = smaller(lanes.lowest[k], lowest);
+            highest = larger(lanes.highest[k], highest);
+            poison += lanes.poison[k];
         }
     }
     return (PixelRange){lowest, highest, poison == 0};
@@ -45,7 +73,7 @@ typedef struct {
     double *u;            /* u[columns] repeats the last pixel */
 } Row;
 
-enum { ROW_ARRAYS = 4, SPARE_LINES = 5 };
+enum { ROW_ARRAYS = 4 };
 
 /* Walks down one group of channels, holding two rows. */
 typedef struct {
@@ -53,7 +81,6 @@ typedef struct {
     RofPoint point;
     int64_t first_channel, group, columns, pitch;
     Row row, next;
-    double *spare;
 } Walk;
 
 static int64_t walk_pitch(Grid grid) {
@@ -61,37 +88,46 @@ static int64_t walk_pitch(Grid grid) {
 }
 
 static int64_t walk_size(Grid grid) {
-    return (grid_group(grid) * 2 * ROW_ARRAYS + SPARE_LINES + 1) * walk_pitch(grid);
+    return (grid_group(grid) * 2 * ROW_ARRAYS + 1) * walk_pitch(grid);
 }
 
 static const double *plane_line(const Walk *walk, const double *planes, int64_t c, int64_t i) {
     return planes + ((walk->first_channel + c) * walk->rof->grid.rows + i) * walk->columns;
 }
 
-SPECIALISED void read_dual(const Walk *walk, Precision precision, int64_t i, Row row) {
+SPECIALISED void read_dual_as(const Walk *walk, Precision precision, int64_t group, int64_t i,
+                              Row row) {
     const DualField dual = walk->point.dual;
-    const int64_t columns = walk->columns;
-    double *squares = walk->spare;
-    memset(squares, 0, (size_t)columns * sizeof(double));
-    for (int64_t c = 0; c < walk->group; c++) {
-        const int64_t first = i * dual.row_stride + (walk->first_channel + c) * dual.channel_stride;
-        double *down = row.down + c * walk->pitch, *right = row.right + c * walk->pitch;
-#pragma omp simd
-        for (int64_t j = 0; j < columns; j++) {
-            down[j] = dual.scale * load_real(dual.values, first + j, precision);
-            right[j] =
-                dual.scale * load_real(dual.values, first + dual.direction_stride + j, precision);
-            squares[j] += down[j] * down[j] + right[j] * right[j];
+    const int64_t first = i * dual.row_stride + walk->first_channel * dual.channel_stride;
+    const int64_t columns = walk->columns, pitch = walk->pitch;
+#pragma GCC ivdep
+    for (int64_t j = 0; j < columns; j++) {
+        const double factor = dual_factor(dual, precision, group, first + j);
+        UNROLLED
+        for (int64_t c = 0; c < group; c++) {
+            const int64_t k = first + c * dual.channel_stride + j;
+            row.down[c * pitch + j] = factor * load_real(dual.values, k, precision);
+            row.right[c * pitch + j] =
+                factor * load_real(dual.values, k + dual.direction_stride, precision);
         }
     }
-    for (int64_t c = 0; c < walk->group; c++) {
-        double *down = row.down + c * walk->pitch, *right = row.right + c * walk->pitch;
-#pragma omp simd
-        for (int64_t j = 0; j < columns; j++) {
-            const double factor = feasibility_factor(squares[j]);
-            down[j] *= factor;
-            right[j] *= factor;
-        }
+}
+
+SPECIALISED void read_dual_in(const Walk *walk, Precision precision, int64_t i, Row row) {
+    if (walk->group == 1) {
+        read_dual_as(walk, precision, 1, i, row);
+    } else if (walk->group == 3) {
+        read_dual_as(walk, precision, 3, i, row);
+    } else {
+        read_dual_as(walk, precision, walk->group, i, row);
+    }
+}
+
+__attribute__((noinline)) static void read_dual(const Walk *walk, int64_t i, Row row) {
+    if (walk->point.dual.precision == FLOAT32) {
+        read_dual_in(walk, FLOAT32, i, row);
+    } else {
+        read_dual_in(walk, FLOAT64, i, row);
     }
 }
 
@@ -105,11 +141,7 @@ __attribute__((noinline)) static void walk_to(Walk *walk, int64_t i) {
         memcpy(row.u, above.u, (size_t)(walk->group * walk->pitch) * sizeof(double));
         return;
     }
-    if (walk->point.dual.precision == FLOAT32) {
-        read_dual(walk, FLOAT32, i, row);
-    } else {
-        read_dual(walk, FLOAT64, i, row);
-    }
+    read_dual(walk, i, row);
     const int64_t columns = walk->columns;
     const double weight = 1 / walk->rof->rho;
     for (int64_t c = 0; c < walk->group; c++) {
@@ -143,104 +175,54 @@ static Walk walk_from(const Rof *rof, RofPoint point, int64_t first_channel, int
                  .columns = grid.columns,
                  .pitch = pitch,
                  .row = {first, first + block, first + 2 * block, first + 3 * block},
-                 .next = {second, second + block, second + 2 * block, second + 3 * block},
-                 .spare = second + ROW_ARRAYS * block};
+                 .next = {second, second + block, second + 2 * block, second + 3 * block}};
     if (i > 0) {
-        walk_to(&walk, i - 1);
+        read_dual(&walk, i - 1, walk.next);
     }
     walk_to(&walk, i);
     return walk;
 }
 
-static void add_fidelity(const Walk *walk, int64_t i, RofSums *sums) {
-    const double rho = walk->rof->rho, centre = walk->rof->centre, scale = 1 / walk->rof->range;
-    double change_square = 0, image_square = 0, image_sum = 0, stationarity_square = 0;
-    for (int64_t c = 0; c < walk->group; c++) {
-        const double *image = plane_line(walk, walk->rof->image, c, i);
-        const double *u = walk->row.u + c * walk->pitch;
-        const double *adjoint = walk->row.adjoint + c * walk->pitch;
-#pragma omp simd reduction(+ : change_square, image_square, image_sum, stationarity_square)
-        for (int64_t j = 0; j < walk->columns; j++) {
-            const double change = u[j] - image[j], pixel = scale * (image[j] - centre);
-            const double residual = rof_stationarity(rho, change, adjoint[j]);
-            change_square += (scale * change) * (scale * change);
-            image_square += pixel * pixel;
-            image_sum += pixel;
-            stationarity_square += residual * residual;
-        }
-    }
-    sums->change_square += change_square;
-    sums->image_square += image_square;
-    sums->image_sum += image_sum;
-    sums->stationarity_square += stationarity_square;
-}
+enum { SUMS = sizeof(RofSums) / sizeof(double) };
 
-/* Leaves the factors that project lambda - p, in the caller's and in normalised units, in the
-   first two spare lines. */
-static void add_variation(const Walk *walk, RofSums *sums) {
-    const int64_t columns = walk->columns, pitch = walk->pitch;
-    const double range = walk->rof->range, scale = 1 / range;
-    double *factor = walk->spare, *normalised_factor = factor + pitch;
-    double *duals = factor + 2 * pitch, *products = duals + pitch, *squares = products + pitch;
-    memset(duals, 0, (size_t)(3 * pitch) * sizeof(double));
-    for (int64_t first = 0; first < walk->group * pitch; first += pitch) {
-        const double *u = walk->row.u + first, *u_next = walk->next.u + first;
-        const double *down = walk->row.down + first, *right = walk->row.right + first;
-#pragma omp simd
-        for (int64_t j = 0; j < columns; j++) {
-            const double p_down = scale * (u_next[j] - u[j]), p_right = scale * (u[j + 1] - u[j]);
-            duals[j] += down[j] * down[j] + right[j] * right[j];
-            products[j] += down[j] * p_down + right[j] * p_right;
-            squares[j] += p_down * p_down + p_right * p_right;
+SPECIALISED void add_row(const Walk *walk, int64_t group, int64_t i, double lanes[SUMS][LANES]) {
+    const Rof rof = *walk->rof;
+    const Row row = walk->row;
+    const PointRow at = {.u = row.u,
+                         .u_below = walk->next.u,
+                         .u_beside = row.u + 1,
+                         .down = row.down,
+                         .right = row.right,
+                         .adjoint = row.adjoint,
+                         .pitch = walk->pitch,
+                         .image = plane_line(walk, rof.image, 0, i),
+                         .image_pitch = rof.grid.rows * rof.grid.columns};
+    for (int64_t first = 0; first < rof.grid.columns; first += LANES) {
+        const int64_t count = rof.grid.columns - first < LANES ? rof.grid.columns - first : LANES;
+#pragma GCC ivdep
+        for (int64_t k = 0; k < count; k++) {
+            const RofSums terms = rof_pixel_terms(rof, at, group, first + k);
+            lanes[0][k] += terms.variation;
+            lanes[1][k] += terms.slack;
+            lanes[2][k] += terms.difference_square;
+            lanes[3][k] += terms.change_square;
+            lanes[4][k] += terms.image_square;
+            lanes[5][k] += terms.image_sum;
+            lanes[6][k] += terms.dual_square;
+            lanes[7][k] += terms.stationarity_square;
+            lanes[8][k] += terms.alignment_square;
+            lanes[9][k] += terms.normalised_square;
         }
     }
-    double variation = 0, slack = 0, difference_square = 0, dual_square = 0;
-#pragma omp simd reduction(+ : variation, slack, difference_square, dual_square)
-    for (int64_t j = 0; j < columns; j++) {
-        const double length = sqrt(squares[j]);
-        variation += length;
-        slack += larger(length + products[j], 0);
-        difference_square += squares[j];
-        dual_square += duals[j];
-        factor[j] = alignment_factor(duals[j], products[j], squares[j], range);
-        normalised_factor[j] = alignment_factor(duals[j], products[j], squares[j], 1);
-    }
-    sums->variation += variation;
-    sums->slack += slack;
-    sums->difference_square += difference_square;
-    sums->dual_square += dual_square;
-}
-
-static void add_alignment(const Walk *walk, RofSums *sums) {
-    const double scale = 1 / walk->rof->range;
-    const double *factor = walk->spare, *normalised_factor = factor + walk->pitch;
-    double square = 0, normalised_square = 0;
-    for (int64_t line = 0; line < 2 * walk->group; line++) {
-        const int64_t first = line / 2 * walk->pitch;
-        const double *u = walk->row.u + first;
-        const double *neighbour = line % 2 ? u + 1 : walk->next.u + first;
-        const double *lambda = (line % 2 ? walk->row.right : walk->row.down) + first;
-#pragma omp simd reduction(+ : square, normalised_square)
-        for (int64_t j = 0; j < walk->columns; j++) {
-            const double p = neighbour[j] - u[j];
-            const double plain = misalignment(lambda[j], p, factor[j]);
-            const double normalised = misalignment(lambda[j], scale * p, normalised_factor[j]);
-            square += plain * plain;
-            normalised_square += normalised * normalised;
-        }
-    }
-    sums->alignment_square += square;
-    sums->normalised_square += normalised_square;
 }
 
 static RofSums certify(Backend *backend, const Rof *rof, RofPoint point) {
-    typedef union {
-        RofSums named;
-        double terms[sizeof(RofSums) / sizeof(double)];
-    } Sums;
     const Grid grid = rof->grid;
     const int team = team_for(backend, grid);
-    Sums totals = {.terms = {0}};
+    union {
+        double terms[SUMS];
+        RofSums named;
+    } totals = {{0}};
     double *scratch = cpu_scratch(backend, (size_t)(team * walk_size(grid)) * sizeof(double));
     if (!scratch) {
         return totals.named;
@@ -248,17 +230,24 @@ static RofSums certify(Backend *backend, const Rof *rof, RofPoint point) {
 #pragma omp parallel num_threads(team)
     {
         const Span mine = team_share(grid.rows);
-        Sums sums = {.terms = {0}};
+        double lanes[SUMS][LANES] = {{0}}, sums[SUMS] = {0};
         for (int64_t channel = 0; channel < grid.channels; channel += grid_group(grid)) {
             Walk walk = walk_from(rof, point, channel, mine.begin, scratch);
             for (int64_t i = mine.begin; i < mine.end; i++) {
                 walk_to(&walk, i + 1);
-                add_fidelity(&walk, i, &sums.named);
-                add_variation(&walk, &sums.named);
-                add_alignment(&walk, &sums.named);
+                if (walk.group == 1) {
+                    add_row(&walk, 1, i, lanes);
+                } else if (walk.group == 3) {
+                    add_row(&walk, 3, i, lanes);
+                } else {
+                    add_row(&walk, walk.group, i, lanes);
+                }
             }
         }
-        team_sum(sizeof sums / sizeof(double), sums.terms, totals.terms);
+        for (int k = 0; k < SUMS * LANES; k++) {
+            sums[k / LANES] += lanes[k / LANES][k % LANES];
+        }
+        team_sum(SUMS, sums, totals.terms);
     }
     return totals.named;
 }
@@ -266,6 +255,10 @@ static RofSums certify(Backend *backend, const Rof *rof, RofPoint point) {
 static void store_lines(const Walk *walk, const double *lines, int64_t i, Picture to) {
     for (int64_t c = 0; to.values && c < walk->group; c++) {
         double *target = picture_line(to, walk->first_channel + c, i);
+        if (to.column_stride == 1) {
+            memcpy(target, lines + c * walk->pitch, (size_t)walk->columns * sizeof(double));
+            continue;
+        }
         for (int64_t j = 0; j < walk->columns; j++) {
             target[j * to.column_stride] = lines[c * walk->pitch + j];
         }
@@ -285,10 +278,12 @@ static void store(Backend *backend, const Rof *rof, RofPoint point, Picture u, P
         const Span mine = team_share(grid.rows);
         Walk walk = walk_from(rof, point, channel, mine.begin, scratch);
         for (int64_t i = mine.begin; i < mine.end; i++) {
-            walk_to(&walk, i + 1);
-            store_lines(&walk, walk.row.u, i, u);
-            store_lines(&walk, walk.row.down, i, vertical);
-            store_lines(&walk, walk.row.right, i, horizontal);
+            if (i > mine.begin) {
+                walk_to(&walk, i);
+            }
+            store_lines(&walk, walk.next.u, i, u);
+            store_lines(&walk, walk.next.down, i, vertical);
+            store_lines(&walk, walk.next.right, i, horizontal);
         }
     }
 }

@@ -6,7 +6,8 @@
  * the work on private copies of its neighbours' nearest rows instead of waiting for them. The
  * result does not depend on the number of threads.
  */
-#include "cpu/loops.h"
+#include "cpu/host_memory.h"
+#include "cpu/loops/inverse_roots.h"
 
 #include <string.h>
 
@@ -15,6 +16,12 @@ enum {
     BAND_ROWS = 24, /* in a thinner band the repeated rows cost too much */
     MARGIN = 16     /* zeros before each line, which keep it aligned and serve as its left border */
 };
+
+#ifdef __AVX512F__
+enum { BLOCK_BYTES = 4 * 64 };
+#else
+enum { BLOCK_BYTES = 4 * 32 };
+#endif
 
 /* A row of the state holds these lines for each channel. A row of zeros lies above the picture. */
 enum { IMAGE, Y_DOWN, Y_RIGHT, Q_DOWN, Q_RIGHT, LINES };
@@ -36,15 +43,12 @@ static int64_t line_offset(const Layout *layout, int64_t channel, int line) {
 }
 
 #define REAL float
-#define REAL_SQRT sqrtf
 #define TYPED(name) name##_float32
 #include "cpu/loops/rof_wavefront.h"
 #undef REAL
-#undef REAL_SQRT
 #undef TYPED
 
 #define REAL double
-#define REAL_SQRT sqrt
 #define TYPED(name) name##_float64
 #include "cpu/loops/rof_wavefront.h"
 
@@ -67,6 +71,8 @@ static void start(Backend *backend, const Rof *rof, const RofWarmUp *previous, R
                               .row_stride = layout.row_size,
                               .channel_stride = LINES * layout.pitch,
                               .direction_stride = layout.pitch};
+    host_fault_in(state->memory, (size_t)((rof->grid.rows + 1) * layout.row_size) * bytes,
+                  team_for(backend, rof->grid));
     memset(state->memory, 0, (size_t)layout.row_size * bytes);
     const float *carried = previous ? previous->memory : NULL;
 #pragma omp parallel num_threads(team_for(backend, rof->grid))

@@ -3,6 +3,7 @@
 
 #define Band TYPED(Band)
 #define Step TYPED(Step)
+#define BLOCK ((int64_t)(BLOCK_BYTES / sizeof(REAL)))
 
 typedef struct {
     const Layout *layout;
@@ -29,8 +30,9 @@ static void TYPED(start_band)(const Layout *layout, const Rof *rof, const float 
     const double centre = rof->centre, scale = 1 / rof->range;
     for (int64_t i = mine.begin; i < mine.end; i++) {
         const int64_t first = (i + 1) * layout->row_size;
-        for (int64_t k = first; k < first + layout->row_size; k++) {
-            state[k] = carried ? (REAL)carried[k] : 0;
+        memset(state + first, 0, (size_t)layout->row_size * sizeof(REAL));
+        for (int64_t k = first, end = first + layout->row_size; carried && k < end; k++) {
+            state[k] = (REAL)carried[k];
         }
         for (int64_t channel = 0; channel < grid.channels; channel++) {
             const double *image = rof->image + (channel * grid.rows + i) * grid.columns;
@@ -62,63 +64,90 @@ SPECIALISED REAL TYPED(primal_at)(const REAL *previous, const REAL *row, int64_t
                              row[Y_RIGHT * pitch + j]);
 }
 
-/* The gradient step on one channel. With `squares` it leaves the result in y and adds up its
-   norms; without, the channel has its balls to itself and the whole iteration is one pass. */
-SPECIALISED void TYPED(descend_line)(Step step, int64_t columns, int64_t pitch, REAL *squares,
-                                     bool alone) {
-    REAL *y_down = step.row + Y_DOWN * pitch, *y_right = step.row + Y_RIGHT * pitch;
-    REAL *q_down = step.row + Q_DOWN * pitch, *q_right = step.row + Q_RIGHT * pitch;
-    REAL *u = step.u;
-    u[columns] = u[columns - 1];
+/* The gradient step on `count` pixels of one channel, from `first` on. */
+SPECIALISED void TYPED(descend)(Step step, int64_t pitch, int64_t first, int64_t count, REAL *down,
+                                REAL *right, REAL *u_next) {
+    const REAL *y_down = step.row + Y_DOWN * pitch, *y_right = step.row + Y_RIGHT * pitch;
 #pragma omp simd
-    for (int64_t j = 0; j < columns; j++) {
-        const REAL u_next = TYPED(primal_at)(step.row, step.next, pitch, j);
-        const REAL down = TYPED(rof_descend)(y_down[j], step.has_next * (u_next - u[j]));
-        const REAL right = TYPED(rof_descend)(y_right[j], u[j + 1] - u[j]);
-        const REAL square = down * down + right * right;
-        u[j] = u_next;
-        if (alone) {
-            const REAL factor = TYPED(rof_shrinkage)(square, step.radius);
-            TYPED(rof_advance)(factor * down, step.momentum, &q_down[j], &y_down[j]);
-            TYPED(rof_advance)(factor * right, step.momentum, &q_right[j], &y_right[j]);
-        } else {
-            y_down[j] = down;
-            y_right[j] = right;
-            squares[j] += square;
+    for (int64_t k = 0; k < count; k++) {
+        const int64_t j = first + k;
+        const REAL u = step.u[j], beside = step.u[j + 1];
+        const REAL below = TYPED(primal_at)(step.row, step.next, pitch, j);
+        down[k] = TYPED(rof_descend)(y_down[j], step.has_next * (below - u));
+        right[k] = TYPED(rof_descend)(y_right[j], beside - u);
+        u_next[k] = below;
+    }
+}
+
+/* One pixel's step is a long chain of dependent operations. Going stage by stage through a few
+   vectors, which stay in registers, lets the processor overlap their chains. */
+SPECIALISED void TYPED(step_block)(Step step, int64_t pitch, int64_t first, int64_t count) {
+    REAL down[BLOCK], right[BLOCK], u_next[BLOCK], norms[BLOCK];
+    for (int64_t k = count; k < BLOCK; k++) {
+        norms[k] = 1;
+    }
+    TYPED(descend)(step, pitch, first, count, down, right, u_next);
+#pragma omp simd
+    for (int64_t k = 0; k < count; k++) {
+        step.u[first + k] = u_next[k];
+        norms[k] = TYPED(rof_least_square)() + down[k] * down[k] + right[k] * right[k];
+    }
+    TYPED(inverse_roots)(count, norms);
+    REAL *y_down = step.row + Y_DOWN * pitch + first, *y_right = y_down + pitch;
+    REAL *q_down = step.row + Q_DOWN * pitch + first, *q_right = q_down + pitch;
+#pragma omp simd
+    for (int64_t k = 0; k < count; k++) {
+        const REAL factor = TYPED(rof_shrinkage)(norms[k], step.radius);
+        TYPED(rof_advance)(factor * down[k], step.momentum, &q_down[k], &y_down[k]);
+        TYPED(rof_advance)(factor * right[k], step.momentum, &q_right[k], &y_right[k]);
+    }
+}
+
+static Step TYPED(on_channel)(const Layout *layout, Step step, int64_t channel) {
+    const int64_t columns = layout->grid.columns;
+    step.row += channel * LINES * layout->pitch;
+    step.next += channel * LINES * layout->pitch;
+    step.u += channel * layout->pitch;
+    step.u[columns] = step.u[columns - 1];
+    return step;
+}
+
+static void TYPED(step_separately)(const Layout *layout, Step all) {
+    const int64_t columns = layout->grid.columns, pitch = layout->pitch;
+    for (int64_t channel = 0; channel < layout->grid.channels; channel++) {
+        const Step step = TYPED(on_channel)(layout, all, channel);
+        int64_t first = 0;
+        for (; first + BLOCK <= columns; first += BLOCK) {
+            TYPED(step_block)(step, pitch, first, BLOCK);
+        }
+        if (first < columns) {
+            TYPED(step_block)(step, pitch, first, columns - first);
         }
     }
 }
 
-static void TYPED(step_row)(const Layout *layout, Step step, REAL *factors) {
+static void TYPED(step_coupled)(const Layout *layout, Step all, REAL *norms) {
     const int64_t columns = layout->grid.columns, pitch = layout->pitch;
-    const bool alone = grid_group(layout->grid) == 1;
-    if (!alone) {
-        memset(factors, 0, (size_t)columns * sizeof(REAL));
+    for (int64_t j = 0; j < pitch; j++) {
+        norms[j] = TYPED(rof_least_square)();
     }
-    Step line = step;
     for (int64_t channel = 0; channel < layout->grid.channels; channel++) {
-        line.row = step.row + channel * LINES * pitch;
-        line.next = step.next + channel * LINES * pitch;
-        line.u = step.u + channel * pitch;
-        if (alone) {
-            TYPED(descend_line)(line, columns, pitch, NULL, true);
-        } else {
-            TYPED(descend_line)(line, columns, pitch, factors, false);
+        const Step step = TYPED(on_channel)(layout, all, channel);
+        REAL *down = step.row + Y_DOWN * pitch, *right = step.row + Y_RIGHT * pitch;
+        TYPED(descend)(step, pitch, 0, columns, down, right, step.u);
+#pragma omp simd
+        for (int64_t j = 0; j < columns; j++) {
+            norms[j] += down[j] * down[j] + right[j] * right[j];
         }
     }
-    if (alone) {
-        return;
-    }
-#pragma omp simd
-    for (int64_t j = 0; j < columns; j++) {
-        factors[j] = TYPED(rof_shrinkage)(factors[j], step.radius);
-    }
+    TYPED(inverse_roots)(columns, norms);
     for (int64_t k = 0; k < 2 * layout->grid.channels; k++) {
-        REAL *y = step.row + (k / 2 * LINES + Y_DOWN + k % 2) * pitch;
+        REAL *y = all.row + (k / 2 * LINES + Y_DOWN + k % 2) * pitch;
         REAL *q = y + (Q_DOWN - Y_DOWN) * pitch;
 #pragma omp simd
         for (int64_t j = 0; j < columns; j++) {
-            TYPED(rof_advance)(factors[j] * y[j], step.momentum, &q[j], &y[j]);
+            const REAL factor = TYPED(rof_shrinkage)(norms[j], all.radius);
+            TYPED(rof_advance)(factor * y[j], all.momentum, &q[j], &y[j]);
         }
     }
 }
@@ -156,7 +185,11 @@ static void TYPED(sweep)(const Band *band, REAL radius, int64_t first, int64_t d
             if (i == top) {
                 TYPED(first_primal)(band, i, step.u);
             }
-            TYPED(step_row)(layout, step, work);
+            if (grid_group(layout->grid) == 1) {
+                TYPED(step_separately)(layout, step);
+            } else {
+                TYPED(step_coupled)(layout, step, work);
+            }
         }
     }
 }
@@ -183,3 +216,4 @@ static void TYPED(iterate_band)(const Layout *layout, const RofWarmUp *state, RE
 
 #undef Band
 #undef Step
+#undef BLOCK
