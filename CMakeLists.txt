@@ -19,6 +19,7 @@ if(PDFLOW_BUILD_PROGRAMS)
   add_subdirectory(src/io)
   add_subdirectory(src/cli)
   add_subdirectory(examples)
+  add_subdirectory(bench)
 endif()
 
 if(PDFLOW_BUILD_TESTS AND PDFLOW_BUILD_PROGRAMS)

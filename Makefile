@@ -37,8 +37,9 @@ $(tools)/installed: bench/requirements.txt
 
 # Settings that keep an old OpenBLAS safe would slow both sides down.
 compare: all $(tools)/installed
+	$(build) pdflow_twice
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE \
-		$(tools)/python -B -m bench.compare --program $(BUILD)/pdflow $(COMPARE_FLAGS)
+		$(tools)/python -B -m bench.compare --build $(BUILD) $(COMPARE_FLAGS)
 
 lint:
 	@$(install_missing) $(PACKAGES) $(TEST_PACKAGES) $(LINT_PACKAGES)

@@ -37,7 +37,7 @@ def set_up_peers(threads: int) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="make compare", description=__doc__)
-    parser.add_argument("--program", type=Path, required=True, help="the pdflow program")
+    parser.add_argument("--build", type=Path, required=True, help="the build directory")
     parser.add_argument("--threads", type=int, default=len(os.sched_getaffinity(0)))
     parser.add_argument("--repeats", type=int, default=5, help="times are medians of these")
     parser.add_argument("--only", choices=PARTS)
@@ -47,7 +47,7 @@ def main() -> None:
 
     with tempfile.TemporaryDirectory() as directory:
         harness = Harness(
-            given.program.resolve(), Path(directory), given.threads, given.repeats, given.quick
+            given.build.resolve(), Path(directory), given.threads, given.repeats, given.quick
         )
         info = harness.info()
         print(f"- {processor_name()}, {given.threads} threads, medians of {given.repeats}")

@@ -6,7 +6,7 @@ import numpy as np
 from skimage.data import camera
 from skimage.restoration import denoise_tv_chambolle
 
-from .harness import Array, Harness, milliseconds, print_row, print_table_head
+from .harness import Array, Harness, print_row, print_table_head
 
 NOISE = 0.1
 RHO = 10
@@ -42,7 +42,8 @@ def compare_speed(harness: Harness) -> None:
     side = 128 if harness.quick else 512
     print_table_head(
         f"Denoising {side} x {side}, noise {NOISE}, rho {RHO}",
-        *("to the peer's objective", "pdflow, ms", "scikit-image, ms", "ratio", "target"),
+        *("to the peer's objective", "first call, ms", "pdflow, ms", "scikit-image, ms"),
+        *("ratio", "target"),
     )
     image = write_picture(harness, side)
     with_defaults = partial(denoise_tv_chambolle, image, weight=1 / RHO)
@@ -50,10 +51,10 @@ def compare_speed(harness: Harness) -> None:
         ("with its defaults", with_defaults, 25),
         ("after 2,000 iterations", partial(with_defaults, eps=0, max_num_iter=2000), 150),
     ]:
-        ours, theirs = harness.race(
+        times = harness.race(
             command_reaching(harness, image, objective(peer(), image)), peer
         )
-        print_row(name, milliseconds(ours), milliseconds(theirs), f"{theirs / ours:.0f}", target)
+        print_row(name, *times.cells(), f"{times.ratio:.0f}", target)
 
 
 def measure_memory(harness: Harness) -> None:

@@ -30,8 +30,25 @@ print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 
 
 @dataclass(frozen=True)
+class Times:
+    """Medians, in seconds."""
+
+    first_call: float
+    later_call: float
+    peer: float
+
+    @property
+    def ratio(self) -> float:
+        return self.peer / self.later_call
+
+    def cells(self) -> list[str]:
+        times = [self.first_call, self.later_call, self.peer]
+        return [f"{1e3 * t:.1f}" if t < 0.1 else f"{1e3 * t:.0f}" for t in times]
+
+
+@dataclass(frozen=True)
 class Harness:
-    program: Path
+    build: Path
     directory: Path
     threads: int
     repeats: int
@@ -50,30 +67,30 @@ class Harness:
             run.check_returncode()
         return run.stdout
 
-    def _command(self, words: str) -> list[str]:
-        return [str(self.program), *words.split(), "--device=cpu", f"--threads={self.threads}"]
+    def _command(self, words: str, program: str = "pdflow") -> list[str]:
+        return [str(self.build / program), *words.split(), "--device=cpu", f"--threads={self.threads}"]
 
     def info(self) -> dict[str, Any]:
-        return dict(json.loads(self._output([str(self.program), "info", "--json"])))
+        return dict(json.loads(self._output([str(self.build / "pdflow"), "info", "--json"])))
 
-    def solve(self, words: str) -> dict[str, Any]:
-        """The report of one run in a fresh process. The caller checks the result."""
-        return dict(json.loads(self._output(self._command(f"{words} --json --quiet"))))
+    def solve(self, words: str) -> None:
+        self._output(self._command(f"{words} --quiet"))
 
     def peak_bytes(self, words: str) -> int:
         launcher = [sys.executable, "-c", PRINT_PEAK_KILOBYTES]
         return 1024 * int(self._output(launcher + self._command(f"{words} --quiet")))
 
-    def race(self, words: str, peer: Callable[[], object]) -> tuple[float, float]:
-        """Median seconds of pdflow and of the peer, which take turns."""
-        ours, theirs = [], []
+    def race(self, words: str, peer: Callable[[], object]) -> Times:
+        """pdflow and the peer take turns. The caller checks their results."""
+        rounds = []
         for _ in range(self.repeats):
             start = time.perf_counter()
             peer()
-            theirs.append(time.perf_counter() - start)
+            seconds = time.perf_counter() - start
             time.sleep(SETTLING_SECONDS)
-            ours.append(self.solve(words)["seconds"])
-        return statistics.median(ours), statistics.median(theirs)
+            reports = self._output(self._command(f"{words} --json --quiet", "bench/pdflow_twice"))
+            rounds.append([*(json.loads(r)["seconds"] for r in reports.splitlines()), seconds])
+        return Times(*map(statistics.median, zip(*rounds, strict=True)))
 
 
 def print_row(*cells: object) -> None:
@@ -84,7 +101,3 @@ def print_table_head(title: str, *columns: str) -> None:
     print(f"\n## {title}\n")
     print_row(*columns)
     print("|---" * len(columns) + "|")
-
-
-def milliseconds(seconds: float) -> str:
-    return f"{1e3 * seconds:.1f}" if seconds < 0.1 else f"{1e3 * seconds:.0f}"

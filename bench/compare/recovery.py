@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from scipy.optimize import minimize
 
-from .harness import Array, Harness, milliseconds, print_row, print_table_head
+from .harness import Array, Harness, print_row, print_table_head
 
 TOLERANCE = 1e-6
 
@@ -66,7 +66,7 @@ def solve_by_lbfgs(A: Array, b: Array, rho: float) -> tuple[Array, Array]:
 def compare_speed(harness: Harness) -> None:
     print_table_head(
         "Sparse recovery to a KKT residual of 1e-6",
-        *("rho", "m x n", "pdflow, ms", "L-BFGS-B, ms", "ratio"),
+        *("rho", "m x n", "first call, ms", "pdflow, ms", "L-BFGS-B, ms", "ratio"),
     )
     ratios = []
     for rho, sizes in ({0.1: [(200, 1000)]} if harness.quick else TABLE_1).items():
@@ -74,11 +74,10 @@ def compare_speed(harness: Harness) -> None:
             A, b = write_problem(harness, rows, columns)
             require_solved(A, b, rho, *solve_by_lbfgs(A, b, rho))
             words = f"l1 A.npy b.npy --rho {rho} -o x.npy --dual dual.npy"
-            ours, theirs = harness.race(words, partial(solve_by_lbfgs, A, b, rho))
+            times = harness.race(words, partial(solve_by_lbfgs, A, b, rho))
             require_solved(A, b, rho, harness.load("x.npy"), harness.load("dual.npy"))
-            ratios.append(theirs / ours)
-            times = milliseconds(ours), milliseconds(theirs)
-            print_row(rho, f"{rows} x {columns}", *times, f"{ratios[-1]:.1f}")
+            ratios.append(times.ratio)
+            print_row(rho, f"{rows} x {columns}", *times.cells(), f"{ratios[-1]:.1f}")
     print(f"\nGeometric mean: {statistics.geometric_mean(ratios):.1f} (target 2)")
 
 

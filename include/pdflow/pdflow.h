@@ -70,7 +70,7 @@ typedef enum pdflow_method {
 
 /** How the Newton systems (beta I + theta A P A') d = -F are solved. */
 typedef enum pdflow_linear_solver {
-    PDFLOW_LINEAR_SOLVER_AUTO = 0,   /**< Direct where available and within memory, else PCG. */
+    PDFLOW_LINEAR_SOLVER_AUTO = 0,   /**< Whichever is cheaper and fits in memory. */
     PDFLOW_LINEAR_SOLVER_DIRECT = 1, /**< Cholesky factorisation. */
     PDFLOW_LINEAR_SOLVER_PCG = 2     /**< Matrix-free preconditioned conjugate gradients. */
 } pdflow_linear_solver;

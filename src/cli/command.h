@@ -1,4 +1,4 @@
-/* The commands. A new one is a file that defines a Command, and an entry in main.c. */
+/* The commands. A new one is a file that defines a Command, and an entry in program.c. */
 #ifndef PDFLOW_CLI_COMMAND_H
 #define PDFLOW_CLI_COMMAND_H
 

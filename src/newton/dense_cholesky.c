@@ -88,6 +88,11 @@ double dense_cholesky_bytes(int64_t rows) {
     return 2 * (double)rows * (double)rows * sizeof(double);
 }
 
+/* Fitted to timings: the factorisation has m times the arithmetic, at many times the rate. */
+int64_t dense_cholesky_cost(int64_t rows) {
+    return 8 + rows / 40;
+}
+
 LinearSolver *dense_cholesky_solver(DenseCholesky *self, Run *run, Matrix A) {
     Backend *backend = run->backend;
     backend_require_room(backend, dense_cholesky_bytes(A.rows));

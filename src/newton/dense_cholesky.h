@@ -15,6 +15,9 @@ typedef struct {
 
 double dense_cholesky_bytes(int64_t rows);
 
+/* The time of one solve, in PCG iterations. */
+int64_t dense_cholesky_cost(int64_t rows);
+
 LinearSolver *dense_cholesky_solver(DenseCholesky *self, Run *run, Matrix A);
 
 #endif

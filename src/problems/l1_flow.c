@@ -1,7 +1,7 @@
 #include "problems/l1_flow.h"
 #include "methods/flow.h"
 #include "newton/dense_cholesky.h"
-#include "newton/pcg.h"
+#include "newton/pcg_first.h"
 #include "support/record.h"
 #include "support/vector.h"
 
@@ -95,10 +95,25 @@ static void iterate(L1Result *result, const Normalised *problem, Flow *flow) {
     }
 }
 
-static bool prefers_direct(Run *run, Matrix A) {
-    return run->options.linear_solver == PDFLOW_LINEAR_SOLVER_DIRECT ||
-           (run->options.linear_solver == PDFLOW_LINEAR_SOLVER_AUTO &&
-            backend_has_room(run->backend, 1.2 * dense_cholesky_bytes(A.rows)));
+typedef struct {
+    DenseCholesky cholesky;
+    Pcg pcg;
+    PcgFirst both;
+} LinearSolvers;
+
+static LinearSolver *choose_linear_solver(LinearSolvers *room, Run *run, const DenseOperator *A) {
+    const int64_t m = A->matrix.rows;
+    const pdflow_linear_solver wanted = run->options.linear_solver;
+    if (wanted == PDFLOW_LINEAR_SOLVER_PCG ||
+        (wanted == PDFLOW_LINEAR_SOLVER_AUTO &&
+         !backend_has_room(run->backend, 1.2 * dense_cholesky_bytes(m)))) {
+        return pcg_solver(&room->pcg, run, &A->base);
+    }
+    LinearSolver *direct = dense_cholesky_solver(&room->cholesky, run, A->matrix);
+    if (wanted == PDFLOW_LINEAR_SOLVER_DIRECT) {
+        return direct;
+    }
+    return pcg_first_solver(&room->both, run, &A->base, direct, dense_cholesky_cost(m));
 }
 
 void l1_flow(L1Result *result, const RowBasis *basis) {
@@ -122,13 +137,9 @@ void l1_flow(L1Result *result, const RowBasis *basis) {
                          .b = basis->b,
                          .primal_unit = vector_norm(backend, m, basis->b),
                          .dual_unit = 1};
-    DenseCholesky cholesky;
-    Pcg pcg;
-    LinearSolver *linear_solver = prefers_direct(run, basis->A)
-                                      ? dense_cholesky_solver(&cholesky, run, basis->A)
-                                      : pcg_solver(&pcg, run, model.A);
+    LinearSolvers solvers;
     Newton newton;
-    newton_init(&newton, run, model, linear_solver, NULL, NULL);
+    newton_init(&newton, run, model, choose_linear_solver(&solvers, run, &A), NULL, NULL);
     Flow flow = flow_start(newton, scheme, flow_settings(basis->A, run->options.tolerance));
     iterate(result, &problem, &flow);
 }
