@@ -17,7 +17,8 @@ add_compile_options(
   "$<$<AND:$<COMPILE_LANGUAGE:C>,$<BOOL:${PDFLOW_WERROR}>>:-Werror>")
 
 if(PDFLOW_SANITIZE)
-  set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+      -O1 -g1)
   add_compile_options("$<$<COMPILE_LANGUAGE:C,CXX>:${sanitizers}>")
   add_link_options(${sanitizers})
 endif()

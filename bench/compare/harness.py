@@ -68,7 +68,12 @@ class Harness:
         return run.stdout
 
     def _command(self, words: str, program: str = "pdflow") -> list[str]:
-        return [str(self.build / program), *words.split(), "--device=cpu", f"--threads={self.threads}"]
+        return [
+            str(self.build / program),
+            *words.split(),
+            "--device=cpu",
+            f"--threads={self.threads}",
+        ]
 
     def info(self) -> dict[str, Any]:
         return dict(json.loads(self._output([str(self.build / "pdflow"), "info", "--json"])))

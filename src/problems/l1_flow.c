@@ -37,8 +37,8 @@ static Normalised normalise(Backend *backend, const RowBasis *basis, double rho)
     return (Normalised){basis, {1 / lambda_unit, rho * x_unit / lambda_unit}, x_unit, lambda_unit};
 }
 
-/* Newton takes the fewest steps when beta / gamma is about the share of columns that will be active,
-   and the damping starts near 1 and falls fourfold per step. */
+/* Newton takes the fewest steps when beta / gamma is about the share of columns that will be
+   active, and the damping starts near 1 and falls fourfold per step. */
 static FlowSettings flow_settings(Matrix A, double tolerance) {
     /* The prox subtracts numbers of size 1 / gamma, which leaves errors of epsilon / gamma in x. */
     const double least_gamma = fmin(fmax(1e3 * DBL_EPSILON / tolerance, 1e-5), 1e-2);

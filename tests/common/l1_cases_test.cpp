@@ -145,7 +145,8 @@ TEST_P(L1Cases, TightTolerance) {
 INSTANTIATE_TEST_SUITE_P(, L1Cases,
                          testing::Combine(testing::Values(PDFLOW_METHOD_AUTO, PDFLOW_METHOD_IM_PD,
                                                           PDFLOW_METHOD_SEMI_PDPG),
-                                          testing::Values(PDFLOW_LINEAR_SOLVER_AUTO, PDFLOW_LINEAR_SOLVER_DIRECT,
+                                          testing::Values(PDFLOW_LINEAR_SOLVER_AUTO,
+                                                          PDFLOW_LINEAR_SOLVER_DIRECT,
                                                           PDFLOW_LINEAR_SOLVER_PCG)),
                          SolverChoiceTest::name_of);
 

@@ -169,8 +169,8 @@ class Lyapunov : public BackendTest {
         problem = gaussian_problem(M, best_x, rho);
         const Values g = problem.adjoint(best_lambda);
         for (int64_t j = 0; j < N; j++) {
-            const double wanted = best_x[j] == 0 ? 0.9 * std::sin(j)
-                                                 : -std::copysign(1, best_x[j]) - rho * best_x[j];
+            const double wanted =
+                best_x[j] == 0 ? 0.9 * std::sin(j) : -std::copysign(1, best_x[j]) - rho * best_x[j];
             for (int64_t i = 0; i < M; i++) {
                 problem.A[i * N + j] +=
                     (wanted - g[j]) * best_lambda[i] / dot(best_lambda, best_lambda);

@@ -35,7 +35,8 @@ pdflow_denoise_problem RofProblem::description() const {
 
 Values RofProblem::gradient(const Values &u) const {
     Values p(2 * u.size());
-    for_each_difference(*this, [&](int64_t k, int64_t from, int64_t to) { p[k] = u[to] - u[from]; });
+    for_each_difference(*this,
+                        [&](int64_t k, int64_t from, int64_t to) { p[k] = u[to] - u[from]; });
     return p;
 }
 
@@ -114,7 +115,8 @@ RofProblem problem_t(double rho) {
 }
 
 RofProblem noisy_scene(int64_t rows, int64_t columns, int64_t channels, double rho) {
-    RofProblem problem = {rows, columns, channels, gaussian(rows * columns * channels, 3, 0.1), rho};
+    RofProblem problem = {rows, columns, channels, gaussian(rows * columns * channels, 3, 0.1),
+                          rho};
     double *pixel = problem.image.data();
     for (int64_t i = 0; i < rows; i++) {
         for (int64_t j = 0; j < columns; j++) {
