@@ -33,9 +33,9 @@ static void gram(Backend *backend, double sign, Matrix A, double keep, Matrix G)
 }
 
 static bool cholesky(Backend *backend, Matrix G, double ridge, Matrix L) {
-    const int64_t n = G.rows, entries = n * (n + 1) / 2;
+    const int64_t n = G.rows;
     const size_t bytes = precision_bytes(G.precision);
-#pragma omp parallel for schedule(static, 16) num_threads(team_size(backend, entries))
+#pragma omp parallel for schedule(static, 16) num_threads(team_size(backend, (n * n) / 2))
     for (int64_t j = 0; j < n; j++) {
         const char *from = (const char *)G.values + (size_t)(j * G.leading + j) * bytes;
         char *to = (char *)L.values + (size_t)(j * L.leading + j) * bytes;

@@ -22,7 +22,7 @@ FORMULA REAL TYPED(rof_descend)(REAL y, REAL difference) {
 
 /* Squared norms are summed up from this, far below any squared radius, to have an inverse root. */
 FORMULA REAL TYPED(rof_least_square)(void) {
-    return (REAL)(sizeof(REAL) == sizeof(float) ? 1e-32 : 1e-250);
+    return (REAL)(sizeof(REAL) == 4 ? 1e-32 : 1e-250);
 }
 
 /* What the projection multiplies by. */

@@ -66,7 +66,7 @@ MatrixMirror rig_matrix(Rig *rig, int64_t rows, int64_t columns, Precision preci
                         bool row_major);
 void rig_refresh_matrix(Rig *rig, MatrixMirror mirror);
 /* Packed by columns. */
-double *rig_read_matrix(Rig *rig, Matrix device);
+double *rig_read_matrix(Rig *rig, Matrix A);
 
 /* About half of 0, ..., size - 1. */
 typedef struct {

@@ -33,7 +33,7 @@ Struct with(Struct changed, Field Struct::*field, Value value) {
 
 TEST(Api, NamesTheEntryThatIsNotFinite) {
     expect_refused(L1Problem{{1, 0, 1, 0, 1, NAN}, {1, 1}}.solve(), "A[1, 2] is NaN");
-    expect_refused(L1Problem{{1, -INFINITY, 1, 0, 1, 1}, {0, 0}}.solve(), "A[0, 1] is infinite");
+    expect_refused(L1Problem{{1, -HUGE_VAL, 1, 0, 1, 1}, {0, 0}}.solve(), "A[0, 1] is infinite");
     expect_refused(L1Problem{problem_p().A, {1, INFINITY}}.solve(), "b[1] is infinite");
     expect_refused(RofProblem{2, 2, 1, {0, 0, NAN, 1}, 5}.solve(), "image[1, 0] is NaN");
     expect_refused(RofProblem{1, 2, 2, {0, 0, 1, INFINITY}, 5}.solve(), "[0, 1, 1] is infinite");
