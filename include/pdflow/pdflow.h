@@ -213,10 +213,12 @@ typedef struct pdflow_info {
     char sparse_cholesky[32]; /**< Library and version; empty if built without. */
     int32_t blas_is_slow;     /**< Non-zero if the BLAS kernel ignores this processor's AVX2. */
     int32_t threads;          /**< The default thread count. */
-    int64_t memory_bytes;     /**< Host memory that this process can still obtain. */
 } pdflow_info;
 
 PDFLOW_API pdflow_error pdflow_get_info(pdflow_info *info);
+
+/** The bytes of host memory that this process can still obtain. */
+PDFLOW_API int64_t pdflow_available_memory(void);
 
 /** Names as the command line spells them, such as "time_limit" or "im-pd"; NULL if unknown. */
 PDFLOW_API const char *pdflow_status_name(pdflow_status status);

@@ -4,24 +4,6 @@
 
 #include <stddef.h>
 
-#ifdef PDFLOW_SCIPY_OPENBLAS
-#define dgemm_ scipy_dgemm_
-#define ssyrk_ scipy_ssyrk_
-#define dsyrk_ scipy_dsyrk_
-#define strsv_ scipy_strsv_
-#define dtrsv_ scipy_dtrsv_
-#define spotrf_ scipy_spotrf_
-#define dpotrf_ scipy_dpotrf_
-#define dgeqrt_ scipy_dgeqrt_
-#define dtrtri_ scipy_dtrtri_
-#define dgesdd_ scipy_dgesdd_
-#define openblas_get_config scipy_openblas_get_config
-#define openblas_get_corename scipy_openblas_get_corename
-#define openblas_get_parallel scipy_openblas_get_parallel
-#define openblas_get_num_threads scipy_openblas_get_num_threads
-#define openblas_set_num_threads scipy_openblas_set_num_threads
-#endif
-
 /* Fortran passes the length of each character argument after all others. */
 typedef size_t Length;
 
@@ -54,6 +36,29 @@ char *openblas_get_corename(void);
 int openblas_get_parallel(void);
 int openblas_get_num_threads(void);
 void openblas_set_num_threads(int threads);
+#endif
+
+#ifdef PDFLOW_OPENBLAS_WHEEL
+typedef void WheelFunction(void);
+/* Loads the library on first use. NULL if that fails. */
+WheelFunction *wheel_function(const char *name);
+
+#define FROM_WHEEL(name) ((__typeof__(&(name)))wheel_function("scipy_" #name))
+#define dgemm_(...) FROM_WHEEL(dgemm_)(__VA_ARGS__)
+#define ssyrk_(...) FROM_WHEEL(ssyrk_)(__VA_ARGS__)
+#define dsyrk_(...) FROM_WHEEL(dsyrk_)(__VA_ARGS__)
+#define strsv_(...) FROM_WHEEL(strsv_)(__VA_ARGS__)
+#define dtrsv_(...) FROM_WHEEL(dtrsv_)(__VA_ARGS__)
+#define spotrf_(...) FROM_WHEEL(spotrf_)(__VA_ARGS__)
+#define dpotrf_(...) FROM_WHEEL(dpotrf_)(__VA_ARGS__)
+#define dgeqrt_(...) FROM_WHEEL(dgeqrt_)(__VA_ARGS__)
+#define dtrtri_(...) FROM_WHEEL(dtrtri_)(__VA_ARGS__)
+#define dgesdd_(...) FROM_WHEEL(dgesdd_)(__VA_ARGS__)
+#define openblas_get_config(...) FROM_WHEEL(openblas_get_config)(__VA_ARGS__)
+#define openblas_get_corename(...) FROM_WHEEL(openblas_get_corename)(__VA_ARGS__)
+#define openblas_get_parallel(...) FROM_WHEEL(openblas_get_parallel)(__VA_ARGS__)
+#define openblas_get_num_threads(...) FROM_WHEEL(openblas_get_num_threads)(__VA_ARGS__)
+#define openblas_set_num_threads(...) FROM_WHEEL(openblas_set_num_threads)(__VA_ARGS__)
 #endif
 
 #endif

@@ -4,6 +4,14 @@
 #include <stdio.h>
 #include <strings.h>
 
+const char *blas_load(void) {
+#ifdef PDFLOW_OPENBLAS_WHEEL
+    return wheel_function("scipy_dgemm_") ? NULL : PDFLOW_OPENBLAS_WHEEL;
+#else
+    return NULL;
+#endif
+}
+
 #ifdef PDFLOW_OPENBLAS
 
 int blas_exchange_threads(int threads) {
@@ -22,6 +30,10 @@ void blas_describe(bool processor_has_avx2, pdflow_info *info) {
     /* What an OpenBLAS falls back to on a processor newer than itself. */
     static const char *const OLD_KERNELS[] = {"Katmai",  "Prescott",  "Core2",      "Nehalem",
                                               "Opteron", "Barcelona", "Sandybridge"};
+    if (blas_load()) {
+        snprintf(info->blas, sizeof info->blas, "missing: %.100s", blas_load());
+        return;
+    }
     snprintf(info->blas, sizeof info->blas, "%s", openblas_get_config());
     snprintf(info->blas_kernel, sizeof info->blas_kernel, "%s", openblas_get_corename());
     for (size_t i = 0; i < sizeof OLD_KERNELS / sizeof *OLD_KERNELS; i++) {

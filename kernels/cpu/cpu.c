@@ -30,7 +30,7 @@ typedef struct {
     void *scratch;
     size_t scratch_bytes;
     int callers_openmp_threads;
-    int callers_blas_threads;
+    int callers_blas_threads; /* zero until the BLAS is used */
 } CpuState;
 
 SimdLevel cpu_best_simd(void) {
@@ -65,6 +65,16 @@ void *cpu_scratch(Backend *backend, size_t bytes) {
     return state->scratch;
 }
 
+bool cpu_start_blas(Backend *backend) {
+    CpuState *state = backend->state;
+    if (!state->callers_blas_threads && blas_load()) {
+        backend_fail(backend, PDFLOW_ERROR_DEVICE, "the BLAS cannot be loaded: %s", blas_load());
+    } else if (!state->callers_blas_threads) {
+        state->callers_blas_threads = blas_exchange_threads(backend->threads);
+    }
+    return !backend->error;
+}
+
 static void *allocate(Backend *backend, size_t bytes) {
     (void)backend;
     return host_allocate(bytes);
@@ -87,7 +97,9 @@ static void copy(Backend *backend, size_t bytes, const void *from, void *to) {
 
 static void close_cpu(Backend *backend) {
     CpuState *state = backend->state;
-    blas_exchange_threads(state->callers_blas_threads);
+    if (state->callers_blas_threads) {
+        blas_exchange_threads(state->callers_blas_threads);
+    }
     omp_set_num_threads(state->callers_openmp_threads);
     free(state->scratch);
     free(state);
@@ -122,7 +134,6 @@ void cpu_backend_open(Backend *backend, int threads, SimdLevel level) {
     }
     state->callers_openmp_threads = omp_get_max_threads();
     omp_set_num_threads(backend->threads);
-    state->callers_blas_threads = blas_exchange_threads(backend->threads);
     backend->state = state;
     backend->close = close_cpu;
 }
@@ -134,5 +145,4 @@ void cpu_describe(pdflow_info *info) {
     describe_grid_factor(info->sparse_cholesky, sizeof info->sparse_cholesky);
 #endif
     info->threads = usable_threads(0);
-    info->memory_bytes = (int64_t)host_memory_available();
 }

@@ -17,7 +17,7 @@ const char *cpu_simd_name(SimdLevel level);
 /* Zero threads take OpenMP's default. Close it on the same thread, even if opening fails. */
 void cpu_backend_open(Backend *backend, int threads, SimdLevel level);
 
-/* Fills in the fields that describe the processor, the libraries and the memory. */
+/* Fills in the fields that describe the processor and the libraries. */
 void cpu_describe(pdflow_info *info);
 
 #ifdef __cplusplus

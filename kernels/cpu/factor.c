@@ -15,14 +15,18 @@ static const char *transposition(Matrix A) {
 }
 
 static void product(Backend *backend, Matrix A, Matrix B, Matrix C) {
-    (void)backend;
+    if (!cpu_start_blas(backend)) {
+        return;
+    }
     dgemm_(transposition(A), transposition(B), INT(C.rows), INT(C.columns), INT(A.columns),
            &(double){1}, A.values, INT(A.leading), B.values, INT(B.leading), &(double){0}, C.values,
            INT(C.leading), 1, 1);
 }
 
 static void gram(Backend *backend, double sign, Matrix A, double keep, Matrix G) {
-    (void)backend;
+    if (!cpu_start_blas(backend)) {
+        return;
+    }
     if (G.precision == FLOAT32) {
         ssyrk_("L", transposition(A), INT(G.rows), INT(A.columns), &(float){(float)sign}, A.values,
                INT(A.leading), &(float){(float)keep}, G.values, INT(G.leading), 1, 1);
@@ -33,6 +37,9 @@ static void gram(Backend *backend, double sign, Matrix A, double keep, Matrix G)
 }
 
 static bool cholesky(Backend *backend, Matrix G, double ridge, Matrix L) {
+    if (!cpu_start_blas(backend)) {
+        return false;
+    }
     const int64_t n = G.rows;
     const size_t bytes = precision_bytes(G.precision);
 #pragma omp parallel for schedule(static, 16) num_threads(team_size(backend, (n * n) / 2))
@@ -55,7 +62,7 @@ static bool cholesky(Backend *backend, Matrix G, double ridge, Matrix L) {
 
 static void cholesky_solve(Backend *backend, Matrix L, Selection entries, double *x) {
     void *packed = cpu_scratch(backend, (size_t)L.rows * sizeof(double));
-    if (!packed) {
+    if (!cpu_start_blas(backend)) {
         return;
     }
     for (int64_t k = 0; k < L.rows; k++) {
@@ -78,7 +85,7 @@ static void qr(Backend *backend, Matrix A) {
     const int64_t rank = A.rows < A.columns ? A.rows : A.columns;
     const int64_t block = rank < BLOCK ? rank : BLOCK;
     double *work = cpu_scratch(backend, (size_t)(block * (rank + A.columns)) * sizeof(double));
-    if (!work) {
+    if (!cpu_start_blas(backend)) {
         return;
     }
     double *values = A.values;
@@ -91,7 +98,9 @@ static void qr(Backend *backend, Matrix A) {
 }
 
 static bool invert_triangle(Backend *backend, Matrix R) {
-    (void)backend;
+    if (!cpu_start_blas(backend)) {
+        return false;
+    }
     int info = 0;
     dtrtri_("U", "N", INT(R.rows), R.values, INT(R.leading), &info, 1, 1);
     return info == 0;
@@ -106,8 +115,9 @@ static int divide_and_conquer(Matrix A, double *sigma, double *U, Matrix Vt, dou
 }
 
 static bool svd(Backend *backend, Matrix A, double *sigma, Matrix Vt) {
-    if (5 * A.rows * A.rows > INT_MAX) {
-        return false; /* LAPACK could not count its work space */
+    const bool work_is_countable = 5 * A.rows * A.rows <= INT_MAX;
+    if (!work_is_countable || !cpu_start_blas(backend)) {
+        return false;
     }
     const int mark = backend_mark(backend);
     double work_size = 0;

@@ -1,4 +1,5 @@
 #include "cpu/cpu.h"
+#include "cpu/host_memory.h"
 
 #include <string.h>
 
@@ -10,4 +11,8 @@ pdflow_error pdflow_get_info(pdflow_info *info) {
     cpu_describe(&known);
     memcpy(info, &known, info->size < sizeof known ? info->size : sizeof known);
     return PDFLOW_OK;
+}
+
+int64_t pdflow_available_memory(void) {
+    return (int64_t)host_memory_available();
 }

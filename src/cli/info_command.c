@@ -6,7 +6,7 @@ static void print_text(const pdflow_info *info) {
     printf("version          %s\n", info->version);
     printf("SIMD             %s\n", info->simd);
     printf("threads          %d\n", (int)info->threads);
-    printf("memory           %.1f GB available\n", (double)info->memory_bytes / 1e9);
+    printf("memory           %.1f GB available\n", (double)pdflow_available_memory() / 1e9);
     printf("BLAS             %s\n", info->blas);
     printf("BLAS kernel      %s%s\n", info->blas_kernel,
            info->blas_is_slow ? " (slow: it does not use this processor's AVX2)" : "");
@@ -20,7 +20,7 @@ static void print_json(const pdflow_info *info) {
     json_string(&json, "version", info->version);
     json_string(&json, "simd", info->simd);
     json_integer(&json, "threads", info->threads);
-    json_integer(&json, "memory_bytes", info->memory_bytes);
+    json_integer(&json, "memory_bytes", pdflow_available_memory());
     json_string(&json, "blas", info->blas);
     json_string(&json, "blas_kernel", info->blas_kernel);
     json_boolean(&json, "blas_is_slow", info->blas_is_slow != 0);

@@ -3,11 +3,6 @@
 #include "cli/signals.h"
 #include "cli/summary.h"
 
-static int64_t available_bytes(void) {
-    pdflow_info info = PDFLOW_INIT(pdflow_info);
-    return pdflow_get_info(&info) == PDFLOW_OK ? info.memory_bytes : INT64_MAX;
-}
-
 static bool is_wanted(const Run *run, int result) {
     return run->outputs[result].path != NULL;
 }
@@ -43,7 +38,7 @@ static bool prepare_outputs(Run *run, bool yields_picture, Fault *fault) {
 
 bool run_read(const Run *run, int operand, Array *array, Fault *fault) {
     const char *path = run->arguments->operands[operand];
-    if (!format_read(path, available_bytes(), array, fault)) {
+    if (!format_read(path, pdflow_available_memory(), array, fault)) {
         return false;
     }
     if (!array_check_finite(array, fault)) {
@@ -65,7 +60,7 @@ bool run_begin_solve(Run *run, Fault *fault) {
             return false;
         }
         if (result->values == NULL && (k == SOLUTION || is_wanted(run, k)) &&
-            !array_allocate(result, available_bytes(), fault)) {
+            !array_allocate(result, pdflow_available_memory(), fault)) {
             return false;
         }
     }
