@@ -4,7 +4,7 @@ JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 CMAKE_FLAGS ?=
 
 PACKAGES := build-essential cmake libopenblas-openmp-dev libsuitesparse-dev libpng-dev python3-venv
-TEST_PACKAGES := libgtest-dev libgmock-dev
+TEST_PACKAGES := libgtest-dev libgmock-dev libboost-context-dev
 LINT_PACKAGES := clang-format clang-tidy libomp-dev
 
 install_missing := sh cmake/install-packages.sh

@@ -2,6 +2,7 @@
 
 find_package(OpenMP REQUIRED COMPONENTS C)
 include(Blas)
+include(Cuda)
 
 set(dependencies ${blas_libraries})
 set(definitions ${blas_definitions})
@@ -62,15 +63,32 @@ foreach(level IN LISTS simd_levels)
                          -fno-trapping-math -ffp-contract=fast)
 endforeach()
 
+if(with_cuda)
+  file(GLOB cuda_host_sources CONFIGURE_DEPENDS kernels/cuda/*.c)
+  list(FILTER cuda_host_sources EXCLUDE REGEX "/absent.c$")
+  pdflow_add_objects(pdflow_cuda_host ${cuda_host_sources})
+  target_include_directories(pdflow_cuda_host SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
+  target_compile_definitions(pdflow_cuda_host PRIVATE
+                             PDFLOW_CUDA_LIBRARY_DIRECTORY="${CUDAToolkit_LIBRARY_DIR}")
+  list(APPEND dependencies ${CMAKE_DL_LIBS} rt)
+  # All but the device: the simulated one links these with kernels and a runtime of its own.
+  set(host_objects ${objects})
+  list(APPEND objects $<TARGET_OBJECTS:pdflow_cuda_kernels>)
+  list(APPEND object_targets pdflow_cuda_kernels)
+else()
+  pdflow_add_objects(pdflow_cuda_absent kernels/cuda/absent.c)
+endif()
+
 add_library(pdflow_internal STATIC EXCLUDE_FROM_ALL ${objects})
+set_target_properties(pdflow_internal PROPERTIES LINKER_LANGUAGE C)
 target_include_directories(pdflow_internal INTERFACE include kernels src)
-target_link_libraries(pdflow_internal INTERFACE ${dependencies})
+target_link_libraries(pdflow_internal INTERFACE ${cuda_runtime} ${dependencies})
 
 # An archive ignores visibility. Linking it into one object first lets everything but pdflow_*
-# become local, so that no inner name can clash with one of the user's.
+# become local, so that no inner name can clash with one of the user's. CUDA's runtime goes in too.
 set(merged ${PROJECT_BINARY_DIR}/pdflow.o)
 add_custom_command(OUTPUT ${merged}
-  COMMAND ${CMAKE_LINKER} -r -o ${merged} ${objects}
+  COMMAND ${CMAKE_LINKER} -r --force-group-allocation -o ${merged} ${objects} ${cuda_runtime}
   COMMAND ${CMAKE_OBJCOPY} --wildcard --keep-global-symbol=pdflow_* ${merged}
   DEPENDS ${objects} ${object_targets}
   COMMENT "Hiding the inner symbols of libpdflow"

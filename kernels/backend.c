@@ -1,6 +1,7 @@
 /* What all back ends share: the sticky error and the ledger of buffers. */
 #include "backend.h"
 
+#include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
 
@@ -22,15 +23,16 @@ bool backend_has_room(Backend *backend, double bytes) {
     return bytes <= SMALL_REQUEST_BYTES || bytes <= (double)backend->memory.available(backend);
 }
 
-static void fail_for_memory(Backend *backend, double bytes) {
+void backend_fail_for_memory(Backend *backend, double bytes) {
     backend_fail(backend, PDFLOW_ERROR_MEMORY,
-                 "not enough memory: the solver needs another %.0f MB, and %.0f MB are available",
-                 bytes / 1e6, (double)backend->memory.available(backend) / 1e6);
+                 "not enough %smemory: the solver needs another %.0f MB, and %.0f MB are available",
+                 backend->device == PDFLOW_DEVICE_CUDA ? "GPU " : "", ceil(bytes / 1e6),
+                 (double)backend->memory.available(backend) / 1e6);
 }
 
 bool backend_require_room(Backend *backend, double bytes) {
     if (!backend_has_room(backend, bytes)) {
-        fail_for_memory(backend, bytes);
+        backend_fail_for_memory(backend, bytes);
     }
     return !backend->error;
 }
@@ -45,7 +47,7 @@ void *backend_allocate(Backend *backend, int64_t count, size_t element_bytes) {
     }
     void *buffer = backend->memory.allocate(backend, (size_t)(count ? count : 1) * element_bytes);
     if (!buffer) {
-        fail_for_memory(backend, bytes);
+        backend_fail_for_memory(backend, bytes);
         return NULL;
     }
     backend->buffers[backend->buffer_count++] = buffer;
@@ -82,26 +84,37 @@ void backend_close(Backend *backend) {
     }
 }
 
-const double *backend_map_input(Backend *backend, int64_t count, const double *host) {
-    if (backend->shares_host_memory) {
-        return host;
+static bool can_address(Backend *backend, int64_t count, const double *given) {
+    if (!backend->memory.can_address(backend, given) ||
+        !backend->memory.can_address(backend, given + count - 1)) {
+        backend_fail(backend, PDFLOW_ERROR_ARGUMENT,
+                     "data_on_device is set, but an array is not in the memory of that GPU");
+    }
+    return !backend->error;
+}
+
+const double *backend_map_input(Backend *backend, int64_t count, const double *given) {
+    if (backend->addresses_callers_data) {
+        return can_address(backend, count, given) ? given : NULL;
     }
     double *copy = backend_allocate(backend, count, sizeof(double));
     if (copy) {
-        backend->memory.upload(backend, (size_t)count * sizeof(double), host, copy);
+        backend->memory.upload(backend, (size_t)count * sizeof(double), given, copy);
     }
     return copy;
 }
 
-double *backend_map_output(Backend *backend, int64_t count, double *host) {
-    if (!host || backend->shares_host_memory) {
-        return host;
+double *backend_map_output(Backend *backend, int64_t count, double *given) {
+    if (!given || backend->addresses_callers_data) {
+        return given && can_address(backend, count, given) ? given : NULL;
     }
     return backend_allocate(backend, count, sizeof(double));
 }
 
-void backend_commit_output(Backend *backend, int64_t count, const double *mapped, double *host) {
-    if (host && mapped != host && !backend->error) {
-        backend->memory.download(backend, (size_t)count * sizeof(double), mapped, host);
+void backend_commit_output(Backend *backend, int64_t count, const double *result, double *given) {
+    if (given && result != given && !backend->error) {
+        const MemoryOps *memory = &backend->memory;
+        (backend->addresses_callers_data ? memory->copy : memory->download)(
+            backend, (size_t)count * sizeof(double), result, given);
     }
 }

@@ -23,6 +23,8 @@ typedef struct {
     void (*copy)(Backend *, size_t bytes, const void *from, void *to);
     void (*upload)(Backend *, size_t bytes, const void *host, void *to);
     void (*download)(Backend *, size_t bytes, const void *from, void *host);
+    /* Whether operations can use an address that the caller gave. */
+    bool (*can_address)(Backend *, const void *address);
 } MemoryOps;
 
 /* Outputs may be the same vectors as inputs. */
@@ -45,11 +47,11 @@ typedef struct {
 
 typedef struct {
     /* x = the prox; mask = (x != 0). */
-    void (*elastic)(Backend *, int64_t n, ElasticNet, ProxPoint, double *x, uint8_t *mask);
+    ProxNorms (*elastic)(Backend *, int64_t n, ElasticNet, ProxPoint, double *x, uint8_t *mask);
     LineSums (*elastic_line)(Backend *, int64_t n, ElasticNet, ProxPoint, const double *w,
                              double t);
     /* x = the projection; also sets the blocks' scale and normal. */
-    void (*balls)(Backend *, Balls, ProxPoint, double *x, BallBlocks);
+    ProxNorms (*balls)(Backend *, Balls, ProxPoint, double *x, BallBlocks);
     LineSums (*balls_line)(Backend *, Balls, ProxPoint, const double *w, double t);
     /* estimate = project(x - theta P w), with P the blocks. */
     void (*balls_predict)(Backend *, Balls, double theta, const double *x, const double *w,
@@ -58,6 +60,8 @@ typedef struct {
 
 /* Products with the selected columns S of a column-major A, summed in double precision. */
 typedef struct {
+    /* Sets work space aside, so that products with this many columns allocate nothing. */
+    void (*reserve)(Backend *, int64_t columns);
     /* out = A_S x_S, where x has an entry for every column. */
     void (*apply)(Backend *, Matrix A, Selection, const double *x, double *out);
     /* out_S = A_S'd */
@@ -76,6 +80,8 @@ typedef struct {
 
 /* BLAS and LAPACK. Results are column-major; symmetric ones use their lower triangle. */
 typedef struct {
+    /* Sets work space aside for Cholesky factors up to this float64 one. */
+    void (*reserve)(Backend *, Matrix L);
     /* C = A B, in float64. */
     void (*product)(Backend *, Matrix A, Matrix B, Matrix C);
     /* G = keep G + sign A A', with both in one precision. */
@@ -93,7 +99,17 @@ typedef struct {
     bool (*svd)(Backend *, Matrix A, double *sigma, Matrix Vt);
 } FactorOps;
 
-/* Jacobi-preconditioned conjugate gradients. The caller forms the product between steps. */
+typedef struct {
+    void (*apply)(Backend *, Csr A, const double *x, double *out);
+    /* out = beta d + theta A diag(mask) At d. `work` has a finite entry for each column. */
+    void (*normal)(Backend *, Csr A, Csr At, const uint8_t *mask, double beta, double theta,
+                   const double *d, double *work, double *out);
+    void (*normal_diagonal)(Backend *, Csr A, const uint8_t *mask, double beta, double theta,
+                            double *out);
+} SparseOps;
+
+/* Jacobi-preconditioned conjugate gradients. The caller forms the product between steps. The stop
+   may show a step late, and from then on products with the direction may be skipped. */
 typedef struct {
     /* Starts from zero, aiming at |residual| <= tolerance |rhs|. */
     void (*start)(Backend *, CgState, const double *rhs, double tolerance);
@@ -143,6 +159,7 @@ struct Backend {
     ProxOps prox;
     DenseOps dense;
     FactorOps factor;
+    SparseOps sparse;
     CgOps cg;
     StencilOps stencil;
     RofOps rof;
@@ -151,9 +168,9 @@ struct Backend {
 
     pdflow_device device;
     int threads;
-    bool shares_host_memory;
-    int64_t poll_interval; /* cheap iterations to run between looks at their result */
-    void *state;           /* the back end's own */
+    bool addresses_callers_data; /* otherwise it works on copies */
+    int64_t poll_interval;       /* cheap iterations to run between looks at their result */
+    void *state;                 /* the back end's own */
 
     pdflow_error error;
     char message[256];
@@ -165,6 +182,8 @@ struct Backend {
 /* Records an error, unless there already is one. */
 __attribute__((format(printf, 3, 4))) void backend_fail(Backend *backend, pdflow_error error,
                                                         const char *format, ...);
+
+void backend_fail_for_memory(Backend *backend, double bytes);
 
 /* Whether that much more memory can be had. */
 bool backend_has_room(Backend *backend, double bytes);
@@ -181,9 +200,10 @@ void backend_rewind(Backend *backend, int mark);
 void backend_close(Backend *backend);
 
 /* The caller's array as operations can address it: itself, or a copy on the device. */
-const double *backend_map_input(Backend *backend, int64_t count, const double *host);
-double *backend_map_output(Backend *backend, int64_t count, double *host);
-void backend_commit_output(Backend *backend, int64_t count, const double *mapped, double *host);
+const double *backend_map_input(Backend *backend, int64_t count, const double *given);
+double *backend_map_output(Backend *backend, int64_t count, double *given);
+/* Copies a buffer to the caller's array, unless it is that array. */
+void backend_commit_output(Backend *backend, int64_t count, const double *result, double *given);
 
 #ifdef __cplusplus
 }

@@ -51,6 +51,18 @@ static inline Selection select_all(int64_t count) {
     return all;
 }
 
+/* ---- Sparse matrices ---- */
+
+/* Compressed rows: row i has the entries starts[i], ..., starts[i + 1] - 1, without repeats. */
+typedef struct {
+    int64_t rows;
+    int64_t columns;
+    int64_t count;
+    const int64_t *starts;
+    const int64_t *indices;
+    const double *values;
+} Csr;
+
 /* ---- Proximal maps ---- */
 
 /* The argument y - theta g of prox_{theta f}, where g = A'lambda. */
@@ -59,6 +71,12 @@ typedef struct {
     const double *y;
     const double *g;
 } ProxPoint;
+
+/* What the residual of stationarity is made of, with x the prox. */
+typedef struct {
+    double move_square; /* |y - x|^2 */
+    double g_square;
+} ProxNorms;
 
 /* The part of the Newton merit that f contributes, after g has moved to g + t w.
    With x(t) the prox there and P(t) its Jacobian: */

@@ -39,7 +39,8 @@ extern "C" {
     { .size = sizeof(type) }
 #endif
 
-/** Why a call gave no result. The outputs are untouched and the report's message has the cause. */
+/** Why a call gave no result; the report's message has the cause. The outputs are untouched, unless
+    a GPU fails while it writes them. */
 typedef enum pdflow_error {
     PDFLOW_OK = 0,
     PDFLOW_ERROR_ARGUMENT = 1,
@@ -76,6 +77,7 @@ typedef enum pdflow_linear_solver {
 } pdflow_linear_solver;
 
 typedef enum pdflow_device {
+    /** A GPU if there is one, and the problem is large enough to gain and small enough to fit. */
     PDFLOW_DEVICE_AUTO = 0,
     PDFLOW_DEVICE_CPU = 1,
     PDFLOW_DEVICE_CUDA = 2
@@ -106,6 +108,12 @@ typedef struct pdflow_options {
     int32_t threads; /**< CPU threads; OpenMP's choice by default. */
     pdflow_callback callback;
     void *callback_context;
+    int32_t device_index; /**< Which GPU, as CUDA numbers them. */
+    /** Non-zero if all arrays of the call, the outputs too, are in that GPU's memory. */
+    int32_t data_on_device;
+    /** A cudaStream_t of that GPU for all the work, which is complete when the call returns. The
+        default is a private stream, or with data_on_device CUDA's default stream. */
+    void *stream;
 } pdflow_options;
 
 /** What a solve did. The figures describe the returned point, whatever the status. */
@@ -126,7 +134,8 @@ typedef struct pdflow_report {
     int64_t iterations;        /**< Outer iterations. */
     int64_t newton_steps;
     int64_t cg_iterations;
-    double seconds; /**< The whole call, checks and scaling included. */
+    double seconds;          /**< The whole call, checks and scaling included. */
+    char device_reason[256]; /**< Why that device ran. */
 } pdflow_report;
 
 typedef enum pdflow_layout {
@@ -216,6 +225,41 @@ typedef struct pdflow_info {
 } pdflow_info;
 
 PDFLOW_API pdflow_error pdflow_get_info(pdflow_info *info);
+
+typedef struct pdflow_gpu_info {
+    size_t size;
+    char message[256]; /**< Why there is no such GPU; empty otherwise. */
+    char name[256];
+    int64_t memory_bytes;
+    int32_t compute_capability; /**< 86 for 8.6. */
+    int32_t driver_version;     /**< The newest CUDA that the driver runs: 13000 for 13.0. */
+} pdflow_gpu_info;
+
+/** GPUs are numbered from 0. Past the last one, the result is PDFLOW_ERROR_DEVICE. */
+PDFLOW_API pdflow_error pdflow_get_gpu_info(int32_t index, pdflow_gpu_info *info);
+
+/** One line of the self-test. */
+typedef struct pdflow_check {
+    size_t size;
+    const char *name;
+    double error; /**< The largest, as a multiple of what is allowed. */
+    double seconds;
+    int32_t passed;
+    char detail[256];
+} pdflow_check;
+
+typedef void (*pdflow_check_callback)(const pdflow_check *check, void *context);
+
+/**
+ * Compares each operation of the options' device with a serial reference, and each solver with a
+ * known solution. PDFLOW_DEVICE_AUTO takes a GPU if there is one. The report's status is
+ * PDFLOW_STATUS_SOLVED if all checks pass.
+ *
+ * @param callback  NULL, or receives each result.
+ */
+PDFLOW_API pdflow_error pdflow_selftest(const pdflow_options *options,
+                                        pdflow_check_callback callback, void *context,
+                                        pdflow_report *report);
 
 /** The bytes of host memory that this process can still obtain. */
 PDFLOW_API int64_t pdflow_available_memory(void);

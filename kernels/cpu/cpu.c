@@ -95,6 +95,12 @@ static void copy(Backend *backend, size_t bytes, const void *from, void *to) {
     memmove(to, from, bytes);
 }
 
+static bool can_address(Backend *backend, const void *address) {
+    (void)backend;
+    (void)address;
+    return true;
+}
+
 static void close_cpu(Backend *backend) {
     CpuState *state = backend->state;
     if (state->callers_blas_threads) {
@@ -117,10 +123,10 @@ static int usable_threads(int wanted) {
 }
 
 void cpu_backend_open(Backend *backend, int threads, SimdLevel level) {
-    *backend = (Backend){.memory = {allocate, release, available, copy, copy, copy},
+    *backend = (Backend){.memory = {allocate, release, available, copy, copy, copy, can_address},
                          .device = PDFLOW_DEVICE_CPU,
                          .threads = usable_threads(threads),
-                         .shares_host_memory = true,
+                         .addresses_callers_data = true,
                          .poll_interval = 1};
     LEVELS[level].bind_loops(backend);
     bind_factor(backend);

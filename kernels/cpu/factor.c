@@ -14,6 +14,10 @@ static const char *transposition(Matrix A) {
     return A.row_major ? "T" : "N";
 }
 
+static void reserve(Backend *backend, Matrix L) {
+    cpu_scratch(backend, (size_t)L.rows * sizeof(double));
+}
+
 static void product(Backend *backend, Matrix A, Matrix B, Matrix C) {
     if (!cpu_start_blas(backend)) {
         return;
@@ -133,5 +137,5 @@ static bool svd(Backend *backend, Matrix A, double *sigma, Matrix Vt) {
 
 void bind_factor(Backend *backend) {
     backend->factor =
-        (FactorOps){product, gram, cholesky, cholesky_solve, qr, invert_triangle, svd};
+        (FactorOps){reserve, product, gram, cholesky, cholesky_solve, qr, invert_triangle, svd};
 }

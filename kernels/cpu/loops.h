@@ -17,6 +17,7 @@ void AT_THIS_LEVEL(bind_vector)(Backend *backend);
 void AT_THIS_LEVEL(bind_prox)(Backend *backend);
 void AT_THIS_LEVEL(bind_dense_products)(Backend *backend);
 void AT_THIS_LEVEL(bind_dense_import)(Backend *backend);
+void AT_THIS_LEVEL(bind_sparse)(Backend *backend);
 void AT_THIS_LEVEL(bind_cg)(Backend *backend);
 void AT_THIS_LEVEL(bind_stencil)(Backend *backend);
 void AT_THIS_LEVEL(bind_rof_warm_up)(Backend *backend);

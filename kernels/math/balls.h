@@ -9,7 +9,7 @@ FORMULA double ball_factor(double square_norm) {
     return 1 / sqrt(larger(square_norm, 1));
 }
 
-FORMULA void ball_project(Balls balls, int64_t i, ProxPoint at, double *x, BallBlocks blocks) {
+FORMULA ProxNorms ball_project(Balls balls, int64_t i, ProxPoint at, double *x, BallBlocks blocks) {
     const int64_t end = balls.dimension * balls.count;
     double square = 0;
     for (int64_t k = i; k < end; k += balls.count) {
@@ -17,10 +17,14 @@ FORMULA void ball_project(Balls balls, int64_t i, ProxPoint at, double *x, BallB
     }
     const double factor = ball_factor(square);
     blocks.scale[i] = factor;
+    ProxNorms terms = {0, 0};
     for (int64_t k = i; k < end; k += balls.count) {
         x[k] = factor * prox_argument(at, k);
         blocks.normal[k] = square > 1 ? x[k] : 0;
+        terms.move_square += (at.y[k] - x[k]) * (at.y[k] - x[k]);
+        terms.g_square += at.g[k] * at.g[k];
     }
+    return terms;
 }
 
 FORMULA LineSums ball_line_terms(Balls balls, int64_t i, ProxPoint at, const double *w, double t) {

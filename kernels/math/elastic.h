@@ -14,6 +14,14 @@ FORMULA double elastic_prox(ElasticNet f, double theta, double v) {
     return (v - clamped(v, -threshold, threshold)) * elastic_gain(f, theta);
 }
 
+FORMULA ProxNorms elastic_prox_at(ElasticNet f, ProxPoint at, int64_t i, double *x, uint8_t *mask) {
+    const double y = at.y[i], g = at.g[i], value = elastic_prox(f, at.theta, prox_argument(at, i));
+    x[i] = value;
+    mask[i] = value != 0;
+    ProxNorms terms = {(y - value) * (y - value), g * g};
+    return terms;
+}
+
 /* The excess is written as a sum of non-negative terms, so it keeps its relative accuracy where a
    difference of two merit values would be rounding noise. */
 FORMULA LineSums elastic_line_terms(ElasticNet f, double theta, double v, double w, double t) {

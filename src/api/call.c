@@ -1,7 +1,7 @@
 #include "api/call.h"
-#include "cpu/cpu.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 /* No struct of the API is smaller or will grow larger, so other sizes are uninitialised memory. */
@@ -25,6 +25,28 @@ bool call_read_struct(Call *call, const char *name, const void *given, void *kno
     memset(known, 0, known_size);
     memcpy(known, given, size < known_size ? size : known_size);
     return true;
+}
+
+const double *call_view_on_host(Call *call, int64_t count, const double *given) {
+    if (!call->run.options.data_on_device) {
+        return given;
+    }
+    Backend *backend = &call->backend;
+    const size_t bytes = (size_t)count * sizeof(double);
+    free(call->host_copy);
+    call->host_copy = malloc(bytes);
+    if (!call->host_copy) {
+        backend_fail(backend, PDFLOW_ERROR_MEMORY, "not enough memory to inspect the input");
+        return NULL;
+    }
+    const pdflow_error before = backend->error;
+    backend->error = PDFLOW_OK;
+    backend->memory.download(backend, bytes, given, call->host_copy);
+    if (backend->error) {
+        return NULL;
+    }
+    backend->error = before;
+    return call->host_copy;
 }
 
 void call_blame_entry(Call *call, const char *name, const char *position, double value) {
@@ -57,6 +79,12 @@ static bool check_options(Call *call, const pdflow_options *options) {
     if (!pdflow_device_name(options->device)) {
         return REFUSE(call, "there is no device %d", (int)options->device);
     }
+    if (options->device_index < 0) {
+        return REFUSE(call, "there is no device index %d", options->device_index);
+    }
+    if (options->data_on_device && options->device == PDFLOW_DEVICE_CPU) {
+        return REFUSE(call, "data_on_device is set, but the device is the CPU");
+    }
     return true;
 }
 
@@ -83,12 +111,11 @@ bool call_begin(Call *call, const pdflow_options *options, double default_tolera
     known->tolerance = known->tolerance > 0 ? known->tolerance : default_tolerance;
     known->time_limit = known->time_limit > 0 ? known->time_limit : INFINITY;
     known->max_iterations = known->max_iterations > 0 ? known->max_iterations : INT64_MAX;
+    return true;
+}
 
-    if (known->device == PDFLOW_DEVICE_CUDA) {
-        backend_fail(&call->backend, PDFLOW_ERROR_DEVICE, "this build has no CUDA back end");
-    } else {
-        cpu_backend_open(&call->backend, known->threads, cpu_best_simd());
-    }
+bool call_open(Call *call, Demand demand) {
+    device_open(&call->backend, &call->run.options, demand, call->device_reason);
     return !call->backend.error;
 }
 
@@ -97,6 +124,7 @@ static void describe_solve(const Call *call, Outcome outcome, pdflow_report *rep
     report->status = outcome.status;
     report->method = run->options.method;
     report->device = call->backend.device;
+    memcpy(report->device_reason, call->device_reason, sizeof call->device_reason);
     report->threads = call->backend.threads;
     report->objective = outcome.quality.objective;
     report->kkt_residual = outcome.quality.kkt_residual;
@@ -111,6 +139,7 @@ static void describe_solve(const Call *call, Outcome outcome, pdflow_report *rep
 
 pdflow_error call_finish(Call *call, Outcome outcome) {
     backend_close(&call->backend);
+    free(call->host_copy);
     if (report_is_usable(call->report)) {
         pdflow_report report = {.size = call->report->size};
         if (call->backend.error) {

@@ -8,6 +8,11 @@ static const double DEFAULT_TOLERANCE = 1e-4;
 /* More elements than any address space holds, yet safe to count in bytes with all work arrays. */
 static const double MAX_ELEMENTS = 1e15;
 
+/* At the default tolerance the CPU needs a second or so for these, as does the start of CUDA. */
+static const double ELEMENTS_WORTH_A_GPU = 4e6;
+/* Per pixel and channel: the caller's arrays, the certificate, and both warm-ups or Newton's. */
+static const double GPU_BYTES = 180, GPU_NEWTON_BYTES = 400;
+
 static Picture interleaved(Grid grid, double *values) {
     return (Picture){values, grid.columns * grid.channels, grid.channels, 1};
 }
@@ -42,15 +47,25 @@ static bool check_method(Call *call) {
     if (options->method == PDFLOW_METHOD_SEMI_PDPG) {
         return REFUSE(call, "the method semi-pdpg does not apply to denoising; use auto or im-pd");
     }
-    if (options->linear_solver == PDFLOW_LINEAR_SOLVER_DIRECT &&
-        !call->backend.grid_factor.create) {
-        return REFUSE(call, "the direct solver for denoising needs the CPU and a build with "
-                            "CHOLMOD; use auto or pcg");
-    }
     return true;
 }
 
-static Picture host_picture(const pdflow_denoise_problem *problem, Grid grid) {
+static bool open_device(Call *call, Grid grid) {
+    const pdflow_options *options = &call->run.options;
+    const bool direct = options->linear_solver == PDFLOW_LINEAR_SOLVER_DIRECT;
+    /* Iterations grow about so with the accuracy, until the CPU's Newton steps take over. */
+    const double effort = fmin(pow(DEFAULT_TOLERANCE / options->tolerance, 0.4), 10);
+    const double size = (double)grid_size(grid);
+    const Demand demand = {
+        .worth = effort * size / ELEMENTS_WORTH_A_GPU,
+        .bytes = size * (options->method == PDFLOW_METHOD_IM_PD ? GPU_NEWTON_BYTES : GPU_BYTES),
+        .cpu_only = direct ? "the direct solver for denoising runs on the CPU only" : NULL};
+    return call_open(call, demand) &&
+           (!direct || call->backend.grid_factor.create ||
+            REFUSE(call, "the direct solver for denoising needs a build with CHOLMOD"));
+}
+
+static Picture callers_picture(const pdflow_denoise_problem *problem, Grid grid) {
     double *values = (double *)problem->image;
     if (!problem->row_stride && !problem->column_stride && !problem->channel_stride) {
         return interleaved(grid, values);
@@ -58,22 +73,31 @@ static Picture host_picture(const pdflow_denoise_problem *problem, Grid grid) {
     return (Picture){values, problem->row_stride, problem->column_stride, problem->channel_stride};
 }
 
-static Picture map_picture(Backend *backend, Grid grid, Picture host) {
-    const int64_t reaches[] = {(grid.rows - 1) * host.row_stride,
-                               (grid.columns - 1) * host.column_stride,
-                               (grid.channels - 1) * host.channel_stride};
+/* The elements that a picture covers, counted from its first pixel. */
+typedef struct {
+    int64_t first, count;
+} Extent;
+
+static Extent extent_of(Grid grid, Picture picture) {
+    const int64_t reaches[] = {(grid.rows - 1) * picture.row_stride,
+                               (grid.columns - 1) * picture.column_stride,
+                               (grid.channels - 1) * picture.channel_stride};
     int64_t first = 0, last = 0;
     for (int axis = 0; axis < 3; axis++) {
         *(reaches[axis] < 0 ? &first : &last) += reaches[axis];
     }
-    const double *mapped = backend_map_input(backend, last - first + 1, host.values + first);
-    host.values = mapped ? (double *)mapped - first : NULL;
-    return host;
+    return (Extent){first, last - first + 1};
+}
+
+/* The same picture in a copy of its extent. */
+static Picture moved(Picture picture, Extent extent, const double *copy) {
+    picture.values = copy ? (double *)copy - extent.first : NULL;
+    return picture;
 }
 
 /* The solver notices such a pixel in a pass that it makes anyway, but not where it is. */
 static void blame_image(Call *call, Grid grid, Picture image) {
-    for (int64_t k = 0; k < grid_size(grid); k++) {
+    for (int64_t k = 0; image.values && k < grid_size(grid); k++) {
         const long long c = k % grid.channels, j = k / grid.channels % grid.columns;
         const long long i = k / grid.channels / grid.columns;
         const double value =
@@ -100,19 +124,26 @@ static Outcome solve(Call *call, const pdflow_denoise_problem *given, double *u,
     const Grid grid = {problem.rows, problem.columns, problem.channels ? problem.channels : 1,
                        problem.coupling == PDFLOW_CHANNELS_COUPLED};
     if (!check_problem(call, &problem, grid) || !check_method(call) ||
-        !(u || REFUSE(call, "u is NULL"))) {
+        !(u || REFUSE(call, "u is NULL")) || !open_device(call, grid)) {
         return (Outcome){0};
     }
     const int64_t size = grid_size(grid);
-    const Picture host = host_picture(&problem, grid), image = map_picture(backend, grid, host);
+    const Picture callers = callers_picture(&problem, grid);
+    const Extent extent = extent_of(grid, callers);
+    const double *lowest = callers.values + extent.first;
+    const Picture image = moved(callers, extent, backend_map_input(backend, extent.count, lowest));
     double *mapped_u = backend_map_output(backend, size, u);
     double *mapped_lambda = backend_map_output(backend, 2 * size, lambda);
+    if (backend->error) {
+        return (Outcome){0};
+    }
     const RofOutputs outputs = {interleaved(grid, mapped_u), interleaved(grid, mapped_lambda),
                                 interleaved(grid, mapped_lambda ? mapped_lambda + size : NULL)};
 
     const Outcome outcome = rof_solve(&call->run, grid, image, problem.rho, outputs);
     if (backend->error == PDFLOW_ERROR_ARGUMENT) {
-        blame_image(call, grid, host);
+        blame_image(call, grid,
+                    moved(callers, extent, call_view_on_host(call, extent.count, lowest)));
     }
     backend_commit_output(backend, size, mapped_u, u);
     backend_commit_output(backend, 2 * size, mapped_lambda, lambda);

@@ -1,5 +1,6 @@
 #include "cpu/cpu.h"
 #include "cpu/host_memory.h"
+#include "cuda/cuda.h"
 
 #include <string.h>
 
@@ -11,6 +12,16 @@ pdflow_error pdflow_get_info(pdflow_info *info) {
     cpu_describe(&known);
     memcpy(info, &known, info->size < sizeof known ? info->size : sizeof known);
     return PDFLOW_OK;
+}
+
+pdflow_error pdflow_get_gpu_info(int32_t index, pdflow_gpu_info *info) {
+    if (!info || info->size < offsetof(pdflow_gpu_info, name)) {
+        return PDFLOW_ERROR_ARGUMENT;
+    }
+    pdflow_gpu_info known = {.size = info->size};
+    const bool exists = cuda_describe(index, &known);
+    memcpy(info, &known, info->size < sizeof known ? info->size : sizeof known);
+    return exists ? PDFLOW_OK : PDFLOW_ERROR_DEVICE;
 }
 
 int64_t pdflow_available_memory(void) {

@@ -1,5 +1,6 @@
 #include "problems/l1.h"
 #include "api/call.h"
+#include "cuda/cuda.h"
 
 #include <limits.h>
 #include <stdio.h>
@@ -8,7 +9,10 @@ static const double DEFAULT_TOLERANCE = 1e-6;
 /* More elements than any address space holds, yet safe to count in bytes. */
 static const double MAX_ELEMENTS = 1e17;
 
-/* The values stay in host memory. */
+/* With this many entries the CPU needs a second or so, as does the start of CUDA and cuBLAS. */
+static const double ENTRIES_WORTH_A_GPU = 2e7;
+
+/* The values stay where the caller has them. */
 static bool read_matrix(Call *call, const pdflow_matrix *given, Matrix *A) {
     pdflow_matrix known;
     if (!call_read_struct(call, "A", given, &known, sizeof known)) {
@@ -51,23 +55,34 @@ static bool check_problem(Call *call, const pdflow_l1_problem *problem, Matrix A
     if (!(problem->rho >= 0 && isfinite(problem->rho))) {
         return REFUSE(call, "rho must be finite and not negative, but is %g", problem->rho);
     }
-    for (int64_t i = 0; i < A.rows; i++) {
-        if (!isfinite(problem->b[i])) {
+    return true;
+}
+
+static bool check_finite(Call *call, int64_t length, const double *given) {
+    const double *b = call_view_on_host(call, length, given);
+    for (int64_t i = 0; b && i < length; i++) {
+        if (!isfinite(b[i])) {
             char position[24];
             snprintf(position, sizeof position, "%lld", (long long)i);
-            call_blame_entry(call, "b", position, problem->b[i]);
+            call_blame_entry(call, "b", position, b[i]);
             return false;
         }
     }
-    return true;
+    return b != NULL;
+}
+
+static int64_t span_of(Matrix A) {
+    const Matrix stored = A.row_major ? matrix_transposed(A) : A;
+    return (stored.columns - 1) * stored.leading + stored.rows;
 }
 
 /* The solver notices such an entry in a pass that it makes anyway, but not where it is. */
 static void blame_matrix(Call *call, Matrix A) {
     const Matrix stored = A.row_major ? matrix_transposed(A) : A;
-    for (long long line = 0; line < stored.columns; line++) {
+    const double *values = call_view_on_host(call, span_of(A), A.values);
+    for (long long line = 0; values && line < stored.columns; line++) {
         for (long long k = 0; k < stored.rows; k++) {
-            const double value = ((const double *)A.values)[line * A.leading + k];
+            const double value = values[line * A.leading + k];
             if (!isfinite(value)) {
                 char position[48];
                 snprintf(position, sizeof position, "%lld, %lld", A.row_major ? line : k,
@@ -82,21 +97,32 @@ static void blame_matrix(Call *call, Matrix A) {
 static Outcome solve(Call *call, const pdflow_l1_problem *given, double *x, double *lambda) {
     Backend *backend = &call->backend;
     pdflow_l1_problem problem;
-    Matrix host = {0};
+    Matrix callers = {0};
     if (!call_read_struct(call, "the problem", given, &problem, sizeof problem) ||
-        !read_matrix(call, problem.A, &host) || !check_problem(call, &problem, host) ||
+        !read_matrix(call, problem.A, &callers) || !check_problem(call, &problem, callers) ||
         !(x || REFUSE(call, "x is NULL"))) {
         return (Outcome){0};
     }
-    const Matrix stored = host.row_major ? matrix_transposed(host) : host;
-    Matrix A = host;
-    A.values = (void *)backend_map_input(
-        backend, (stored.columns - 1) * stored.leading + stored.rows, host.values);
+    const Demand demand = {.worth = (double)(callers.rows * callers.columns) / ENTRIES_WORTH_A_GPU,
+                           .bytes = (double)span_of(callers) * sizeof(double) + l1_bytes(callers),
+                           .libraries = CUDA_DENSE};
+    if (!call_open(call, demand)) {
+        return (Outcome){0};
+    }
+    Matrix A = callers;
+    A.values = (void *)backend_map_input(backend, span_of(callers), callers.values);
     const double *b = backend_map_input(backend, A.rows, problem.b);
+    if (backend->addresses_callers_data) { /* only to check them */
+        backend_map_output(backend, A.columns, x);
+        backend_map_output(backend, A.rows, lambda);
+    }
+    if (backend->error || !check_finite(call, A.rows, problem.b)) {
+        return (Outcome){0};
+    }
 
     const L1Solution solution = l1_solve(&call->run, A, b, problem.rho);
     if (backend->error == PDFLOW_ERROR_ARGUMENT) {
-        blame_matrix(call, host);
+        blame_matrix(call, callers);
     }
     backend_commit_output(backend, A.columns, solution.x, x);
     backend_commit_output(backend, A.rows, solution.lambda, lambda);

@@ -28,7 +28,8 @@ typedef enum FlagGroup {
     FLAGS_COMMON = 1 << 0,
     FLAGS_SOLVER = 1 << 1,
     FLAGS_L1 = 1 << 2,
-    FLAGS_DENOISE = 1 << 3
+    FLAGS_DENOISE = 1 << 3,
+    FLAGS_DEVICE = 1 << 4
 } FlagGroup;
 
 typedef struct Command {
@@ -43,5 +44,6 @@ typedef struct Command {
 extern const Command L1_COMMAND;
 extern const Command DENOISE_COMMAND;
 extern const Command INFO_COMMAND;
+extern const Command SELFTEST_COMMAND;
 
 #endif

@@ -22,6 +22,14 @@ ExitCode console_fail(const Fault *fault) {
     return fault->kind == FAULT_RESOURCE ? EXIT_NO_RESOURCE : EXIT_BAD_INPUT;
 }
 
+bool console_accept(pdflow_error error, const pdflow_report *report, Fault *fault) {
+    if (error != PDFLOW_OK) {
+        fault_set(fault, error == PDFLOW_ERROR_ARGUMENT ? FAULT_INPUT : FAULT_RESOURCE, "%s",
+                  report->message);
+    }
+    return error == PDFLOW_OK;
+}
+
 bool console_flush(Fault *fault) {
     return (fflush(stdout) == 0 && !ferror(stdout)) ||
            REFUSE(fault, "standard output: cannot write: %s", strerror(errno));

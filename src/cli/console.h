@@ -4,6 +4,8 @@
 
 #include "io/fault.h"
 
+#include <pdflow/pdflow.h>
+
 typedef enum ExitCode {
     EXIT_DONE = 0,
     EXIT_STOPPED_SHORT = 1,
@@ -20,6 +22,9 @@ void console_note(Verbosity verbosity, const char *format, ...) PRINTF_LIKE(2);
 
 /* Prints the fault on stderr and returns its exit code. */
 ExitCode console_fail(const Fault *fault);
+
+/* Turns an error of the library into a fault. */
+bool console_accept(pdflow_error error, const pdflow_report *report, Fault *fault);
 
 /* Fails if anything printed on stdout did not arrive. */
 bool console_flush(Fault *fault);

@@ -33,6 +33,27 @@ void json_end(const Json *json) {
     fputs("}\n", json->stream);
 }
 
+void json_begin_array(Json *json, const char *key) {
+    print_key(json, key);
+    fputc('[', json->stream);
+    json->has_members = false;
+}
+
+void json_end_array(Json *json) {
+    fputc(']', json->stream);
+    json->has_members = true;
+}
+
+Json json_begin_element(Json *json) {
+    fputs(json->has_members ? ", " : "", json->stream);
+    json->has_members = true;
+    return json_begin(json->stream);
+}
+
+void json_end_element(const Json *element) {
+    fputc('}', element->stream);
+}
+
 void json_string(Json *json, const char *key, const char *value) {
     print_key(json, key);
     print_quoted(json->stream, value);

@@ -1,4 +1,4 @@
-/* Prints one flat JSON object on one line. */
+/* Prints one JSON object on one line. */
 #ifndef PDFLOW_CLI_JSON_H
 #define PDFLOW_CLI_JSON_H
 
@@ -13,6 +13,12 @@ typedef struct Json {
 
 Json json_begin(FILE *stream);
 void json_end(const Json *json);
+
+/* A member that is an array of objects. Between these two, `json` takes only elements. */
+void json_begin_array(Json *json, const char *key);
+void json_end_array(Json *json);
+Json json_begin_element(Json *json);
+void json_end_element(const Json *element);
 
 void json_string(Json *json, const char *key, const char *value);
 void json_boolean(Json *json, const char *key, bool value);

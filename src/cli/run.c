@@ -73,11 +73,7 @@ bool run_begin_solve(Run *run, Fault *fault) {
 
 bool run_end_solve(Run *run, pdflow_error error, Fault *fault) {
     progress_finish(&run->progress);
-    if (error != PDFLOW_OK) {
-        fault_set(fault, error == PDFLOW_ERROR_ARGUMENT ? FAULT_INPUT : FAULT_RESOURCE, "%s",
-                  run->report.message);
-    }
-    return error == PDFLOW_OK;
+    return console_accept(error, &run->report, fault);
 }
 
 static bool stage_results(Run *run, Fault *fault) {

@@ -26,9 +26,13 @@ void summary_print(FILE *stream, const pdflow_report *report) {
             " CG\n",
             report->warmup_iterations, report->iterations, report->newton_steps,
             report->cg_iterations);
-    fprintf(stream, "time          %.3f s (method %s, %s, %d thread%s)\n", report->seconds,
-            pdflow_method_name(report->method), pdflow_device_name(report->device),
-            (int)report->threads, plural(report->threads));
+    fprintf(stream, "device        %s", pdflow_device_name(report->device));
+    if (report->device == PDFLOW_DEVICE_CPU) {
+        fprintf(stream, ", %d thread%s", (int)report->threads, plural(report->threads));
+    }
+    fprintf(stream, " (%s)\n", report->device_reason);
+    fprintf(stream, "time          %.3f s (method %s)\n", report->seconds,
+            pdflow_method_name(report->method));
 }
 
 void summary_print_json(FILE *stream, const pdflow_report *report, double rho) {
@@ -42,6 +46,7 @@ void summary_print_json(FILE *stream, const pdflow_report *report, double rho) {
     json_number(&json, "rho", rho);
     json_string(&json, "method", pdflow_method_name(report->method));
     json_string(&json, "device", pdflow_device_name(report->device));
+    json_string(&json, "device_reason", report->device_reason);
     json_integer(&json, "threads", report->threads);
     json_integer(&json, "warmup_iterations", report->warmup_iterations);
     json_integer(&json, "iterations", report->iterations);

@@ -7,9 +7,9 @@
 #include "model/function.h"
 #include "support/vector.h"
 
-static void prox(Function *base, ProxPoint at, double *x) {
+static ProxNorms prox(Function *base, ProxPoint at, double *x) {
     const BallsFunction *self = (BallsFunction *)base;
-    base->backend->prox.balls(base->backend, self->balls, at, x, base->jacobian.blocks);
+    return base->backend->prox.balls(base->backend, self->balls, at, x, base->jacobian.blocks);
 }
 
 static LineSums line(const Function *base, ProxPoint at, const double *w, double t) {

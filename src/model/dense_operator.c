@@ -37,5 +37,6 @@ static void normal_diagonal(const Operator *base, NewtonMatrix J, double *out) {
 Operator *dense_operator(DenseOperator *self, Backend *backend, Matrix A) {
     *self =
         (DenseOperator){{backend, A.rows, A.columns, apply, adjoint, normal, normal_diagonal}, A};
+    backend->dense.reserve(backend, A.columns);
     return &self->base;
 }

@@ -1,14 +1,15 @@
 #include "math/elastic.h"
 #include "model/function.h"
 
-static void prox(Function *base, ProxPoint at, double *x) {
+static ProxNorms prox(Function *base, ProxPoint at, double *x) {
     const ElasticFunction *self = (ElasticFunction *)base;
     Backend *backend = base->backend;
     ProxJacobian *P = &base->jacobian;
-    backend->prox.elastic(backend, self->size, self->terms, at, x, P->mask);
+    const ProxNorms norms = backend->prox.elastic(backend, self->size, self->terms, at, x, P->mask);
     P->gain = elastic_gain(self->terms, at.theta);
     P->active = (Selection){
         self->indices, backend->vector.select(backend, self->size, P->mask, NULL, self->indices)};
+    return norms;
 }
 
 static LineSums line(const Function *base, ProxPoint at, const double *w, double t) {

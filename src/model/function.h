@@ -20,7 +20,7 @@ struct Function {
     ProxJacobian jacobian; /* at the last prox */
 
     /* x = prox_{theta f}(y - theta g) */
-    void (*prox)(Function *, ProxPoint, double *x);
+    ProxNorms (*prox)(Function *, ProxPoint, double *x);
     LineSums (*line)(const Function *, ProxPoint, const double *w, double t);
     /* Optional: sees each Newton direction, as w = A'd, before the step from x is taken. */
     void (*anticipate)(Function *, double theta, const double *x, const double *w);

@@ -101,5 +101,6 @@ LinearSolver *dense_cholesky_solver(DenseCholesky *self, Run *run, Matrix A) {
     self->factor = vector_new(backend, A.rows * A.rows);
     self->column_work = vector_new(backend, A.columns);
     self->row_work = vector_new(backend, A.rows);
+    backend->factor.reserve(backend, matrix_packed(self->factor, A.rows, A.rows, FLOAT64));
     return &self->base;
 }

@@ -55,7 +55,7 @@ void newton_evaluate(Newton *self) {
     Function *f = self->model.f;
     const Operator *A = self->model.A;
     const Iterate point = self->point;
-    f->prox(f, prox_point(self), point.x);
+    self->norms = f->prox(f, prox_point(self), point.x);
     A->apply(A, f->jacobian.mask ? &f->jacobian.active : NULL, point.x, point.Ax);
     vector_combine(backend, A->rows, diagonal_shift(self), point.lambda, -1, self->z, self->F);
     vector_combine(backend, A->rows, 1, self->F, -1, point.Ax, self->F);
@@ -66,13 +66,12 @@ static double kkt_residual(Newton *self) {
     Backend *backend = self->run->backend;
     const Model *model = &self->model;
     const Iterate point = self->point;
-    const int64_t m = model->A->rows, n = model->A->columns;
+    const int64_t m = model->A->rows;
     vector_combine(backend, m, 1, point.Ax, -1, model->b, self->d);
     vector_combine(backend, m, 1, self->d, -model->softness, point.lambda, self->d);
-    vector_combine(backend, n, 1, self->y, -1, point.x, self->w);
     return fmax(vector_norm(backend, m, self->d) / model->primal_unit,
-                vector_norm(backend, n, self->w) / self->theta /
-                    (model->dual_unit + vector_norm(backend, n, point.g)));
+                sqrt(self->norms.move_square) / self->theta /
+                    (model->dual_unit + sqrt(self->norms.g_square)));
 }
 
 /* Moves lambda and returns the distance; negative if there is no direction. */

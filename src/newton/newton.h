@@ -28,6 +28,7 @@ typedef struct {
     double *z;
 
     Iterate point;
+    ProxNorms norms;
     double *F;
     double *d; /* the direction; work space between steps */
     double *w; /* A'd; likewise */

@@ -4,6 +4,7 @@
  */
 #include "problems/l1.h"
 #include "model/operator.h"
+#include "newton/dense_cholesky.h"
 #include "problems/l1_flow.h"
 #include "support/vector.h"
 
@@ -101,6 +102,10 @@ static const double *measure_rows(Backend *backend, Matrix A) {
                      "a row of A is too large for double precision");
     }
     return scale;
+}
+
+double l1_bytes(Matrix A) {
+    return row_basis_orthonormal_bytes(A) + dense_cholesky_bytes(A.rows);
 }
 
 L1Solution l1_solve(Run *run, Matrix A, const double *b, double rho) {

@@ -11,6 +11,9 @@ typedef struct {
     const double *lambda;
 } L1Solution;
 
+/* The memory that a solve may need besides A and b. */
+double l1_bytes(Matrix A);
+
 /* An A that is not finite is an argument error of the back end. */
 L1Solution l1_solve(Run *run, Matrix A, const double *b, double rho);
 

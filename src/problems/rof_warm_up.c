@@ -24,9 +24,13 @@ static double forecast(Check earlier, Check now, double goal) {
     return now.iterations * pow(now.error / goal, 1 / power);
 }
 
-static int64_t next_check(double done, double expected_end) {
-    const double next = fmin(fmax(expected_end, 1.05 * done), 3 * done);
-    return BATCH * (int64_t)ceil(next / BATCH);
+static int64_t in_whole_batches(const Backend *backend, double iterations) {
+    const int64_t batch = backend->poll_interval > BATCH ? backend->poll_interval : BATCH;
+    return batch * (int64_t)ceil(iterations / (double)batch);
+}
+
+static double next_check(double done, double expected_end) {
+    return fmin(fmax(expected_end, 1.05 * done), 3 * done);
 }
 
 /* Newton needs a few steps to find the flat regions, and a few more for each digit. Waiting until
@@ -55,7 +59,7 @@ static void promote(Backend *backend, const Rof *rof, RofWarmUp *state) {
 
 static void advance(Run *run, Grid grid, RofWarmUp *state, int64_t end) {
     const int64_t stride =
-        BATCH * (int64_t)ceil(UPDATES_PER_POLL / BATCH / (double)grid_size(grid));
+        in_whole_batches(run->backend, UPDATES_PER_POLL / (double)grid_size(grid));
     int64_t *done = &run->progress.warmup_iterations;
     while (*done < end && run_continues(run)) {
         const int64_t count = end - *done < stride ? end - *done : stride;
@@ -106,7 +110,7 @@ WarmUpResult rof_warm_up(Run *run, const Rof *rof, WarmUpBudget budget) {
             landmark_iterations = now.iterations;
         }
         const double goal = state->precision == FLOAT32 ? fmax(tolerance, noise) : tolerance;
-        end = next_check(now.iterations, forecast(earlier, now, goal));
+        end = in_whole_batches(backend, next_check(now.iterations, forecast(earlier, now, goal)));
         earlier = now;
     }
     return result;

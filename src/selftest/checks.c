@@ -13,6 +13,7 @@ const Check CHECKS[] = {
     {"dense_products", check_dense_products, 0, 4099},
     {"row_scales", check_row_scales, 1, 1025},
     {"convert", check_convert, 0, 1025},
+    {"sparse_products", check_sparse, 0, 4099},
     {"matrix_product", check_product, 1, 257},
     {"gram", check_gram, 1, 257},
     {"cholesky", check_cholesky, 1, 257},

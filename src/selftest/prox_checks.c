@@ -11,6 +11,16 @@ static void expect_line(Rig *rig, LineSums got, LineSums expected) {
                      DOUBLE_TOLERANCE);
 }
 
+static void expect_norms(Rig *rig, ProxNorms got, Mirror x, Mirror y, Mirror g) {
+    ProxNorms expected = {0, 0};
+    for (int64_t i = 0; i < x.size; i++) {
+        expected.move_square += pow(y.host[i] - x.host[i], 2);
+        expected.g_square += pow(g.host[i], 2);
+    }
+    rig_expect_value(rig, "|y - x|^2", got.move_square, expected.move_square, DOUBLE_TOLERANCE);
+    rig_expect_value(rig, "|g|^2", got.g_square, expected.g_square, DOUBLE_TOLERANCE);
+}
+
 static double shrunk(ElasticNet f, double v) {
     return copysign(fmax(fabs(v) - THETA * f.weight, 0), v) / (1 + THETA * f.rho);
 }
@@ -28,7 +38,7 @@ void check_elastic(Rig *rig, int64_t n) {
     const Mirror x = rig_output(rig, n);
     const ProxPoint at = {THETA, y.device, g.device};
     uint8_t *mask = rig_upload(rig, n, 1, rig_host_zeros(rig, n, 1));
-    backend->prox.elastic(backend, n, f, at, x.device, mask);
+    const ProxNorms norms = backend->prox.elastic(backend, n, f, at, x.device, mask);
     const uint8_t *got_mask = rig_download(rig, n, 1, mask);
 
     LineSums line = {0, 0, 0};
@@ -43,6 +53,7 @@ void check_elastic(Rig *rig, int64_t n) {
         }
     }
     rig_expect(rig, "prox", x, DOUBLE_TOLERANCE);
+    expect_norms(rig, norms, x, y, g);
     expect_line(rig, backend->prox.elastic_line(backend, n, f, at, w.device, STEP), line);
 }
 
@@ -118,7 +129,7 @@ static void check_balls_of(Rig *rig, Balls balls) {
     }
     const ProxPoint at = {THETA, y.device, g.device};
     const BallBlocks blocks = {scale.device, normal.device, estimate.device};
-    backend->prox.balls(backend, balls, at, x.device, blocks);
+    expect_norms(rig, backend->prox.balls(backend, balls, at, x.device, blocks), x, y, g);
     backend->prox.balls_predict(backend, balls, THETA, x.device, w.device, blocks);
     rig_expect(rig, "projection", x, DOUBLE_TOLERANCE);
     rig_expect(rig, "block scale", scale, DOUBLE_TOLERANCE);

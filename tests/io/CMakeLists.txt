@@ -4,7 +4,7 @@ find_package(ZLIB REQUIRED)
 add_library(io_test_support STATIC file_bytes.cpp file_test.cpp)
 target_include_directories(io_test_support PUBLIC ${PROJECT_SOURCE_DIR}/tests)
 target_link_libraries(io_test_support PUBLIC pdflow_io GTest::gmock PRIVATE ZLIB::ZLIB)
-target_compile_options(io_test_support PRIVATE -O1)
+pdflow_compile_as_test(io_test_support)
 
 pdflow_add_test(io_test
   SOURCES format_test.cpp matrix_market_test.cpp npy_test.cpp output_test.cpp png_test.cpp

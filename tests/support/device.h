@@ -4,11 +4,19 @@
 
 #include "backend.h"
 
+#include <malloc.h>
+
 pdflow_device device_under_test();
 void open_backend_under_test(Backend *backend);
 
 // Bytes that the solver could have leaked: it allocates from the pool that this counts.
 size_t bytes_in_use();
+
+// Constant under AddressSanitizer, whose own leak check takes over.
+inline size_t heap_bytes_in_use() {
+    const struct mallinfo2 heap = mallinfo2();
+    return heap.uordblks + heap.hblkhd;
+}
 
 inline pdflow_options default_options() {
     pdflow_options options = PDFLOW_INIT(pdflow_options);

@@ -5,6 +5,7 @@ void AT_THIS_LEVEL(bind_loops)(Backend *backend) {
     AT_THIS_LEVEL(bind_prox)(backend);
     AT_THIS_LEVEL(bind_dense_products)(backend);
     AT_THIS_LEVEL(bind_dense_import)(backend);
+    AT_THIS_LEVEL(bind_sparse)(backend);
     AT_THIS_LEVEL(bind_cg)(backend);
     AT_THIS_LEVEL(bind_stencil)(backend);
     AT_THIS_LEVEL(bind_rof_warm_up)(backend);

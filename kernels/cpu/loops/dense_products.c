@@ -119,6 +119,12 @@ static void sum_columns(Backend *backend, Product product, Matrix A, Selection c
     }
 }
 
+/* The work space here follows the rows, and growing it stalls nothing. */
+static void reserve(Backend *backend, int64_t columns) {
+    (void)backend;
+    (void)columns;
+}
+
 static void apply(Backend *backend, Matrix A, Selection columns, const double *x, double *out) {
     sum_columns(backend, APPLY, A, columns, 0, 1, x, out);
 }
@@ -139,6 +145,7 @@ static void normal_diagonal(Backend *backend, Matrix A, Selection columns, doubl
 }
 
 void AT_THIS_LEVEL(bind_dense_products)(Backend *backend) {
+    backend->dense.reserve = reserve;
     backend->dense.apply = apply;
     backend->dense.adjoint = adjoint;
     backend->dense.normal = normal;

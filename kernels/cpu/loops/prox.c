@@ -3,15 +3,22 @@
 #include "math/balls.h"
 #include "math/elastic.h"
 
-static void elastic(Backend *backend, int64_t n, ElasticNet f, ProxPoint at, double *x,
-                    uint8_t *mask) {
-#pragma omp parallel for simd schedule(static) num_threads(team_size(backend, n))                  \
-    firstprivate(f, at)
-    for (int64_t i = 0; i < n; i++) {
-        const double value = elastic_prox(f, at.theta, prox_argument(at, i));
-        x[i] = value;
-        mask[i] = value != 0;
+static ProxNorms elastic(Backend *backend, int64_t n, ElasticNet f, ProxPoint at, double *x,
+                         uint8_t *mask) {
+    double totals[2] = {0};
+#pragma omp parallel num_threads(team_size(backend, n)) firstprivate(f, at)
+    {
+        const Span mine = team_share(n);
+        double move_square = 0, g_square = 0;
+#pragma omp simd reduction(+ : move_square, g_square)
+        for (int64_t i = mine.begin; i < mine.end; i++) {
+            const ProxNorms terms = elastic_prox_at(f, at, i, x, mask);
+            move_square += terms.move_square;
+            g_square += terms.g_square;
+        }
+        team_sum(2, (double[]){move_square, g_square}, totals);
     }
+    return (ProxNorms){totals[0], totals[1]};
 }
 
 static LineSums elastic_line(Backend *backend, int64_t n, ElasticNet f, ProxPoint at,
@@ -37,11 +44,20 @@ static int team_for_balls(const Backend *backend, Balls shape) {
     return team_size(backend, 4 * shape.count * shape.dimension);
 }
 
-static void balls(Backend *backend, Balls shape, ProxPoint at, double *x, BallBlocks blocks) {
-#pragma omp parallel for schedule(static) num_threads(team_for_balls(backend, shape))
-    for (int64_t i = 0; i < shape.count; i++) {
-        ball_project(shape, i, at, x, blocks);
+static ProxNorms balls(Backend *backend, Balls shape, ProxPoint at, double *x, BallBlocks blocks) {
+    double totals[2] = {0};
+#pragma omp parallel num_threads(team_for_balls(backend, shape))
+    {
+        const Span mine = team_share(shape.count);
+        double sums[2] = {0};
+        for (int64_t i = mine.begin; i < mine.end; i++) {
+            const ProxNorms terms = ball_project(shape, i, at, x, blocks);
+            sums[0] += terms.move_square;
+            sums[1] += terms.g_square;
+        }
+        team_sum(2, sums, totals);
     }
+    return (ProxNorms){totals[0], totals[1]};
 }
 
 static LineSums balls_line(Backend *backend, Balls shape, ProxPoint at, const double *w, double t) {

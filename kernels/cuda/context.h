@@ -1,0 +1,77 @@
+/* What the operations of one CUDA back end share. After an error they all do nothing. */
+#ifndef PDFLOW_CUDA_CONTEXT_H
+#define PDFLOW_CUDA_CONTEXT_H
+
+#include "cuda/cuda.h"
+#include "cuda/libraries.h"
+
+#include <cuda_runtime_api.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+enum {
+    /* Fills the largest cards, and is the same on all, so that the order of a sum is too. */
+    MAX_SUMMING_BLOCKS = 1024,
+    MAX_SUMS = 16,
+    PARTIALS = MAX_SUMMING_BLOCKS * MAX_SUMS
+};
+
+typedef struct {
+    int index;
+    int callers_index; /* -1 until the device has been switched */
+    cudaStream_t stream;
+    bool owns_stream;
+    bool iterations_queued; /* warm-up steps that the host has not waited for */
+
+    double *partials; /* PARTIALS values that pass from one kernel to the next */
+    double *totals;   /* MAX_SUMS values on their way to the host */
+    void *scratch;
+    size_t scratch_bytes;
+
+    /* The latest CG solve. Once it has finished, products with its direction can be skipped. */
+    const double *cg_direction;
+    const CgScalars *cg_scalars;
+
+    CudaLibraries libraries;
+} CudaContext;
+
+static inline CudaContext *cuda_of(const Backend *backend) {
+    return (CudaContext *)backend->state;
+}
+
+/* Makes a failure the back end's error. True if there is none. */
+bool cuda_check(Backend *backend, const char *action, cudaError_t error);
+
+/* These make the call only if there is no error yet. */
+#define RUNTIME_CALL(backend, function, ...)                                                       \
+    (void)(!(backend)->error && cuda_check(backend, #function, function(__VA_ARGS__)))
+#define LIBRARY_CALL(backend, function, ...)                                                       \
+    (void)(!(backend)->error &&                                                                    \
+           cuda_library_check(backend, #function,                                                  \
+                              (int)cuda_of(backend)->libraries.call_##function(__VA_ARGS__)))
+
+void cuda_wait(Backend *backend);
+
+/* Work space for one operation, kept for the next. Growing it stalls the device, so operations that
+   run inside iterations have reserved theirs before. NULL after an error. */
+void *cuda_scratch(Backend *backend, size_t bytes);
+
+/* Each file enters its operations in the table. */
+void cuda_bind_memory(Backend *backend);
+void cuda_bind_vector(Backend *backend);
+void cuda_bind_prox(Backend *backend);
+void cuda_bind_dense(Backend *backend);
+void cuda_bind_factor(Backend *backend);
+void cuda_bind_sparse(Backend *backend);
+void cuda_bind_cg(Backend *backend);
+void cuda_bind_stencil(Backend *backend);
+void cuda_bind_rof_point(Backend *backend);
+void cuda_bind_rof_warm_up(Backend *backend);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,121 @@
+// Products with selected columns of a dense matrix, and its scaling and conversion. cuBLAS has
+// neither the selection nor float32 storage with float64 sums.
+#include "cuda/line_sums.cuh"
+
+namespace {
+
+using Sum = Sums<1>;
+
+// Entry i of the k-th selected column of a column-major matrix.
+__device__ double entry(Matrix A, Selection columns, int64_t i, int64_t k) {
+    return load_real(A.values, selected(columns, k) * A.leading + i, A.precision);
+}
+
+void reserve(Backend *backend, int64_t columns) {
+    cuda_scratch(backend, size_t(columns) * sizeof(double));
+}
+
+void apply(Backend *backend, Matrix A, Selection columns, const double *x, double *out) {
+    sum_across<Sum>(
+        backend, {A.rows, columns.count, nullptr},
+        [=] __device__(int64_t i, int64_t k) {
+            return Sum{{entry(A, columns, i, k) * x[selected(columns, k)]}};
+        },
+        [=] __device__(int64_t i, Sum sum) { out[i] = sum.at[0]; });
+}
+
+// Puts the k-th product at the k-th of the `targets`.
+void dot_columns(Backend *backend, Matrix A, Selection columns, Lines lines, const double *d,
+                 Selection targets, double *out) {
+    sum_along<Sum>(
+        backend, lines,
+        [=] __device__(int64_t i, int64_t k) { return Sum{{entry(A, columns, i, k) * d[i]}}; },
+        [=] __device__(int64_t k, Sum sum) { out[selected(targets, k)] = sum.at[0]; });
+}
+
+void adjoint(Backend *backend, Matrix A, Selection columns, const double *d, double *out) {
+    dot_columns(backend, A, columns, {A.rows, columns.count, nullptr}, d, columns, out);
+}
+
+void normal(Backend *backend, Matrix A, Selection columns, double beta, double theta,
+            const double *d, double *out) {
+    const CudaContext *cuda = cuda_of(backend);
+    const Lines lines = {A.rows, columns.count,
+                         d == cuda->cg_direction ? cuda->cg_scalars : nullptr};
+    auto *dots = static_cast<double *>(cuda_scratch(backend, size_t(lines.count) * sizeof(double)));
+    dot_columns(backend, A, columns, lines, d, select_all(columns.count), dots);
+    sum_across<Sum>(
+        backend, lines,
+        [=] __device__(int64_t i, int64_t k) { return Sum{{entry(A, columns, i, k) * dots[k]}}; },
+        [=] __device__(int64_t i, Sum sum) { out[i] = beta * d[i] + theta * sum.at[0]; });
+}
+
+void normal_diagonal(Backend *backend, Matrix A, Selection columns, double beta, double theta,
+                     double *out) {
+    sum_across<Sum>(
+        backend, {A.rows, columns.count, nullptr},
+        [=] __device__(int64_t i, int64_t k) {
+            const double value = entry(A, columns, i, k);
+            return Sum{{value * value}};
+        },
+        [=] __device__(int64_t i, Sum sum) { out[i] = beta + theta * sum.at[0]; });
+}
+
+void row_scales(Backend *backend, Matrix A, double *scale) {
+    const auto term = [=] __device__(int64_t i, int64_t k) {
+        const double value = load_real(A.values, k * A.leading + i, FLOAT64);
+        return Sums<2>{{value * value, fabs(value)}};
+    };
+    const auto finish = [=] __device__(int64_t row, Sums<2> sums) {
+        scale[row] = row_scale_from(sums.at[0], sums.at[1], A.columns);
+    };
+    if (A.row_major) {
+        sum_along<Sums<2>>(backend, {A.columns, A.rows, nullptr}, term, finish);
+    } else {
+        sum_across<Sums<2>>(backend, {A.rows, A.columns, nullptr}, term, finish);
+    }
+}
+
+__device__ int64_t offset_in(Matrix A, int64_t i, int64_t j) {
+    return A.row_major ? i * A.leading + j : i + j * A.leading;
+}
+
+// A tile passes through shared memory, so that a warp reads and writes along stored lines whatever
+// the two layouts are.
+__global__ void convert_tiles(Matrix from, Selection columns, const double *row_scale, Matrix to) {
+    __shared__ double tile[WARP][WARP + 1]; // the extra column avoids bank conflicts
+    const int64_t tiles_down = parts_of(to.rows, WARP);
+    const int64_t tiles = tiles_down * parts_of(columns.count, WARP);
+    for (int64_t t = blockIdx.x; t < tiles; t += gridDim.x) {
+        const int64_t top = t % tiles_down * WARP, left = t / tiles_down * WARP;
+        for (unsigned line = threadIdx.y; line < WARP; line += WARPS) {
+            const unsigned i = from.row_major ? line : threadIdx.x;
+            const unsigned k = from.row_major ? threadIdx.x : line;
+            if (top + i < to.rows && left + k < columns.count) {
+                const int64_t source = offset_in(from, top + i, selected(columns, left + k));
+                const double value = load_real(from.values, source, from.precision);
+                tile[i][k] = row_scale ? row_scale[top + i] * value : value;
+            }
+        }
+        __syncthreads();
+        for (unsigned line = threadIdx.y; line < WARP; line += WARPS) {
+            const unsigned i = to.row_major ? line : threadIdx.x;
+            const unsigned k = to.row_major ? threadIdx.x : line;
+            if (top + i < to.rows && left + k < columns.count) {
+                store_real(to.values, offset_in(to, top + i, left + k), to.precision, tile[i][k]);
+            }
+        }
+        __syncthreads();
+    }
+}
+
+void convert(Backend *backend, Matrix from, Selection columns, const double *row_scale, Matrix to) {
+    const int64_t tiles = parts_of(to.rows, WARP) * parts_of(columns.count, WARP);
+    launch<convert_tiles>(backend, {tiles, dim3(WARP, WARPS)}, from, columns, row_scale, to);
+}
+
+} // namespace
+
+void cuda_bind_dense(Backend *backend) {
+    backend->dense = {reserve, apply, adjoint, normal, normal_diagonal, row_scales, convert};
+}

@@ -1,0 +1,101 @@
+// Products with a CSR matrix by cuSPARSE, whose one deterministic algorithm takes no transpose.
+#include "cuda/reduce.cuh"
+
+namespace {
+
+// Descriptors are small host objects, so each product makes its own.
+class Product {
+  public:
+    Product(Backend *backend, Csr A, const double *x, double *out)
+        : backend(backend), libraries(cuda_of(backend)->libraries) {
+        LIBRARY_CALL(backend, cusparseCreateConstCsr, &matrix, A.rows, A.columns, A.count, A.starts,
+                     A.indices, A.values, CUSPARSE_INDEX_64I, CUSPARSE_INDEX_64I,
+                     CUSPARSE_INDEX_BASE_ZERO, CUDA_R_64F);
+        LIBRARY_CALL(backend, cusparseCreateConstDnVec, &input, A.columns, x, CUDA_R_64F);
+        LIBRARY_CALL(backend, cusparseCreateDnVec, &output, A.rows, out, CUDA_R_64F);
+    }
+    Product(const Product &) = delete;
+
+    ~Product() {
+        if (output) {
+            libraries.call_cusparseDestroyDnVec(output);
+        }
+        if (input) {
+            libraries.call_cusparseDestroyDnVec(input);
+        }
+        if (matrix) {
+            libraries.call_cusparseDestroySpMat(matrix);
+        }
+    }
+
+    // out = scale A x + keep out
+    void run(double scale, double keep) {
+        size_t bytes = 0;
+        LIBRARY_CALL(backend, cusparseSpMV_bufferSize, libraries.sparse,
+                     CUSPARSE_OPERATION_NON_TRANSPOSE, &scale, matrix, input, &keep, output,
+                     CUDA_R_64F, CUSPARSE_SPMV_CSR_ALG2, &bytes);
+        void *work = cuda_scratch(backend, bytes);
+        LIBRARY_CALL(backend, cusparseSpMV, libraries.sparse, CUSPARSE_OPERATION_NON_TRANSPOSE,
+                     &scale, matrix, input, &keep, output, CUDA_R_64F, CUSPARSE_SPMV_CSR_ALG2,
+                     work);
+    }
+
+  private:
+    Backend *backend;
+    const CudaLibraries &libraries;
+    cusparseConstSpMatDescr_t matrix = nullptr;
+    cusparseConstDnVecDescr_t input = nullptr;
+    cusparseDnVecDescr_t output = nullptr;
+};
+
+// The manual does not promise that `out` is ignored when keep is zero, so it must be finite.
+void multiply(Backend *backend, Csr A, double scale, const double *x, double keep, double *out) {
+    if (A.count > 0) {
+        Product(backend, A, x, out).run(scale, keep);
+    }
+}
+
+void apply(Backend *backend, Csr A, const double *x, double *out) {
+    backend->vector.fill(backend, A.rows, 0, out);
+    multiply(backend, A, 1, x, 0, out);
+}
+
+void normal(Backend *backend, Csr A, Csr At, const uint8_t *mask, double beta, double theta,
+            const double *d, double *work, double *out) {
+    multiply(backend, At, 1, d, 0, work);
+    for_each(backend, A.rows > A.columns ? A.rows : A.columns, [=] __device__(int64_t i) {
+        if (i < A.columns && !mask[i]) {
+            work[i] = 0;
+        }
+        if (i < A.rows) {
+            out[i] = beta * d[i];
+        }
+    });
+    multiply(backend, A, theta, work, 1, out);
+}
+
+// A warp per row.
+__global__ void sum_masked_squares(Csr A, const uint8_t *mask, double beta, double theta,
+                                   double *out) {
+    for (int64_t row = blockIdx.x; row < A.rows; row += gridDim.x) {
+        Sums<1> own = Sums<1>::none();
+        for (int64_t k = A.starts[row] + threadIdx.x; k < A.starts[row + 1]; k += WARP) {
+            own.at[0] += mask[A.indices[k]] ? A.values[k] * A.values[k] : 0;
+        }
+        own = block_total(own);
+        if (threadIdx.x == 0) {
+            out[row] = beta + theta * own.at[0];
+        }
+    }
+}
+
+void normal_diagonal(Backend *backend, Csr A, const uint8_t *mask, double beta, double theta,
+                     double *out) {
+    launch<sum_masked_squares>(backend, {A.rows, dim3(WARP)}, A, mask, beta, theta, out);
+}
+
+} // namespace
+
+void cuda_bind_sparse(Backend *backend) {
+    backend->sparse = {apply, normal, normal_diagonal};
+}

@@ -1,0 +1,55 @@
+#include "cli/machine.h"
+
+#include <pdflow/pdflow.h>
+
+static pdflow_info describe_build(void) {
+    pdflow_info info = PDFLOW_INIT(pdflow_info);
+    pdflow_get_info(&info);
+    return info;
+}
+
+void machine_print(void) {
+    const pdflow_info info = describe_build();
+    printf("version          %s\n", info.version);
+    printf("SIMD             %s\n", info.simd);
+    printf("threads          %d\n", (int)info.threads);
+    printf("memory           %.1f GB available\n", (double)pdflow_available_memory() / 1e9);
+    printf("BLAS             %s\n", info.blas);
+    printf("BLAS kernel      %s%s\n", info.blas_kernel,
+           info.blas_is_slow ? " (slow: it does not use this processor's AVX2)" : "");
+    printf("sparse Cholesky  %s\n",
+           info.sparse_cholesky[0] != '\0' ? info.sparse_cholesky : "none");
+    pdflow_gpu_info gpu = PDFLOW_INIT(pdflow_gpu_info);
+    int index = 0;
+    for (; pdflow_get_gpu_info(index, &gpu) == PDFLOW_OK; index++) {
+        printf("GPU %-12d %s, %.1f GB, compute capability %.1f, driver for CUDA %d.%d\n", index,
+               gpu.name, (double)gpu.memory_bytes / 1e9, gpu.compute_capability / 10.0,
+               gpu.driver_version / 1000, gpu.driver_version % 1000 / 10);
+    }
+    if (index == 0) {
+        printf("GPUs             none: %s\n", gpu.message);
+    }
+}
+
+void machine_print_json(Json *json) {
+    const pdflow_info info = describe_build();
+    json_string(json, "version", info.version);
+    json_string(json, "simd", info.simd);
+    json_integer(json, "threads", info.threads);
+    json_integer(json, "memory_bytes", pdflow_available_memory());
+    json_string(json, "blas", info.blas);
+    json_string(json, "blas_kernel", info.blas_kernel);
+    json_boolean(json, "blas_is_slow", info.blas_is_slow != 0);
+    json_string(json, "sparse_cholesky", info.sparse_cholesky);
+    json_begin_array(json, "gpus");
+    pdflow_gpu_info gpu = PDFLOW_INIT(pdflow_gpu_info);
+    for (int index = 0; pdflow_get_gpu_info(index, &gpu) == PDFLOW_OK; index++) {
+        Json element = json_begin_element(json);
+        json_string(&element, "name", gpu.name);
+        json_integer(&element, "memory_bytes", gpu.memory_bytes);
+        json_integer(&element, "compute_capability", gpu.compute_capability);
+        json_integer(&element, "driver_version", gpu.driver_version);
+        json_end_element(&element);
+    }
+    json_end_array(json);
+}

@@ -1,0 +1,79 @@
+// Each call that can fail does so in turn.
+#include "cuda/simulator/simulator.h"
+#include "support/l1_problem.h"
+#include "support/rof_problem.h"
+#include "support/test_backend.h"
+
+extern "C" {
+#include "selftest/checks.h"
+}
+
+namespace {
+
+// `attempt` returns an error and its message.
+template <typename Attempt>
+void fail_each_call_of(Attempt attempt) {
+    for (int64_t call = 0;; call++) {
+        simulator::machine.calls_until_failure = call;
+        const auto [error, message] = attempt();
+        ASSERT_THAT(simulator::live_resources(), testing::IsEmpty()) << "call " << call;
+        if (simulator::machine.calls_until_failure >= 0) {
+            EXPECT_EQ(error, PDFLOW_OK) << message;
+            EXPECT_GT(call, 40);
+            return;
+        }
+        ASSERT_THAT(error, testing::AnyOf(PDFLOW_ERROR_DEVICE, PDFLOW_ERROR_MEMORY))
+            << "call " << call << ": " << message;
+        ASSERT_THAT(message, testing::ContainsRegex("GPU|CUDA|cu[a-z]+"));
+    }
+}
+
+template <typename Problem>
+void fail_each_call_of_solve(const Problem &problem, pdflow_options options) {
+    options.max_iterations = 1;
+    fail_each_call_of([&] {
+        const auto answer = problem.solve(options);
+        EXPECT_EQ(answer.report.status == PDFLOW_STATUS_NONE, answer.error != PDFLOW_OK);
+        return std::pair(answer.error, std::string(answer.report.message));
+    });
+}
+
+TEST(EachCallFails, InADirectSolve) {
+    pdflow_options options = default_options();
+    options.linear_solver = PDFLOW_LINEAR_SOLVER_DIRECT;
+    fail_each_call_of_solve(problem_p(4), options);
+}
+
+TEST(EachCallFails, InPcgOnDependentRows) {
+    pdflow_options options = default_options();
+    options.linear_solver = PDFLOW_LINEAR_SOLVER_PCG;
+    fail_each_call_of_solve(L1Problem{{1, 2, 1, 2}, {1, 1}}, options);
+}
+
+TEST(EachCallFails, OnScaledRows) {
+    pdflow_options options = default_options();
+    options.linear_solver = PDFLOW_LINEAR_SOLVER_DIRECT;
+    L1Problem identity = {Values(47L * 48), Values(47, 1), 1};
+    for (int64_t i = 0; i < 47; i++) {
+        identity.A[i * 49] = 1;
+    }
+    fail_each_call_of_solve(identity, options);
+}
+
+TEST(EachCallFails, InDenoising) {
+    pdflow_options options = default_options();
+    options.method = PDFLOW_METHOD_IM_PD;
+    fail_each_call_of_solve(problem_t(5), options);
+}
+
+TEST(EachCallFails, InSparseProducts) {
+    fail_each_call_of([] {
+        Backend backend;
+        open_backend_under_test(&backend);
+        rig_run(&backend, check_sparse, 3);
+        backend_close(&backend);
+        return std::pair(backend.error, std::string(backend.message));
+    });
+}
+
+} // namespace

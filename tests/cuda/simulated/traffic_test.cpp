@@ -1,0 +1,119 @@
+// What passes between host and device while a solve iterates.
+#include "cuda/simulator/simulator.h"
+#include "support/l1_problem.h"
+#include "support/rof_problem.h"
+#include "support/test_backend.h"
+
+extern "C" {
+#include "newton/pcg.h"
+}
+
+namespace {
+
+using simulator::counts;
+
+struct Moment {
+    pdflow_progress progress;
+    simulator::Counts counts;
+};
+
+// The counts at each callback for which `has_begun` holds.
+template <typename Problem, typename Predicate>
+std::vector<Moment> watch(const Problem &problem, pdflow_options options, Predicate has_begun) {
+    std::vector<Moment> moments;
+    options.callback_context = &moments;
+    options.callback = [](const pdflow_progress *progress, void *context) {
+        static_cast<std::vector<Moment> *>(context)->push_back({*progress, counts});
+        return 0;
+    };
+    EXPECT_EQ(problem.solve(options).report.status, PDFLOW_STATUS_SOLVED);
+    moments.erase(moments.begin(), std::find_if(moments.begin(), moments.end(), has_begun));
+    return moments;
+}
+
+void expect_no_allocation_or_transfer(const std::vector<Moment> &moments) {
+    ASSERT_GE(moments.size(), 5);
+    EXPECT_EQ(moments.back().counts.allocations, moments.front().counts.allocations);
+    EXPECT_EQ(moments.back().counts.large_transfers, moments.front().counts.large_transfers);
+}
+
+bool has_taken_a_newton_step(const Moment &moment) {
+    return moment.progress.newton_steps > 0;
+}
+
+TEST(Traffic, SparseRecovery) {
+    pdflow_options options = default_options();
+    for (const auto solver :
+         {PDFLOW_LINEAR_SOLVER_AUTO, PDFLOW_LINEAR_SOLVER_DIRECT, PDFLOW_LINEAR_SOLVER_PCG}) {
+        options.linear_solver = solver;
+        expect_no_allocation_or_transfer(
+            watch(gaussian_problem(40, gaussian(150, 4), 0.01), options, has_taken_a_newton_step));
+    }
+}
+
+TEST(Traffic, NewtonStepsOfDenoising) {
+    pdflow_options options = default_options();
+    options.method = PDFLOW_METHOD_IM_PD;
+    options.tolerance = 1e-6;
+    expect_no_allocation_or_transfer(
+        watch(noisy_scene(10, 32, 1, 5), options, has_taken_a_newton_step));
+}
+
+TEST(Traffic, WarmUp) {
+    const auto moments =
+        watch(noisy_scene(40, 50, 1, 8), default_options(), [](const Moment &) { return true; });
+    expect_no_allocation_or_transfer(moments);
+    for (size_t k = 1; k < moments.size(); k++) {
+        EXPECT_LE(16 * (moments[k].counts.synchronisations - moments[0].counts.synchronisations),
+                  moments[k].progress.warmup_iterations);
+    }
+    EXPECT_LE(moments.back().counts.launches, moments.back().progress.warmup_iterations / 2);
+}
+
+class CgTraffic : public BackendTest {
+  protected:
+    void expect_lean(const Operator *A, const ProxJacobian &P) {
+        Pcg pcg;
+        pcg_solver(&pcg, &run, A);
+        double *rhs = upload(gaussian(A->rows, 5)), *solution = upload(Values(A->rows));
+        const auto count = [&](int64_t iterations) {
+            counts = {};
+            EXPECT_EQ(pcg_iterate(&pcg, {1e-3, 1, &P}, rhs, 1e-30, iterations, solution).iterations,
+                      iterations);
+            return counts;
+        };
+        const simulator::Counts few = count(16), many = count(48);
+        EXPECT_LE(many.launches - few.launches, 5 * 32);
+        EXPECT_LE(many.synchronisations, 48 / 16);
+        EXPECT_EQ(many.allocations + many.large_transfers, 0);
+    }
+};
+
+TEST_F(CgTraffic, Dense) {
+    DenseOperator A;
+    dense_operator(&A, &backend, matrix_packed(upload(gaussian(260L * 300, 1)), 260, 300, FLOAT64));
+    expect_lean(&A.base, {1, nullptr, select_all(300), {}});
+}
+
+TEST_F(CgTraffic, Stencil) {
+    DivergenceOperator A;
+    divergence_operator(&A, &backend, {20, 30, 1, true});
+    double *zeros = upload(Values(1200));
+    expect_lean(&A.base, {1, nullptr, {}, {upload(Values(600, 1)), zeros, zeros}});
+}
+
+TEST_F(CgTraffic, Sparse) {
+    const int64_t m = 300;
+    std::vector<int64_t> starts = {0}, indices;
+    for (int64_t i = 0; i < m; i++) {
+        indices.insert(indices.end(), {i, i + 1});
+        starts.push_back(2 * i + 2);
+    }
+    const Values values = gaussian(2 * m, 1);
+    CsrOperator A;
+    csr_operator(&A, &backend, {m, m + 1, 2 * m, starts.data(), indices.data(), values.data()});
+    auto *every_byte_set = reinterpret_cast<uint8_t *>(upload(Values(m, 0.1)));
+    expect_lean(&A.base, {1, every_byte_set, {}, {}});
+}
+
+} // namespace
