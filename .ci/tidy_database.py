@@ -1,15 +1,20 @@
-"""Writes BUILD/tidy/compile_commands.json with one command per file, and lists the files.
+"""Writes BUILD/tidy/compile_commands.json, and prints clang-tidy's arguments for each file.
 
-The CPU loops are compiled once per SIMD level; the last command, for the widest, is kept.
+The CPU loops are checked at their widest SIMD level, and the CUDA kernels as the simulated device
+compiles them.
 """
 
 import json
 import sys
 from pathlib import Path
 
+# Path analysis spends minutes inside GoogleTest's macros; the sanitizers run these files instead.
+FOR_JOINED_TESTS = "--checks=-clang-analyzer-*,-bugprone-suspicious-include"
+
 build = Path(sys.argv[1])
 entries = json.loads((build / "compile_commands.json").read_text())
-by_file = {entry["file"]: entry for entry in entries}
+by_file = {entry["file"]: entry for entry in entries if "nvcc" not in entry["command"].split()[0]}
 (build / "tidy").mkdir(exist_ok=True)
 (build / "tidy" / "compile_commands.json").write_text(json.dumps(list(by_file.values())))
-print("\n".join(by_file))
+for file in reversed(by_file):
+    print(f'{FOR_JOINED_TESTS if "/Unity/" in file else ""} "{file}"')

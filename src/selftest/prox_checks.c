@@ -17,8 +17,9 @@ static void expect_norms(Rig *rig, ProxNorms got, Mirror x, Mirror y, Mirror g) 
         expected.move_square += pow(y.host[i] - x.host[i], 2);
         expected.g_square += pow(g.host[i], 2);
     }
-    rig_expect_value(rig, "|y - x|^2", got.move_square, expected.move_square, DOUBLE_TOLERANCE);
-    rig_expect_value(rig, "|g|^2", got.g_square, expected.g_square, DOUBLE_TOLERANCE);
+    rig_expect_value(rig, "square of y - x", got.move_square, expected.move_square,
+                     DOUBLE_TOLERANCE);
+    rig_expect_value(rig, "square of g", got.g_square, expected.g_square, DOUBLE_TOLERANCE);
 }
 
 static double shrunk(ElasticNet f, double v) {

@@ -63,9 +63,28 @@ TEST_F(Usage, RefusesNumbersOutOfRange) {
 
 TEST_F(Usage, PassesOnTheLibrarysRefusals) {
     expect_error(2, "denoise step.npy --rho 5 --method semi-pdpg -o u.npy", "semi-pdpg");
-    if (run("info").out.find("CPU only") != std::string::npos) {
-        expect_error(4, "l1 A.npy b.npy --device cuda -o x.npy", "CUDA");
+}
+
+TEST_F(Usage, WithoutAGpuCudaNamesWhatIsMissing) {
+    pdflow_gpu_info gpu = PDFLOW_INIT(pdflow_gpu_info);
+    if (pdflow_get_gpu_info(0, &gpu) == PDFLOW_OK) {
+        GTEST_SKIP() << "this machine has a GPU";
     }
+    EXPECT_THAT(gpu.message, testing::ContainsRegex("driver|CUDA"));
+    EXPECT_THAT(run_expecting(0, "info").out, testing::HasSubstr(gpu.message));
+    EXPECT_THAT(run_expecting(0, "info --json").out, testing::HasSubstr("\"gpus\": []}"));
+    expect_error(4, "l1 A.npy b.npy --device cuda -o x.npy", gpu.message);
+    expect_error(4, "denoise step.npy --rho 5 --device cuda -o u.npy", gpu.message);
+    expect_error(4, "selftest --device cuda", gpu.message);
+}
+
+TEST_F(Usage, TheSelfTestPrintsATableOrJson) {
+    const std::string table = run_expecting(0, "selftest --device cpu").out;
+    EXPECT_THAT(table,
+                testing::ContainsRegex("BLAS kernel.*[|] tv_warm_up +[|] ok .*passed on cpu"));
+    const std::string json = run_expecting(0, "selftest --json").out;
+    EXPECT_THAT(json,
+                testing::MatchesRegex("[{]\"checks\": [[][{].*[}]], \"passed\": true, .*[}]\n"));
 }
 
 } // namespace

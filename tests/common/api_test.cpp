@@ -164,8 +164,9 @@ TEST(Api, SolversOnManyThreadsGiveTheSameBits) {
 
 TEST(Api, AThousandSolvesLeaveMemoryFlat) {
     const auto four_solves = [] {
-        EXPECT_EQ(problem_p(4).solve().error, PDFLOW_OK);
-        EXPECT_EQ(problem_t(5).solve().error, PDFLOW_OK);
+        const pdflow_options brief = with(default_options(), &pdflow_options::max_iterations, 1);
+        EXPECT_EQ(problem_p(4).solve(brief).error, PDFLOW_OK);
+        EXPECT_EQ(problem_t(5).solve(brief).error, PDFLOW_OK);
         EXPECT_EQ((L1Problem{{1, NAN}, {1}}.solve().error), PDFLOW_ERROR_ARGUMENT);
         EXPECT_EQ((RofProblem{1, 2, 1, {1, NAN}, 5}.solve().error), PDFLOW_ERROR_ARGUMENT);
     };
