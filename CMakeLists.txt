@@ -8,6 +8,8 @@ project(pdflow VERSION ${version} LANGUAGES C
 option(PDFLOW_BUILD_PROGRAMS "Build the pdflow program and the examples" ${PROJECT_IS_TOP_LEVEL})
 option(PDFLOW_BUILD_TESTS "Build the tests, if GoogleTest is found" ${PROJECT_IS_TOP_LEVEL})
 option(PDFLOW_WITH_CHOLMOD "Use CHOLMOD (GPL) for sparse Newton systems; PCG otherwise" ON)
+option(PDFLOW_WITH_FFTW "Use FFTW (GPL) for the linear solve of A-ADMM" ON)
+option(PDFLOW_WITH_CVODE "Use SUNDIALS' CVODE for the continuous flow" ON)
 option(PDFLOW_WITH_CUDA "Build the CUDA back end, if nvcc is found" ON)
 option(PDFLOW_WERROR "Treat compiler warnings as errors" OFF)
 option(PDFLOW_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)

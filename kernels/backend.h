@@ -30,8 +30,8 @@ typedef struct {
 /* Outputs may be the same vectors as inputs. */
 typedef struct {
     void (*fill)(Backend *, int64_t n, double value, double *x);
-    /* Pseudo-random values in (-1, 1), the same on every call and device. */
-    void (*fill_noise)(Backend *, int64_t n, double *x);
+    /* Values from `first` on of a fixed pseudo-random sequence, uniform in (lowest, 1). */
+    void (*fill_noise)(Backend *, int64_t n, int64_t first, double lowest, double *x);
     /* out = a x + b y */
     void (*combine)(Backend *, int64_t n, double a, const double *x, double b, const double *y,
                     double *out);
@@ -56,6 +56,9 @@ typedef struct {
     /* estimate = project(x - theta P w), with P the blocks. */
     void (*balls_predict)(Backend *, Balls, double theta, const double *x, const double *w,
                           BallBlocks);
+    /* x = the prox of the sum of norms. Its Jacobian is the identity less the blocks. */
+    ProxNorms (*groups)(Backend *, Balls, ProxPoint, double *x, BallBlocks);
+    LineSums (*groups_line)(Backend *, Balls, ProxPoint, const double *w, double t);
 } ProxOps;
 
 /* Products with the selected columns S of a column-major A, summed in double precision. */
@@ -70,6 +73,9 @@ typedef struct {
     void (*normal)(Backend *, Matrix A, Selection, double beta, double theta, const double *d,
                    double *out);
     void (*normal_diagonal)(Backend *, Matrix A, Selection, double beta, double theta, double *out);
+    /* g = A'lambda, x = shrink(-g) / rho and Ax, with all columns. */
+    void (*respond)(Backend *, Matrix A, double rho, const double *lambda, double *g, double *x,
+                    double *Ax);
     /* The rest take either layout. */
     /* scale = 1 / the norm of each row of a float64 A, roughly where squares leave double's range;
        1 for a zero row, NaN for one that is not finite. */
@@ -114,6 +120,10 @@ typedef struct {
     /* Starts from zero, aiming at |residual| <= tolerance |rhs|. */
     void (*start)(Backend *, CgState, const double *rhs, double tolerance);
     void (*step)(Backend *, CgState);
+    /* A step with any preconditioner, which the caller applies to the residual between these two.
+       A turn also follows the start, for which the diagonal must be positive. */
+    void (*advance)(Backend *, CgState);
+    void (*turn)(Backend *, CgState, const double *preconditioned);
 } CgOps;
 
 /* D takes forward differences, which are zero in the last row and column. */
@@ -141,6 +151,31 @@ typedef struct {
                   Picture horizontal);
 } RofOps;
 
+typedef struct {
+    void (*pdhg)(Backend *, Grid, PdhgStep);
+    /* Updates p, and leaves in u the right-hand side of (rho theta I + D'D) u = rhs. */
+    void (*admm_prepare)(Backend *, Grid, AdmmStep);
+    void (*admm_finish)(Backend *, Grid, AdmmStep); /* updates lambda */
+} BaselineOps;
+
+/* The Newton matrix of the ROF model in the variables (u, p). */
+typedef struct {
+    /* out = J d; work has the size of a picture. */
+    void (*normal)(Backend *, Grid, SplitMatrix J, const double *d, double *work, double *out);
+    /* Incomplete Cholesky of J + shift I, with split_slots values per unknown. False if it breaks
+       down. */
+    bool (*factor)(Backend *, Grid, SplitMatrix J, double shift, double *L);
+    void (*solve)(Backend *, Grid, const double *L, const double *r, double *z);
+} SplitOps;
+
+/* u = (shift I + D'D)^-1 u, by a cosine transform. All NULL where there is no FFT. */
+typedef struct Poisson Poisson;
+typedef struct {
+    Poisson *(*create)(Backend *, Grid); /* destroy the result even after an error */
+    void (*solve)(Backend *, Poisson *, double shift, double *u);
+    void (*destroy)(Backend *, Poisson *);
+} PoissonOps;
+
 /* Sparse Cholesky for the matrix of StencilOps.normal. All NULL where there is none. */
 typedef struct GridFactor GridFactor;
 typedef struct {
@@ -163,6 +198,9 @@ struct Backend {
     CgOps cg;
     StencilOps stencil;
     RofOps rof;
+    BaselineOps baseline;
+    SplitOps split;
+    PoissonOps poisson;
     GridFactorOps grid_factor;
     void (*close)(Backend *);
 

@@ -109,7 +109,8 @@ typedef struct {
 /* ---- Conjugate gradients ---- */
 
 typedef struct {
-    double preconditioned_square; /* <r, r / diagonal> */
+    double preconditioned_square; /* <r, the preconditioned r> */
+    double previous_square;       /* the same, a step ago; only cg.advance sets it */
     double residual_square;
     double target_square;
     int64_t iterations;
@@ -213,5 +214,27 @@ typedef struct {
     double radius;  /* of the balls: 1 / rho */
     DualField dual; /* the current iterate, inside memory */
 } RofWarmUp;
+
+/* One iteration of accelerated PDHG. */
+typedef struct {
+    const double *image;
+    double *u, *extrapolated, *lambda;
+    double rho, theta, tau;
+    double sigma; /* of the next extrapolation */
+} PdhgStep;
+
+/* One iteration of accelerated ADMM, with the penalty 1 / theta. */
+typedef struct {
+    const double *image;
+    double *u, *p, *lambda;
+    double *flux; /* p + theta lambda, between the two halves of the step */
+    double rho, theta;
+} AdmmStep;
+
+/* beta I + theta (I - P) + coupling D D', with P the Jacobian of a projection onto balls. */
+typedef struct {
+    BallBlocks P;
+    double beta, theta, coupling;
+} SplitMatrix;
 
 #endif

@@ -65,8 +65,12 @@ typedef enum pdflow_status {
 typedef enum pdflow_method {
     /** Im-PD restarted at every step, after a first-order warm-up where that pays. */
     PDFLOW_METHOD_AUTO = 0,
-    PDFLOW_METHOD_IM_PD = 1,    /**< The implicit scheme; always takes Newton steps. */
-    PDFLOW_METHOD_SEMI_PDPG = 2 /**< The semi-implicit scheme; sparse recovery only. */
+    /** The implicit scheme; always takes Newton steps. For denoising, the paper's Algorithm 4. */
+    PDFLOW_METHOD_IM_PD = 1,
+    PDFLOW_METHOD_SEMI_PDPG = 2, /**< Sparse recovery: the paper's Algorithm 3. */
+    PDFLOW_METHOD_ALB = 3,   /**< Sparse recovery with rho > 0: accelerated linearised Bregman. */
+    PDFLOW_METHOD_PDHG = 4,  /**< Denoising: accelerated primal-dual hybrid gradient. */
+    PDFLOW_METHOD_A_ADMM = 5 /**< Denoising: accelerated ADMM. */
 } pdflow_method;
 
 /** How the Newton systems (beta I + theta A P A') d = -F are solved. */
@@ -92,16 +96,47 @@ typedef struct pdflow_progress {
     int64_t cg_iterations;
     double kkt_residual; /**< The latest estimate; infinite before the first. */
     double seconds;
+    int64_t restarts; /**< By the restart rule of Semi-PDPG. */
+    double beta;      /**< Of the latest Newton equation; 0 before the first. */
 } pdflow_progress;
 
 /** Runs on the calling thread between steps, so keep it cheap. Non-zero interrupts the solve. */
 typedef int (*pdflow_callback)(const pdflow_progress *progress, void *context);
 
+typedef enum pdflow_start {
+    PDFLOW_START_RANDOM = 0, /**< Each entry of x and lambda uniform in (0, 1). */
+    PDFLOW_START_ZERO = 1
+} pdflow_start;
+
+/** The parameters of the paper's Algorithms 3 and 4 and of its baselines; the defaults are its. */
+typedef struct pdflow_settings {
+    size_t size;
+    double armijo_nu;          /**< The share of the predicted decrease to achieve: 0.2. */
+    double armijo_delta;       /**< What a refused step is shortened by: 0.9. */
+    double newton_tolerance;   /**< On |F|: 1e-8. */
+    double cg_tolerance;       /**< On the relative residual of a Newton system: 1e-8. */
+    int64_t max_cg_iterations; /**< Per system: 5000. */
+    /** ALB steps before Semi-PDPG: none. A-ADMM steps before Im-PD: 50. Negative for none. */
+    int64_t warmup_iterations;
+    /** Semi-PDPG restarts when beta is at most this, 1e-7, and the residual rises. Negative for
+        never. */
+    double restart_beta;
+    double beta;       /**< The first: random in (0, 1) for Semi-PDPG, 1 for Im-PD. */
+    double gamma;      /**< The first: rho + random for Semi-PDPG, beta for Im-PD. */
+    double step_size;  /**< Im-PD's alpha: 1 + random, anew each step. PDHG's first tau: 8^-1/2. */
+    double admm_theta; /**< 8. */
+    int32_t max_newton_steps; /**< j_max, per equation: 10 for Semi-PDPG, none for Im-PD. */
+    pdflow_start start;       /**< Of Semi-PDPG without a warm-up. */
+    int64_t seed;             /**< Of the random choices, which are the same on every device. */
+} pdflow_settings;
+
 typedef struct pdflow_options {
     size_t size;
-    double tolerance;       /**< On the relative KKT residual: 1e-6, but 1e-4 for denoising. */
-    double time_limit;      /**< In seconds; none by default. */
-    int64_t max_iterations; /**< Bounds warm-up and outer iterations, each on its own. */
+    double tolerance;  /**< On the relative KKT residual: 1e-6, but 1e-4 for denoising. */
+    double time_limit; /**< In seconds; none by default. */
+    /** Bounds warm-up and outer iterations, each on its own. By default only ALB, PDHG and A-ADMM
+        have a bound, of 100000. */
+    int64_t max_iterations;
     pdflow_method method;
     pdflow_linear_solver linear_solver;
     pdflow_device device;
@@ -114,6 +149,7 @@ typedef struct pdflow_options {
     /** A cudaStream_t of that GPU for all the work, which is complete when the call returns. The
         default is a private stream, or with data_on_device CUDA's default stream. */
     void *stream;
+    const pdflow_settings *settings; /**< NULL for the paper's. */
 } pdflow_options;
 
 /** What a solve did. The figures describe the returned point, whatever the status. */
@@ -136,6 +172,10 @@ typedef struct pdflow_report {
     int64_t cg_iterations;
     double seconds;          /**< The whole call, checks and scaling included. */
     char device_reason[256]; /**< Why that device ran. */
+    double warmup_seconds;   /**< The part of `seconds` until the warm-up ended; 0 without one. */
+    int64_t restarts;        /**< By the restart rule of Semi-PDPG. */
+    /** Non-zero if Algorithm 3 or 4 broke down or did not apply, and a safeguarded form went on. */
+    int32_t safeguarded;
 } pdflow_report;
 
 typedef enum pdflow_layout {
@@ -212,6 +252,47 @@ PDFLOW_API pdflow_error pdflow_denoise(const pdflow_denoise_problem *problem,
                                        const pdflow_options *options, double *u, double *lambda,
                                        pdflow_report *report);
 
+typedef enum pdflow_dynamics {
+    PDFLOW_DYNAMICS_PRIMAL_DUAL = 0, /**< beta lambda' = A(x + x') - b */
+    PDFLOW_DYNAMICS_SADDLE_POINT = 1 /**< beta lambda' = Ax - b */
+} pdflow_dynamics;
+
+/**
+ * The flow in continuous time for min f(x) subject to Ax = b, with f smooth and mu-convex:
+ * gamma x' = -(grad f(x) + A'lambda), the dynamics for lambda, gamma' = mu - gamma, beta' = -beta.
+ */
+typedef struct pdflow_flow_problem {
+    size_t size;
+    const pdflow_matrix *A;
+    const double *b;
+    int64_t b_length;
+    double (*value)(const double *x, void *context);
+    void (*gradient)(const double *x, double *gradient, void *context);
+    void *context;
+    double mu;
+    double beta, gamma;       /**< At time 0; both default to 1. */
+    const double *x, *lambda; /**< At time 0; NULL stands for zeros. */
+    /** For the Lyapunov function. If NULL, the flow is run on, with restarts, to find one. */
+    const double *saddle_x, *saddle_lambda;
+    pdflow_dynamics dynamics;
+} pdflow_flow_problem;
+
+/**
+ * Integrates the flow with CVODE on the CPU, to a relative tolerance of 1e-8 by default. The status
+ * is PDFLOW_STATUS_SOLVED if every output was reached; any other is NaN. The report describes the
+ * last point, and counts integration steps as iterations.
+ *
+ * @param times     `count` of them, ascending from 0 or later.
+ * @param x         Receives x at each time, one after the other.
+ * @param lambda    NULL, or receives lambda likewise.
+ * @param lyapunov  NULL, or receives L(x, lambda*) - L(x*, lambda) + beta/2 |lambda - lambda*|^2 +
+ *                  gamma/2 |x - x*|^2 at each time, where L is the Lagrangian.
+ */
+PDFLOW_API pdflow_error pdflow_trajectory(const pdflow_flow_problem *problem,
+                                          const pdflow_options *options, int64_t count,
+                                          const double *times, double *x, double *lambda,
+                                          double *lyapunov, pdflow_report *report);
+
 /** This build, on this machine. */
 typedef struct pdflow_info {
     size_t size;
@@ -220,6 +301,8 @@ typedef struct pdflow_info {
     char blas[128];
     char blas_kernel[32];
     char sparse_cholesky[32]; /**< Library and version; empty if built without. */
+    int32_t has_fftw;         /**< Without it the CPU has no A-ADMM, and Im-PD no warm-up. */
+    int32_t has_cvode;        /**< Without it there is no pdflow_trajectory. */
     int32_t blas_is_slow;     /**< Non-zero if the BLAS kernel ignores this processor's AVX2. */
     int32_t threads;          /**< The default thread count. */
 } pdflow_info;

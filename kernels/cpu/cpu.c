@@ -130,6 +130,9 @@ void cpu_backend_open(Backend *backend, int threads, SimdLevel level) {
                          .poll_interval = 1};
     LEVELS[level].bind_loops(backend);
     bind_factor(backend);
+#ifdef PDFLOW_FFTW
+    bind_poisson(backend);
+#endif
 #ifdef PDFLOW_CHOLMOD
     bind_grid_factor(backend);
 #endif
@@ -149,6 +152,9 @@ void cpu_describe(pdflow_info *info) {
     blas_describe(cpu_best_simd() >= SIMD_AVX2, info);
 #ifdef PDFLOW_CHOLMOD
     describe_grid_factor(info->sparse_cholesky, sizeof info->sparse_cholesky);
+#endif
+#ifdef PDFLOW_FFTW
+    info->has_fftw = 1;
 #endif
     info->threads = usable_threads(0);
 }

@@ -9,6 +9,10 @@ bool cpu_start_blas(Backend *backend);
 
 void bind_factor(Backend *backend);
 
+#ifdef PDFLOW_FFTW
+void bind_poisson(Backend *backend);
+#endif
+
 #ifdef PDFLOW_CHOLMOD
 void bind_grid_factor(Backend *backend);
 void describe_grid_factor(char *text, size_t size);

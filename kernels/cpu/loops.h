@@ -22,6 +22,8 @@ void AT_THIS_LEVEL(bind_cg)(Backend *backend);
 void AT_THIS_LEVEL(bind_stencil)(Backend *backend);
 void AT_THIS_LEVEL(bind_rof_warm_up)(Backend *backend);
 void AT_THIS_LEVEL(bind_rof_point)(Backend *backend);
+void AT_THIS_LEVEL(bind_rof_baselines)(Backend *backend);
+void AT_THIS_LEVEL(bind_split)(Backend *backend);
 void AT_THIS_LEVEL(bind_loops)(Backend *backend);
 
 #endif

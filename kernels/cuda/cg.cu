@@ -72,8 +72,46 @@ void step(Backend *backend, CgState cg) {
     launch<take_step>(backend, shape_for(cg.size, MAX_SUMMING_BLOCKS), cg, partials);
 }
 
+// In these two as well, no thread reads a scalar that another one writes.
+__global__ void move_solution(CgState cg, Partials<Sums<1>> partials) {
+    const double curvature = total_of_partials(partials.values, partials.count).at[0];
+    const double length = curvature > 0 ? cg.scalars->preconditioned_square / curvature : 0;
+    if (first_element() == 0 && !cg.scalars->finished) {
+        cg_note_advance(cg.scalars, length);
+    }
+    for (int64_t i = first_element(); length > 0 && i < cg.size; i += element_stride()) {
+        cg.solution[i] += length * cg.direction[i];
+        cg.residual[i] -= length * cg.product[i];
+    }
+}
+
+__global__ void turn_direction(CgState cg, const double *z, Partials<Sums<2>> partials) {
+    const Sums<2> sums = total_of_partials(partials.values, partials.count);
+    const double memory = cg_memory(cg.scalars->previous_square, sums.at[0]);
+    if (first_element() == 0 && !cg.scalars->finished) {
+        cg_note_turn(cg.scalars, sums.at[0], sums.at[1]);
+    }
+    for (int64_t i = first_element(); i < cg.size; i += element_stride()) {
+        cg.direction[i] = z[i] + memory * cg.direction[i];
+    }
+}
+
+void advance(Backend *backend, CgState cg) {
+    const auto partials = sum_partly<Sums<1>>(backend, cg.size, [=] __device__(int64_t i) {
+        return Sums<1>{{cg.scalars->finished ? 0 : cg.direction[i] * cg.product[i]}};
+    });
+    launch<move_solution>(backend, shape_for(cg.size, MAX_SUMMING_BLOCKS), cg, partials);
+}
+
+void turn(Backend *backend, CgState cg, const double *z) {
+    const auto partials = sum_partly<Sums<2>>(backend, cg.size, [=] __device__(int64_t i) {
+        return Sums<2>{{cg.residual[i] * z[i], cg.residual[i] * cg.residual[i]}};
+    });
+    launch<turn_direction>(backend, shape_for(cg.size, MAX_SUMMING_BLOCKS), cg, z, partials);
+}
+
 } // namespace
 
 void cuda_bind_cg(Backend *backend) {
-    backend->cg = {start, step};
+    backend->cg = {start, step, advance, turn};
 }

@@ -95,6 +95,9 @@ void cuda_backend_open(Backend *backend, CudaRequest request) {
     cuda_bind_stencil(backend);
     cuda_bind_rof_point(backend);
     cuda_bind_rof_warm_up(backend);
+    cuda_bind_rof_baselines(backend);
+    cuda_bind_split(backend);
+    cuda_bind_poisson(backend);
 
     require_suitable_device(backend, request.index);
     cuda_libraries_load(backend, request.libraries, &cuda->libraries);

@@ -69,6 +69,9 @@ void cuda_bind_cg(Backend *backend);
 void cuda_bind_stencil(Backend *backend);
 void cuda_bind_rof_point(Backend *backend);
 void cuda_bind_rof_warm_up(Backend *backend);
+void cuda_bind_rof_baselines(Backend *backend);
+void cuda_bind_split(Backend *backend);
+void cuda_bind_poisson(Backend *backend);
 
 #ifdef __cplusplus
 }

@@ -12,7 +12,8 @@ extern "C" {
 typedef enum {
     CUDA_DENSE = 1 << 0, /* cuBLAS and cuSOLVER */
     CUDA_SPARSE = 1 << 1,
-    CUDA_ALL_LIBRARIES = CUDA_DENSE | CUDA_SPARSE
+    CUDA_FFT = 1 << 2,
+    CUDA_ALL_LIBRARIES = CUDA_DENSE | CUDA_SPARSE | CUDA_FFT
 } CudaLibrary;
 
 typedef struct {

@@ -1,6 +1,7 @@
 // Products with selected columns of a dense matrix, and its scaling and conversion. cuBLAS has
 // neither the selection nor float32 storage with float64 sums.
 #include "cuda/line_sums.cuh"
+#include "math/elastic.h"
 
 namespace {
 
@@ -61,6 +62,26 @@ void normal_diagonal(Backend *backend, Matrix A, Selection columns, double beta,
         [=] __device__(int64_t i, Sum sum) { out[i] = beta + theta * sum.at[0]; });
 }
 
+void respond(Backend *backend, Matrix A, double rho, const double *lambda, double *g, double *x,
+             double *Ax) {
+    const Selection all = select_all(A.columns);
+    const Lines lines = {A.rows, A.columns, nullptr};
+    const double inverse_rho = 1 / rho;
+    sum_along<Sum>(
+        backend, lines,
+        [=] __device__(int64_t i, int64_t k) { return Sum{{entry(A, all, i, k) * lambda[i]}}; },
+        [=] __device__(int64_t k, Sum sum) {
+            g[k] = sum.at[0];
+            x[k] = elastic_response(inverse_rho, sum.at[0]);
+        });
+    sum_across<Sum>(
+        backend, lines,
+        [=] __device__(int64_t i, int64_t k) {
+            return Sum{{x[k] != 0 ? entry(A, all, i, k) * x[k] : 0}};
+        },
+        [=] __device__(int64_t i, Sum sum) { Ax[i] = sum.at[0]; });
+}
+
 void row_scales(Backend *backend, Matrix A, double *scale) {
     const auto term = [=] __device__(int64_t i, int64_t k) {
         const double value = load_real(A.values, k * A.leading + i, FLOAT64);
@@ -117,5 +138,6 @@ void convert(Backend *backend, Matrix from, Selection columns, const double *row
 } // namespace
 
 void cuda_bind_dense(Backend *backend) {
-    backend->dense = {reserve, apply, adjoint, normal, normal_diagonal, row_scales, convert};
+    backend->dense = {reserve,         apply,   adjoint,    normal,
+                      normal_diagonal, respond, row_scales, convert};
 }

@@ -41,6 +41,10 @@ void cuda_libraries_load(Backend *backend, unsigned wanted, CudaLibraries *libra
         void *library = open_library(backend, "cusparse", CUSPARSE_VER_MAJOR);
         CUSPARSE_FUNCTIONS(FIND)
     }
+    if (wanted & CUDA_FFT) {
+        void *library = open_library(backend, "cufft", CUFFT_VER_MAJOR);
+        CUFFT_FUNCTIONS(FIND)
+    }
 #undef FIND
 }
 
@@ -77,6 +81,7 @@ void cuda_libraries_stop(CudaLibraries *libraries) {
 bool cuda_library_check(Backend *backend, const char *function, int status) {
     const int out_of_memory = strstr(function, "cublas")     ? (int)CUBLAS_STATUS_ALLOC_FAILED
                               : strstr(function, "cusolver") ? (int)CUSOLVER_STATUS_ALLOC_FAILED
+                              : strstr(function, "cufft")    ? (int)CUFFT_ALLOC_FAILED
                                                              : (int)CUSPARSE_STATUS_ALLOC_FAILED;
     if (status == out_of_memory) {
         backend_fail(backend, PDFLOW_ERROR_MEMORY, "not enough GPU memory for %s", function);

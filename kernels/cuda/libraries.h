@@ -8,6 +8,7 @@
 #include "backend.h"
 
 #include <cublas_v2.h>
+#include <cufft.h>
 #include <cusolverDn.h>
 #include <cusparse.h>
 
@@ -50,11 +51,20 @@ extern "C" {
     X(cusparseSpMV_bufferSize)                                                                     \
     X(cusparseSpMV)
 
+#define CUFFT_FUNCTIONS(X)                                                                         \
+    X(cufftCreate)                                                                                 \
+    X(cufftDestroy)                                                                                \
+    X(cufftMakePlanMany64)                                                                         \
+    X(cufftSetStream)                                                                              \
+    X(cufftExecD2Z)                                                                                \
+    X(cufftExecZ2D)
+
 typedef struct {
 #define DECLARE_POINTER(name) __typeof__(&(name)) call_##name;
     CUBLAS_FUNCTIONS(DECLARE_POINTER)
     CUSOLVER_FUNCTIONS(DECLARE_POINTER)
     CUSPARSE_FUNCTIONS(DECLARE_POINTER)
+    CUFFT_FUNCTIONS(DECLARE_POINTER)
 #undef DECLARE_POINTER
     cublasHandle_t blas;
     cusolverDnHandle_t solver;

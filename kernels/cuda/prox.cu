@@ -1,7 +1,7 @@
 // Proximal maps and their line-search sums.
 #include "cuda/reduce.cuh"
-#include "math/balls.h"
 #include "math/elastic.h"
+#include "math/groups.h"
 
 namespace {
 
@@ -57,8 +57,20 @@ void balls_predict(Backend *backend, Balls shape, double theta, const double *x,
              [=] __device__(int64_t i) { ball_predict(shape, i, theta, x, w, blocks); });
 }
 
+ProxNorms groups(Backend *backend, Balls shape, ProxPoint at, double *x, BallBlocks blocks) {
+    return sum_norms(backend, shape.count, [=] __device__(int64_t i) {
+        return as_sums(group_shrink(shape, i, at, x, blocks));
+    });
+}
+
+LineSums groups_line(Backend *backend, Balls shape, ProxPoint at, const double *w, double t) {
+    return sum_line(backend, shape.count, [=] __device__(int64_t i) {
+        return as_sums(group_line_terms(shape, i, at, w, t));
+    });
+}
+
 } // namespace
 
 void cuda_bind_prox(Backend *backend) {
-    backend->prox = {elastic, elastic_line, balls, balls_line, balls_predict};
+    backend->prox = {elastic, elastic_line, balls, balls_line, balls_predict, groups, groups_line};
 }

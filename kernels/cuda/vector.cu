@@ -7,8 +7,8 @@ void fill(Backend *backend, int64_t n, double value, double *x) {
     for_each(backend, n, [=] __device__(int64_t i) { x[i] = value; });
 }
 
-void fill_noise(Backend *backend, int64_t n, double *x) {
-    for_each(backend, n, [=] __device__(int64_t i) { x[i] = noise_at(i); });
+void fill_noise(Backend *backend, int64_t n, int64_t first, double lowest, double *x) {
+    for_each(backend, n, [=] __device__(int64_t i) { x[i] = noise_above(lowest, first + i); });
 }
 
 void combine(Backend *backend, int64_t n, double a, const double *x, double b, const double *y,

@@ -14,6 +14,11 @@ FORMULA double elastic_prox(ElasticNet f, double theta, double v) {
     return (v - clamped(v, -threshold, threshold)) * elastic_gain(f, theta);
 }
 
+/* The minimiser of |x| + rho/2 x^2 + g x. */
+FORMULA double elastic_response(double inverse_rho, double g) {
+    return (clamped(g, -1, 1) - g) * inverse_rho;
+}
+
 FORMULA ProxNorms elastic_prox_at(ElasticNet f, ProxPoint at, int64_t i, double *x, uint8_t *mask) {
     const double y = at.y[i], g = at.g[i], value = elastic_prox(f, at.theta, prox_argument(at, i));
     x[i] = value;

@@ -12,7 +12,7 @@
 #else
 #define FORMULA static inline __attribute__((always_inline))
 /* A loop over channels must vanish for the one over pixels to vectorise. */
-#define UNROLLED _Pragma("GCC unroll 4")
+#define UNROLLED _Pragma("GCC unroll 8")
 #endif
 
 /* Unlike fmax and fmin, these compile to one vector instruction. */
@@ -79,6 +79,10 @@ FORMULA double noise_at(int64_t i) {
         bits ^= bits >> 29;
     }
     return ((double)(bits >> 32) + 0.5) / 2147483648.0 - 1;
+}
+
+FORMULA double noise_above(double lowest, int64_t i) {
+    return (1 + lowest + (1 - lowest) * noise_at(i)) / 2;
 }
 
 /* The scale of a row of n entries. Where squares overflow or vanish, the absolute sum stands in. */

@@ -1,4 +1,5 @@
 #include "api/call.h"
+#include "api/settings.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -6,6 +7,8 @@
 
 /* No struct of the API is smaller or will grow larger, so other sizes are uninitialised memory. */
 enum { SMALLEST_STRUCT = 32, LARGEST_STRUCT = 4096 };
+/* The other methods notice when they stop making progress. */
+enum { BASELINE_ITERATIONS = 100000 };
 
 bool call_read_struct(Call *call, const char *name, const void *given, void *known,
                       size_t known_size) {
@@ -110,8 +113,12 @@ bool call_begin(Call *call, const pdflow_options *options, double default_tolera
     }
     known->tolerance = known->tolerance > 0 ? known->tolerance : default_tolerance;
     known->time_limit = known->time_limit > 0 ? known->time_limit : INFINITY;
-    known->max_iterations = known->max_iterations > 0 ? known->max_iterations : INT64_MAX;
-    return true;
+    if (known->max_iterations == 0) {
+        const bool is_baseline =
+            known->method >= PDFLOW_METHOD_ALB && known->method <= PDFLOW_METHOD_A_ADMM;
+        known->max_iterations = is_baseline ? BASELINE_ITERATIONS : INT64_MAX;
+    }
+    return settings_read(call, known->settings, &run->settings);
 }
 
 bool call_open(Call *call, Demand demand) {
@@ -133,6 +140,9 @@ static void describe_solve(const Call *call, Outcome outcome, pdflow_report *rep
     report->rms_error_bound = outcome.quality.rms_error_bound;
     report->warmup_iterations = run->progress.warmup_iterations;
     report->iterations = run->progress.iterations;
+    report->warmup_seconds = run->warm_up_seconds;
+    report->restarts = run->progress.restarts;
+    report->safeguarded = run->safeguarded;
     report->newton_steps = run->progress.newton_steps;
     report->cg_iterations = run->progress.cg_iterations;
 }

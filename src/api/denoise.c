@@ -1,4 +1,5 @@
 #include "api/call.h"
+#include "cuda/cuda.h"
 #include "problems/rof.h"
 
 #include <float.h>
@@ -11,7 +12,7 @@ static const double MAX_ELEMENTS = 1e15;
 /* At the default tolerance the CPU needs a second or so for these, as does the start of CUDA. */
 static const double ELEMENTS_WORTH_A_GPU = 4e6;
 /* Per pixel and channel: the caller's arrays, the certificate, and both warm-ups or Newton's. */
-static const double GPU_BYTES = 180, GPU_NEWTON_BYTES = 400;
+static const double GPU_BYTES = 180, GPU_NEWTON_BYTES = 600;
 
 static Picture interleaved(Grid grid, double *values) {
     return (Picture){values, grid.columns * grid.channels, grid.channels, 1};
@@ -44,8 +45,10 @@ static bool check_problem(Call *call, const pdflow_denoise_problem *problem, Gri
 
 static bool check_method(Call *call) {
     const pdflow_options *options = &call->run.options;
-    if (options->method == PDFLOW_METHOD_SEMI_PDPG) {
-        return REFUSE(call, "the method semi-pdpg does not apply to denoising; use auto or im-pd");
+    if (options->method == PDFLOW_METHOD_SEMI_PDPG || options->method == PDFLOW_METHOD_ALB) {
+        return REFUSE(call,
+                      "the method %s does not apply to denoising; use auto, im-pd, pdhg or a-admm",
+                      pdflow_method_name(options->method));
     }
     return true;
 }
@@ -53,16 +56,20 @@ static bool check_method(Call *call) {
 static bool open_device(Call *call, Grid grid) {
     const pdflow_options *options = &call->run.options;
     const bool direct = options->linear_solver == PDFLOW_LINEAR_SOLVER_DIRECT;
+    const bool is_admm = options->method == PDFLOW_METHOD_A_ADMM;
     /* Iterations grow about so with the accuracy, until the CPU's Newton steps take over. */
     const double effort = fmin(pow(DEFAULT_TOLERANCE / options->tolerance, 0.4), 10);
     const double size = (double)grid_size(grid);
     const Demand demand = {
         .worth = effort * size / ELEMENTS_WORTH_A_GPU,
         .bytes = size * (options->method == PDFLOW_METHOD_IM_PD ? GPU_NEWTON_BYTES : GPU_BYTES),
+        .libraries = is_admm || options->method == PDFLOW_METHOD_IM_PD ? CUDA_FFT : 0,
         .cpu_only = direct ? "the direct solver for denoising runs on the CPU only" : NULL};
     return call_open(call, demand) &&
            (!direct || call->backend.grid_factor.create ||
-            REFUSE(call, "the direct solver for denoising needs a build with CHOLMOD"));
+            REFUSE(call, "the direct solver for denoising needs a build with CHOLMOD")) &&
+           (!is_admm || call->backend.poisson.create ||
+            REFUSE(call, "the method a-admm needs a build with FFTW"));
 }
 
 static Picture callers_picture(const pdflow_denoise_problem *problem, Grid grid) {

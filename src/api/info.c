@@ -10,6 +10,9 @@ pdflow_error pdflow_get_info(pdflow_info *info) {
     }
     pdflow_info known = {.size = info->size, .version = PDFLOW_VERSION};
     cpu_describe(&known);
+#ifdef PDFLOW_CVODE
+    known.has_cvode = 1;
+#endif
     memcpy(info, &known, info->size < sizeof known ? info->size : sizeof known);
     return PDFLOW_OK;
 }

@@ -10,7 +10,7 @@ const char *pdflow_status_name(pdflow_status status) {
 }
 
 const char *pdflow_method_name(pdflow_method method) {
-    static const char *const NAMES[] = {"auto", "im-pd", "semi-pdpg"};
+    static const char *const NAMES[] = {"auto", "im-pd", "semi-pdpg", "alb", "pdhg", "a-admm"};
     return NAME_IN(NAMES, method);
 }
 

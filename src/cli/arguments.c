@@ -51,6 +51,10 @@ static bool parse_value(const Flag *flag, FlagValue *value, Fault *fault) {
     case FLAG_NON_NEGATIVE:
         return number >= 0 || REFUSE(fault, "%s must be zero or a positive number, not '%s'",
                                      flag->name, value->text);
+    case FLAG_WHOLE:
+        return (number >= 0 && number <= flag->maximum && number == floor(number)) ||
+               REFUSE(fault, "%s must be a whole number from 0 to %g, not '%s'", flag->name,
+                      flag->maximum, value->text);
     case FLAG_COUNT:
         return (number >= 1 && number <= flag->maximum && number == floor(number)) ||
                REFUSE(fault, "%s must be a whole number from 1 to %g, not '%s'", flag->name,
@@ -98,7 +102,9 @@ static bool parse_flag(const Command *command, char *const **cursor, Arguments *
 
 bool arguments_parse(const Command *command, char *const *words, Arguments *arguments,
                      Fault *fault) {
-    *arguments = (Arguments){.options = PDFLOW_INIT(pdflow_options)};
+    *arguments = (Arguments){.options = PDFLOW_INIT(pdflow_options),
+                             .settings = PDFLOW_INIT(pdflow_settings)};
+    arguments->options.settings = &arguments->settings;
     int count = 0;
     bool flags_ended = false;
     for (; *words != NULL; words++) {

@@ -14,6 +14,7 @@ typedef struct Arguments {
     const char *solution_path;
     const char *dual_path;
     pdflow_options options;
+    pdflow_settings settings;
     double rho;
     const char *rho_flag; /* Whichever of --rho and --weight set it. */
     pdflow_coupling coupling;
@@ -29,7 +30,8 @@ typedef enum FlagGroup {
     FLAGS_SOLVER = 1 << 1,
     FLAGS_L1 = 1 << 2,
     FLAGS_DENOISE = 1 << 3,
-    FLAGS_DEVICE = 1 << 4
+    FLAGS_DEVICE = 1 << 4,
+    FLAGS_PAPER = 1 << 5
 } FlagGroup;
 
 typedef struct Command {

@@ -108,7 +108,7 @@ static ExitCode execute(const Arguments *arguments) {
 const Command DENOISE_COMMAND = {
     .name = "denoise",
     .operands = {"IMAGE"},
-    .flag_groups = FLAGS_DENOISE | FLAGS_SOLVER | FLAGS_DEVICE | FLAGS_COMMON,
+    .flag_groups = FLAGS_DENOISE | FLAGS_SOLVER | FLAGS_PAPER | FLAGS_DEVICE | FLAGS_COMMON,
     .summary = "remove noise from a picture and keep its edges",
     .description = "Total-variation denoising: minimise TV(u) + R/2 |u - image|^2.\n"
                    "IMAGE is a PNG, or a .npy or Matrix Market array of rows x columns, or of\n"

@@ -30,6 +30,12 @@ static const char *coupling_name(int choice) {
     return NAMES[choice];
 }
 
+static const char *start_name(int choice) {
+    static const char *const NAMES[] = {
+        [PDFLOW_START_RANDOM] = "random", [PDFLOW_START_ZERO] = "zero", NULL};
+    return NAMES[choice];
+}
+
 /* Defines store_<name>, which sets one field of Arguments from `value`. */
 #define STORE(name, field, expression)                                                             \
     static void store_##name(Arguments *arguments, FlagValue value) {                              \
@@ -49,6 +55,20 @@ STORE(device, options.device, (pdflow_device)value.choice)
 STORE(threads, options.threads, (int32_t)value.number)
 STORE(max_iterations, options.max_iterations, (int64_t)value.number)
 STORE(time_limit, options.time_limit, value.number)
+STORE(armijo_nu, settings.armijo_nu, value.number)
+STORE(armijo_delta, settings.armijo_delta, value.number)
+STORE(max_newton_steps, settings.max_newton_steps, (int32_t)value.number)
+STORE(newton_tolerance, settings.newton_tolerance, value.number)
+STORE(cg_tolerance, settings.cg_tolerance, value.number)
+STORE(max_cg_iterations, settings.max_cg_iterations, (int64_t)value.number)
+STORE(warmup_iterations, settings.warmup_iterations, value.number > 0 ? (int64_t)value.number : -1)
+STORE(restart_beta, settings.restart_beta, value.number > 0 ? value.number : -1)
+STORE(beta, settings.beta, value.number)
+STORE(gamma, settings.gamma, value.number)
+STORE(step_size, settings.step_size, value.number)
+STORE(admm_theta, settings.admm_theta, value.number)
+STORE(start, settings.start, (pdflow_start)value.choice)
+STORE(seed, settings.seed, (int64_t)value.number)
 STORE(quiet, verbosity, VERBOSITY_QUIET)
 STORE(verbose, verbosity, VERBOSITY_VERBOSE)
 STORE(json, json, true)
@@ -83,7 +103,7 @@ const Flag FLAGS[] = {
      .help = "relative KKT residual (default 1e-6; denoise 1e-4)"},
     {.name = "--method", .group = FLAGS_SOLVER,
      .kind = FLAG_CHOICE, .choice_name = method_name, .store = store_method,
-     .help = "the outer scheme (default auto)"},
+     .help = "all but auto are the paper's (default auto)"},
     {.name = "--linear-solver", .group = FLAGS_SOLVER,
      .kind = FLAG_CHOICE, .choice_name = linear_solver_name, .store = store_linear_solver,
      .help = "how Newton systems are solved (default auto)"},
@@ -110,6 +130,49 @@ const Flag FLAGS[] = {
      .help = "print this help"},
     {.name = "--version", .group = FLAGS_COMMON, .store = store_version,
      .help = "print the version"},
+
+    {.name = "--armijo-nu", .placeholder = "V", .group = FLAGS_PAPER,
+     .kind = FLAG_POSITIVE, .store = store_armijo_nu,
+     .help = "share of the predicted decrease (0.2)"},
+    {.name = "--armijo-delta", .placeholder = "V", .group = FLAGS_PAPER,
+     .kind = FLAG_POSITIVE, .store = store_armijo_delta,
+     .help = "shortening of a refused step (0.9)"},
+    {.name = "--max-newton-steps", .placeholder = "N", .group = FLAGS_PAPER,
+     .kind = FLAG_COUNT, .maximum = 1e9, .store = store_max_newton_steps,
+     .help = "j_max (semi-pdpg 10; im-pd none)"},
+    {.name = "--newton-tol", .placeholder = "T", .group = FLAGS_PAPER,
+     .kind = FLAG_POSITIVE, .store = store_newton_tolerance,
+     .help = "on |F| (1e-8)"},
+    {.name = "--cg-tol", .placeholder = "T", .group = FLAGS_PAPER,
+     .kind = FLAG_POSITIVE, .store = store_cg_tolerance,
+     .help = "on each Newton system (1e-8)"},
+    {.name = "--max-cg-iterations", .placeholder = "N", .group = FLAGS_PAPER,
+     .kind = FLAG_COUNT, .maximum = 1e9, .store = store_max_cg_iterations,
+     .help = "per Newton system (5000)"},
+    {.name = "--warmup", .placeholder = "N", .group = FLAGS_PAPER,
+     .kind = FLAG_WHOLE, .maximum = 1e9, .store = store_warmup_iterations,
+     .help = "ALB steps (0) or A-ADMM steps (50) to begin with"},
+    {.name = "--restart-beta", .placeholder = "B", .group = FLAGS_PAPER,
+     .kind = FLAG_NON_NEGATIVE, .store = store_restart_beta,
+     .help = "semi-pdpg may restart from here (1e-7); 0 never"},
+    {.name = "--beta", .placeholder = "B", .group = FLAGS_PAPER,
+     .kind = FLAG_POSITIVE, .store = store_beta,
+     .help = "the first (semi-pdpg random; im-pd 1)"},
+    {.name = "--gamma", .placeholder = "G", .group = FLAGS_PAPER,
+     .kind = FLAG_POSITIVE, .store = store_gamma,
+     .help = "the first (semi-pdpg R + random; im-pd beta)"},
+    {.name = "--step-size", .placeholder = "S", .group = FLAGS_PAPER,
+     .kind = FLAG_POSITIVE, .store = store_step_size,
+     .help = "im-pd's alpha (1 + random); pdhg's first tau (0.354)"},
+    {.name = "--admm-theta", .placeholder = "T", .group = FLAGS_PAPER,
+     .kind = FLAG_POSITIVE, .store = store_admm_theta,
+     .help = "scale of the penalty (8)"},
+    {.name = "--start", .group = FLAGS_PAPER,
+     .kind = FLAG_CHOICE, .choice_name = start_name, .store = store_start,
+     .help = "semi-pdpg's x and lambda (random)"},
+    {.name = "--seed", .placeholder = "N", .group = FLAGS_PAPER,
+     .kind = FLAG_WHOLE, .maximum = 1e9, .store = store_seed,
+     .help = "of the random choices (0)"},
     {0},
 };
 /* clang-format on */

@@ -17,7 +17,8 @@ typedef enum FlagKind {
     FLAG_CHOICE,
     FLAG_POSITIVE,
     FLAG_NON_NEGATIVE,
-    FLAG_COUNT /* A whole number from 1 to `maximum`. */
+    FLAG_COUNT, /* A whole number from 1 to `maximum`. */
+    FLAG_WHOLE  /* The same from 0. */
 } FlagKind;
 
 typedef struct Flag {

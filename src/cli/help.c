@@ -61,6 +61,9 @@ void help_print_command(const Command *command) {
     printf(" [FLAGS]\n\n%s\nFlags:\n", command->description);
     for (const Flag *flag = FLAGS; flag->name != NULL; flag++) {
         if ((flag->group & command->flag_groups) != 0) {
+            if (flag->group == FLAGS_PAPER && flag[-1].group != FLAGS_PAPER) {
+                printf("\nSettings of the paper's methods, with their defaults:\n");
+            }
             print_flag(flag);
         }
     }

@@ -31,8 +31,8 @@ void summary_print(FILE *stream, const pdflow_report *report) {
         fprintf(stream, ", %d thread%s", (int)report->threads, plural(report->threads));
     }
     fprintf(stream, " (%s)\n", report->device_reason);
-    fprintf(stream, "time          %.3f s (method %s)\n", report->seconds,
-            pdflow_method_name(report->method));
+    fprintf(stream, "time          %.3f s (method %s%s)\n", report->seconds,
+            pdflow_method_name(report->method), report->safeguarded ? ", safeguarded" : "");
 }
 
 void summary_print_json(FILE *stream, const pdflow_report *report, double rho) {
@@ -52,6 +52,9 @@ void summary_print_json(FILE *stream, const pdflow_report *report, double rho) {
     json_integer(&json, "iterations", report->iterations);
     json_integer(&json, "newton_steps", report->newton_steps);
     json_integer(&json, "cg_iterations", report->cg_iterations);
+    json_integer(&json, "restarts", report->restarts);
+    json_boolean(&json, "safeguarded", report->safeguarded != 0);
+    json_number(&json, "warmup_seconds", report->warmup_seconds);
     json_number(&json, "seconds", report->seconds);
     json_end(&json);
 }

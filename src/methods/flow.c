@@ -22,23 +22,30 @@ Flow flow_start(Newton newton, Scheme *scheme, FlowSettings settings) {
         .newton = newton, .scheme = scheme, .settings = settings, .damping = settings.start};
 }
 
-bool flow_step(Flow *flow) {
+bool flow_step_unguarded(Flow *flow) {
     Run *run = flow->newton.run;
     if (!run_may_iterate(run, run->progress.iterations)) {
         return false;
     }
-    const Damping before = flow->damping;
     flow->scheme(flow);
-    const NewtonOutcome outcome = newton_solve(&flow->newton, flow->settings.goal);
+    run->progress.beta = flow->newton.beta;
+    flow->outcome = newton_solve(&flow->newton, flow->settings.goal);
     run->progress.iterations++;
+    return !run->backend->error;
+}
 
+bool flow_step(Flow *flow) {
+    const Damping before = flow->damping;
+    if (!flow_step_unguarded(flow)) {
+        return false;
+    }
     /* Each change to the damping here is a restart of the flow from the current point. */
-    if (!outcome.converged) {
+    if (!flow->outcome.converged) {
         flow->damping = (Damping){RETREAT * before.beta, RETREAT * before.gamma};
-    } else if (outcome.steps >= MANY_STEPS) {
+    } else if (flow->outcome.steps >= MANY_STEPS) {
         flow->damping = before;
     }
     flow->damping.beta = fmax(flow->damping.beta, flow->settings.floor.beta);
     flow->damping.gamma = fmax(flow->damping.gamma, flow->settings.floor.gamma);
-    return !run->backend->error;
+    return true;
 }

@@ -29,7 +29,8 @@ struct Flow {
     Scheme *scheme;
     FlowSettings settings;
     Damping damping;
-    double alpha; /* of the last step */
+    double alpha;          /* of the last step */
+    NewtonOutcome outcome; /* likewise */
 };
 
 Scheme scheme_im_pd;     /* the paper's Algorithm 1 */
@@ -44,5 +45,7 @@ Flow flow_start(Newton newton, Scheme *scheme, FlowSettings settings);
 
 /* One outer iteration. False, with nothing done, if the run must stop. */
 bool flow_step(Flow *flow);
+/* The same without the floor, and without easing the next equation after a hard one. */
+bool flow_step_unguarded(Flow *flow);
 
 #endif

@@ -10,10 +10,10 @@ void scheme_semi_pdpg(Flow *flow) {
     const double mu = h->convexity, gamma = flow->damping.gamma;
 
     /* The paper's step tends to 1 as L does to 0, and would take beta to 0 at once. A shorter one
-       keeps the theorem, so beta falls no faster than in Im-PD. */
+       keeps the theorem, so beta falls no faster than in Im-PD with the settings' alpha. */
     const double sigma = h->lipschitz + 2 * gamma - mu;
     const double root = sqrt(pow(h->lipschitz - mu, 2) + 4 * gamma * h->lipschitz);
-    const double longest = flow->settings.alpha / (1 + flow->settings.alpha);
+    const double longest = 1 / (1 + 1 / flow->settings.alpha);
     const double alpha = flow->alpha = fmin(2 * gamma / (sigma + root), longest);
 
     flow->damping.gamma = mu * alpha + (1 - alpha) * gamma;

@@ -45,4 +45,16 @@ typedef struct {
 /* `start` is a first guess of the solution, inside the balls. */
 Function *balls_function(BallsFunction *self, Backend *backend, Balls balls, const double *start);
 
+/* rho/2 |v|^2 + the sum of the norms of p, for a picture v followed by its differences p. The
+   Jacobian is gain I on v, and the identity less the blocks on p. */
+typedef struct {
+    Function base;
+    int64_t size; /* of v */
+    ElasticNet ridge;
+    Balls balls;
+    uint8_t *mask;
+} SplitFunction;
+
+Function *split_function(SplitFunction *self, Backend *backend, Grid grid, double rho);
+
 #endif

@@ -55,4 +55,14 @@ typedef struct {
 
 Operator *divergence_operator(DivergenceOperator *self, Backend *backend, Grid grid);
 
+/* (v, p) -> p - Dv. Takes the P of a SplitFunction, and has no diagonal for Jacobi's method. */
+typedef struct {
+    Operator base;
+    Grid grid;
+    double *work;
+} SplitOperator;
+
+Operator *split_operator(SplitOperator *self, Backend *backend, Grid grid);
+SplitMatrix split_matrix(NewtonMatrix J);
+
 #endif

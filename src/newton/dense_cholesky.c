@@ -6,8 +6,8 @@
    factor's buffer together. Beyond it, an updated float32 Gram matrix is cheaper anyway. */
 static const double WOODBURY_SHARE = 0.6;
 
-/* A float32 direction with a larger relative residual would cost more steps than it saves time. */
-static const double FLOAT32_RESIDUAL = 0.1;
+/* A float32 factor serves while each refinement cuts the residual by this much. */
+static const double REFINEMENT_GAIN = 0.1;
 
 /* d = (rhs - A_S (ridge I + A_S'A_S)^-1 A_S'rhs) / ridge, which cancels too much for float32. */
 static bool solve_by_columns(DenseCholesky *self, Selection active, double ridge, const double *rhs,
@@ -33,35 +33,49 @@ static bool solve_by_columns(DenseCholesky *self, Selection active, double ridge
     return true;
 }
 
+static Matrix factor_of(const DenseCholesky *self) {
+    Matrix L = self->gram.G;
+    L.values = self->factor;
+    return L;
+}
+
 static bool factor_and_solve(DenseCholesky *self, const ProxJacobian *P, double ridge,
                              const double *rhs, double *d) {
     Backend *backend = self->gram.run->backend;
-    Matrix L = self->gram.G;
-    L.values = self->factor;
     if (!active_gram_update(&self->gram, P) ||
-        !backend->factor.cholesky(backend, self->gram.G, ridge, L)) {
+        !backend->factor.cholesky(backend, self->gram.G, ridge, factor_of(self))) {
         return false;
     }
-    vector_copy(backend, L.rows, rhs, d);
-    backend->factor.cholesky_solve(backend, L, select_all(L.rows), d);
+    vector_copy(backend, self->gram.A.rows, rhs, d);
+    backend->factor.cholesky_solve(backend, factor_of(self), select_all(self->gram.A.rows), d);
     return true;
 }
 
-static bool is_accurate(DenseCholesky *self, Selection active, double ridge, const double *rhs,
-                        const double *d) {
+/* Corrects d with residuals in float64. False if the factor is too poor for that. */
+static bool refine(DenseCholesky *self, Selection active, double ridge, const double *rhs,
+                   double tolerance, double *d) {
     Backend *backend = self->gram.run->backend;
     const int64_t m = self->gram.A.rows;
-    backend->dense.normal(backend, self->gram.A, active, ridge, 1, d, self->row_work);
-    vector_combine(backend, m, 1, self->row_work, -1, rhs, self->row_work);
-    return vector_norm(backend, m, self->row_work) <=
-           FLOAT32_RESIDUAL * vector_norm(backend, m, rhs);
+    double *residual = self->row_work, error = vector_norm(backend, m, rhs);
+    const double goal = tolerance * error;
+    while (true) {
+        backend->dense.normal(backend, self->gram.A, active, ridge, 1, d, residual);
+        vector_combine(backend, m, -1, residual, 1, rhs, residual);
+        const double before = error;
+        error = vector_norm(backend, m, residual);
+        if (error <= goal || !(error <= REFINEMENT_GAIN * before)) {
+            return error <= goal;
+        }
+        backend->factor.cholesky_solve(backend, factor_of(self), select_all(m), residual);
+        vector_combine(backend, m, 1, d, 1, residual, d);
+    }
 }
 
 static bool solve_by_rows(DenseCholesky *self, const ProxJacobian *P, double ridge,
-                          const double *rhs, double *d) {
+                          const double *rhs, double tolerance, double *d) {
     if (self->gram.G.precision == FLOAT32) {
         if (factor_and_solve(self, P, ridge, rhs, d) &&
-            is_accurate(self, P->active, ridge, rhs, d)) {
+            refine(self, P->active, ridge, rhs, tolerance, d)) {
             return true;
         }
         active_gram_promote(&self->gram);
@@ -71,13 +85,12 @@ static bool solve_by_rows(DenseCholesky *self, const ProxJacobian *P, double rid
 
 static bool solve(LinearSolver *base, NewtonMatrix J, const double *rhs, double tolerance,
                   double *d) {
-    (void)tolerance;
     DenseCholesky *self = (DenseCholesky *)base;
     const int64_t m = self->gram.A.rows;
     const double weight = J.theta * J.P->gain, ridge = J.beta / weight;
     const bool solved = (double)J.P->active.count <= WOODBURY_SHARE * (double)m
                             ? solve_by_columns(self, J.P->active, ridge, rhs, d)
-                            : solve_by_rows(self, J.P, ridge, rhs, d);
+                            : solve_by_rows(self, J.P, ridge, rhs, tolerance, d);
     if (solved) {
         vector_scale(self->gram.run->backend, m, 1 / weight, d, d);
     }
@@ -86,6 +99,13 @@ static bool solve(LinearSolver *base, NewtonMatrix J, const double *rhs, double 
 
 double dense_cholesky_bytes(int64_t rows) {
     return 2 * (double)rows * (double)rows * sizeof(double);
+}
+
+bool dense_cholesky_is_wanted(const Run *run, int64_t rows) {
+    const pdflow_linear_solver wanted = run->options.linear_solver;
+    return wanted == PDFLOW_LINEAR_SOLVER_DIRECT ||
+           (wanted == PDFLOW_LINEAR_SOLVER_AUTO &&
+            backend_has_room(run->backend, 1.2 * dense_cholesky_bytes(rows)));
 }
 
 /* Fitted to timings: the factorisation has m times the arithmetic, at many times the rate. */

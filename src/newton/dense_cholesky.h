@@ -15,6 +15,8 @@ typedef struct {
 
 double dense_cholesky_bytes(int64_t rows);
 
+/* Whether the options ask for it, or leave the choice and it fits. */
+bool dense_cholesky_is_wanted(const Run *run, int64_t rows);
 /* The time of one solve, in PCG iterations. */
 int64_t dense_cholesky_cost(int64_t rows);
 

@@ -24,4 +24,12 @@ Merit line_merit(const Line *line, double t);
 /* A step close to the minimiser that lowers the merit; 0 if rounding hides every such step. */
 double line_minimise(const Line *line);
 
+typedef struct {
+    double nu, delta;
+} Armijo;
+
+/* The longest of the steps 1, delta, delta^2, ... that gains nu of what its slope promises; 0 if
+   rounding hides every such step. */
+double line_backtrack(const Line *line, Armijo rule);
+
 #endif

@@ -1,5 +1,4 @@
 #include "newton/newton.h"
-#include "newton/line_search.h"
 #include "support/vector.h"
 
 #include <float.h>
@@ -10,25 +9,15 @@ enum { MAX_STEPS = 50 };
 /* While the active set still moves, a more accurate direction is wasted. */
 static const double LINEAR_TOLERANCE = 0.05;
 
-static double *start_vector(Backend *backend, int64_t n, const double *values) {
-    double *vector = vector_new(backend, n);
-    if (vector && values) {
-        vector_copy(backend, n, values, vector);
-    } else if (vector) {
-        backend->vector.fill(backend, n, 0, vector);
-    }
-    return vector;
-}
-
 void newton_init(Newton *self, Run *run, Model model, LinearSolver *linear_solver, const double *x,
                  const double *lambda) {
     Backend *backend = run->backend;
     const int64_t m = model.A->rows, n = model.A->columns;
     *self = (Newton){.run = run, .model = model, .linear_solver = linear_solver};
-    self->point.x = start_vector(backend, n, x);
-    self->point.lambda = start_vector(backend, m, lambda);
-    self->point.Ax = start_vector(backend, m, NULL);
-    self->point.g = start_vector(backend, n, NULL);
+    self->point.x = vector_start(backend, n, x);
+    self->point.lambda = vector_start(backend, m, lambda);
+    self->point.Ax = vector_start(backend, m, NULL);
+    self->point.g = vector_start(backend, n, NULL);
     self->y = vector_new(backend, n);
     self->z = vector_new(backend, m);
     self->F = vector_new(backend, m);
@@ -75,7 +64,7 @@ static double kkt_residual(Newton *self) {
 }
 
 /* Moves lambda and returns the distance; negative if there is no direction. */
-static double take_step(Newton *self, double F_norm) {
+static double take_step(Newton *self, NewtonGoal goal, double F_norm) {
     Backend *backend = self->run->backend;
     Function *f = self->model.f;
     const Operator *A = self->model.A;
@@ -85,7 +74,8 @@ static double take_step(Newton *self, double F_norm) {
     /* A right-hand side of norm 1 keeps a float32 solve clear of underflow. */
     const NewtonMatrix J = {diagonal_shift(self), self->theta, &f->jacobian};
     vector_scale(backend, m, -1 / F_norm, self->F, self->F);
-    if (!self->linear_solver->solve(self->linear_solver, J, self->F, LINEAR_TOLERANCE, self->d)) {
+    if (!self->linear_solver->solve(self->linear_solver, J, self->F, goal.linear_tolerance,
+                                    self->d)) {
         return -1;
     }
     vector_scale(backend, m, F_norm, self->d, self->d);
@@ -97,7 +87,7 @@ static double take_step(Newton *self, double F_norm) {
                        .w = self->w,
                        .slope = -F_norm * vector_dot(backend, m, self->F, self->d),
                        .stiffness = J.beta * length * length};
-    const double t = line_minimise(&line);
+    const double t = goal.armijo.nu > 0 ? line_backtrack(&line, goal.armijo) : line_minimise(&line);
     if (!(t > 0)) {
         return isfinite(length) && line.slope < 0 ? 0 : -1;
     }
@@ -114,12 +104,15 @@ static double take_step(Newton *self, double F_norm) {
 NewtonOutcome newton_solve(Newton *self, NewtonGoal goal) {
     Backend *backend = self->run->backend;
     const int64_t m = self->model.A->rows;
+    goal.max_steps = goal.max_steps > 0 ? goal.max_steps : MAX_STEPS;
+    goal.linear_tolerance = goal.linear_tolerance > 0 ? goal.linear_tolerance : LINEAR_TOLERANCE;
     newton_evaluate(self);
     double F_norm = vector_norm(backend, m, self->F);
     NewtonOutcome outcome = {.converged = F_norm < DBL_MIN};
-    while (!outcome.converged && outcome.steps < MAX_STEPS && run_continues(self->run)) {
-        const double distance = take_step(self, F_norm);
+    while (!outcome.converged && outcome.steps < goal.max_steps && run_continues(self->run)) {
+        const double distance = take_step(self, goal, F_norm);
         if (distance < 0) {
+            outcome.broke_down = !self->run->stop;
             break;
         }
         outcome.steps++;
@@ -128,7 +121,8 @@ NewtonOutcome newton_solve(Newton *self, NewtonGoal goal) {
 
         const double before = F_norm;
         F_norm = vector_norm(backend, m, self->F);
-        const double target = fmax(goal.floor, goal.looseness * kkt_residual(self));
+        const double target =
+            goal.looseness > 0 ? fmax(goal.floor, goal.looseness * kkt_residual(self)) : goal.floor;
         const bool lost_in_rounding =
             F_norm > before / 2 &&
             distance <= 4 * DBL_EPSILON * vector_norm(backend, m, self->point.lambda);

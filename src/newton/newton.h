@@ -7,6 +7,7 @@
 #define PDFLOW_NEWTON_NEWTON_H
 
 #include "model/model.h"
+#include "newton/line_search.h"
 #include "newton/linear_solver.h"
 
 typedef struct {
@@ -39,11 +40,16 @@ typedef struct {
 typedef struct {
     double looseness;
     double floor;
+    /* Zeros select the solver's own choices, which include a nearly exact line search. */
+    int max_steps;
+    double linear_tolerance;
+    Armijo armijo;
 } NewtonGoal;
 
 typedef struct {
     int steps;
-    bool converged; /* to the goal, or as far as rounding allows */
+    bool converged;  /* to the goal, or as far as rounding allows */
+    bool broke_down; /* the linear solver gave no direction */
 } NewtonOutcome;
 
 /* Starts from x and lambda; NULL stands for zeros. */

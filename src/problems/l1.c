@@ -6,12 +6,15 @@
 #include "model/operator.h"
 #include "newton/dense_cholesky.h"
 #include "problems/l1_flow.h"
+#include "problems/l1_printed.h"
 #include "support/vector.h"
 
 /* Below this much work in a QR factorisation, the careful attempt costs next to nothing. */
 static const double NEGLIGIBLE_QR = 1e5;
 /* How far rounding A to float32 moves the residuals, with a margin. */
 static const double FLOAT32_ERROR = 1e-7;
+/* Norms within this power of ten can be squared in float32. */
+static const double FLOAT32_NORM = 1e12;
 
 typedef struct {
     Precision precision;
@@ -22,13 +25,16 @@ static bool can_orthonormalise(Backend *backend, Matrix A) {
     return backend_has_room(backend, row_basis_orthonormal_bytes(A));
 }
 
+static Precision least_precision(const Run *run, double rho) {
+    return FLOAT32_ERROR * fmax(2, rho) <= run->options.tolerance ? FLOAT32 : FLOAT64;
+}
+
 static Form quick_form(Run *run, Matrix A, double rho) {
     const double m = (double)A.rows, n = (double)A.columns;
     if (m * m * n < NEGLIGIBLE_QR) {
         return (Form){FLOAT64, true};
     }
-    const bool rounding_fits = FLOAT32_ERROR * fmax(2, rho) <= run->options.tolerance;
-    return (Form){rounding_fits ? FLOAT32 : FLOAT64, m >= n && can_orthonormalise(run->backend, A)};
+    return (Form){least_precision(run, rho), m >= n && can_orthonormalise(run->backend, A)};
 }
 
 /* Orthonormalises also where the rows turn out to need it, and notes that in the form. */
@@ -92,6 +98,37 @@ static bool search(L1Result *result) {
     return differs && fits ? attempt(result, &careful) : true;
 }
 
+/* Whether the rows fit into float32 without being scaled. */
+static bool is_moderate(Backend *backend, Constraint given, double *work) {
+    const int64_t m = given.A.rows;
+    const double largest_scale = vector_magnitudes(backend, m, given.row_scale).largest;
+    backend->vector.fill(backend, m, 1, work);
+    backend->vector.divide(backend, m, work, given.row_scale, work);
+    return fmax(largest_scale, vector_magnitudes(backend, m, work).largest) < FLOAT32_NORM;
+}
+
+/* Runs a method as the paper prints it. True if the search is to take over. */
+static bool falls_to_the_search(L1Result *result) {
+    Run *run = result->run;
+    Backend *backend = run->backend;
+    const pdflow_method method = run->options.method;
+    if (method != PDFLOW_METHOD_ALB && method != PDFLOW_METHOD_SEMI_PDPG) {
+        return true;
+    }
+    const int mark = backend_mark(backend);
+    const bool moderate = is_moderate(backend, result->given, result->Ax);
+    const Precision precision = moderate ? least_precision(run, result->rho) : FLOAT64;
+    if (method == PDFLOW_METHOD_ALB) {
+        l1_alb(result, precision);
+    } else if (result->rho > 0) { /* otherwise its step would take beta to 0 at once */
+        l1_semi_pdpg(result, precision);
+    }
+    backend_rewind(backend, mark);
+    run->safeguarded = method == PDFLOW_METHOD_SEMI_PDPG &&
+                       result->best.error > run->options.tolerance && run_continues(run);
+    return run->safeguarded;
+}
+
 static const double *measure_rows(Backend *backend, Matrix A) {
     double *scale = vector_new(backend, A.rows);
     if (scale) {
@@ -118,7 +155,7 @@ L1Solution l1_solve(Run *run, Matrix A, const double *b, double rho) {
     bool feasible = true;
     if (vector_magnitudes(backend, A.rows, b).largest == 0) {
         result.best.normalised_residual = 0;
-    } else {
+    } else if (falls_to_the_search(&result)) {
         feasible = search(&result);
     }
     L1Candidate *best = &result.best;

@@ -7,35 +7,15 @@
 
 #include <float.h>
 
-/* A small KKT residual can go with a poor objective, so the gap must come this close too. */
-static const double GAP_IN_TOLERANCES = 5;
 /* What the caller's residual still has at this normalised error comes from rounding A. */
 static const double FLOAT32_EXHAUSTED = 1e-9;
 /* Outer iterations without a clear improvement; enough to take the damping to its floor. */
 enum { PATIENCE = 20 };
 
-/* The caller's x is x_unit times the normalised one, whose non-zeros are of order 1. The objective
-   is divided by x_unit lambda_unit, which makes its two weights add up to 1. */
 typedef struct {
     const RowBasis *basis;
-    ElasticNet f;
-    double x_unit;
-    double lambda_unit;
+    L1Units units;
 } Normalised;
-
-static Normalised normalise(Backend *backend, const RowBasis *basis, double rho) {
-    const int64_t m = basis->A.rows, n = basis->A.columns;
-    /* Unit rows shorten x by sqrt(m / n), and it has about m non-zeros. */
-    const double x_unit = vector_norm(backend, m, basis->b) * (sqrt((double)n) / (double)m);
-    const double lambda_unit = 1 + rho * x_unit;
-    if (!(x_unit >= DBL_MIN && isfinite(lambda_unit))) {
-        backend_fail(backend, PDFLOW_ERROR_ARGUMENT,
-                     "A, b and rho differ so much in scale that the solution is beyond the range "
-                     "of double precision");
-    }
-    vector_scale(backend, m, 1 / x_unit, basis->b, basis->b);
-    return (Normalised){basis, {1 / lambda_unit, rho * x_unit / lambda_unit}, x_unit, lambda_unit};
-}
 
 /* Newton takes the fewest steps when beta / gamma is about the share of columns that will be
    active, and the damping starts near 1 and falls fourfold per step. */
@@ -49,22 +29,18 @@ static FlowSettings flow_settings(Matrix A, double tolerance) {
                           .goal = {.looseness = 0.5, .floor = 0.3 * tolerance}};
 }
 
-static double error_of(Quality quality) {
-    return worse(quality.kkt_residual, quality.relative_gap / GAP_IN_TOLERANCES);
-}
-
 /* Makes the iterate the result's trial point, judged on the normalised problem alone. */
 static void restore(L1Result *result, const Normalised *problem, Iterate point) {
     Backend *backend = result->run->backend;
     const RowBasis *basis = problem->basis;
-    const Quality quality = l1_quality(&result->gauge, problem->f, basis->A.rows, basis->b, point);
+    const Quality quality =
+        l1_quality(&result->gauge, problem->units.f, basis->A.rows, basis->b, point);
     L1Candidate *trial = &result->trial;
-    trial->error = error_of(quality);
-    trial->normalised_residual = quality.kkt_residual;
-    trial->certified = false;
-    vector_scale(backend, basis->A.columns, problem->x_unit, point.x, trial->x);
+    l1_candidate_assess(trial, quality);
+    vector_scale(backend, basis->A.columns, problem->units.x, point.x, trial->x);
     row_basis_restore(backend, basis, result->given, point.lambda, trial->lambda);
-    vector_scale(backend, result->given.A.rows, problem->lambda_unit, trial->lambda, trial->lambda);
+    vector_scale(backend, result->given.A.rows, problem->units.lambda, trial->lambda,
+                 trial->lambda);
 }
 
 static void iterate(L1Result *result, const Normalised *problem, Flow *flow) {
@@ -103,14 +79,11 @@ typedef struct {
 
 static LinearSolver *choose_linear_solver(LinearSolvers *room, Run *run, const DenseOperator *A) {
     const int64_t m = A->matrix.rows;
-    const pdflow_linear_solver wanted = run->options.linear_solver;
-    if (wanted == PDFLOW_LINEAR_SOLVER_PCG ||
-        (wanted == PDFLOW_LINEAR_SOLVER_AUTO &&
-         !backend_has_room(run->backend, 1.2 * dense_cholesky_bytes(m)))) {
+    if (!dense_cholesky_is_wanted(run, m)) {
         return pcg_solver(&room->pcg, run, &A->base);
     }
     LinearSolver *direct = dense_cholesky_solver(&room->cholesky, run, A->matrix);
-    if (wanted == PDFLOW_LINEAR_SOLVER_DIRECT) {
+    if (run->options.linear_solver == PDFLOW_LINEAR_SOLVER_DIRECT) {
         return direct;
     }
     return pcg_first_solver(&room->both, run, &A->base, direct, dense_cholesky_cost(m));
@@ -120,12 +93,12 @@ void l1_flow(L1Result *result, const RowBasis *basis) {
     Run *run = result->run;
     Backend *backend = run->backend;
     const int64_t m = basis->A.rows, n = basis->A.columns;
-    const Normalised problem = normalise(backend, basis, result->rho);
+    const Normalised problem = {basis, l1_normalise(backend, m, n, basis->b, result->rho)};
 
     /* Semi-PDPG takes the quadratic term out of the prox. */
     const bool split = run->options.method == PDFLOW_METHOD_SEMI_PDPG;
-    const Smooth ridge = ridge_term(backend, n, problem.f.rho);
-    const ElasticNet in_prox = {problem.f.weight, split ? 0 : problem.f.rho};
+    const Smooth ridge = ridge_term(backend, n, problem.units.f.rho);
+    const ElasticNet in_prox = {problem.units.f.weight, split ? 0 : problem.units.f.rho};
     Scheme *scheme = split                                        ? scheme_semi_pdpg
                      : run->options.method == PDFLOW_METHOD_IM_PD ? scheme_im_pd
                                                                   : scheme_restarted;

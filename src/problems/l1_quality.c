@@ -1,6 +1,8 @@
 #include "problems/l1_quality.h"
 #include "support/vector.h"
 
+#include <float.h>
+
 L1Gauge l1_gauge(Backend *backend, int64_t rows, int64_t columns) {
     L1Gauge gauge = {.backend = backend, .columns = columns};
     gauge.row_work = vector_new(backend, rows);
@@ -54,4 +56,17 @@ Quality l1_quality(const L1Gauge *gauge, ElasticNet f, int64_t rows, const doubl
     const double gap = fabs(objective - bound);
     return (Quality){objective, worse(primal, dual), gap, relative_gap(objective, bound, gap),
                      INFINITY};
+}
+
+L1Units l1_normalise(Backend *backend, int64_t rows, int64_t columns, double *b, double rho) {
+    /* Unit rows shorten x by sqrt(rows / columns), and it has about as many non-zeros as rows. */
+    const double x_unit = vector_norm(backend, rows, b) * (sqrt((double)columns) / (double)rows);
+    const double lambda_unit = 1 + rho * x_unit;
+    if (!(x_unit >= DBL_MIN && isfinite(lambda_unit))) {
+        backend_fail(backend, PDFLOW_ERROR_ARGUMENT,
+                     "A, b and rho differ so much in scale that the solution is beyond the range "
+                     "of double precision");
+    }
+    vector_scale(backend, rows, 1 / x_unit, b, b);
+    return (L1Units){{1 / lambda_unit, rho * x_unit / lambda_unit}, x_unit, lambda_unit};
 }

@@ -19,4 +19,14 @@ L1Gauge l1_gauge(Backend *backend, int64_t rows, int64_t columns);
 Quality l1_quality(const L1Gauge *gauge, ElasticNet f, int64_t rows, const double *b,
                    Iterate point);
 
+/* The caller's x is `x` times the normalised one, whose non-zeros are of order 1. The objective is
+   divided by both units, which makes the two weights of f add up to 1. */
+typedef struct {
+    ElasticNet f;
+    double x, lambda;
+} L1Units;
+
+/* For a matrix with unit rows. Divides b by the unit of x. */
+L1Units l1_normalise(Backend *backend, int64_t rows, int64_t columns, double *b, double rho);
+
 #endif

@@ -1,15 +1,20 @@
 #include "problems/l1_result.h"
 #include "support/vector.h"
 
+/* A small KKT residual can go with a poor objective, so the gap must come this close too. */
+static const double GAP_IN_TOLERANCES = 5;
+
 static L1Candidate zero_candidate(Backend *backend, Matrix A) {
     L1Candidate candidate = {.error = INFINITY, .normalised_residual = INFINITY};
-    candidate.x = vector_new(backend, A.columns);
-    candidate.lambda = vector_new(backend, A.rows);
-    if (!backend->error) {
-        backend->vector.fill(backend, A.columns, 0, candidate.x);
-        backend->vector.fill(backend, A.rows, 0, candidate.lambda);
-    }
+    candidate.x = vector_start(backend, A.columns, NULL);
+    candidate.lambda = vector_start(backend, A.rows, NULL);
     return candidate;
+}
+
+void l1_candidate_assess(L1Candidate *candidate, Quality normalised) {
+    candidate->error = worse(normalised.kkt_residual, normalised.relative_gap / GAP_IN_TOLERANCES);
+    candidate->normalised_residual = normalised.kkt_residual;
+    candidate->certified = false;
 }
 
 void l1_result_init(L1Result *self, Run *run, Constraint given, double rho) {

@@ -28,6 +28,9 @@ typedef struct {
 /* The best point starts as zero. */
 void l1_result_init(L1Result *self, Run *run, Constraint given, double rho);
 
+/* Sets the error of a new point from its quality on the normalised problem. */
+void l1_candidate_assess(L1Candidate *candidate, Quality normalised);
+
 /* Computes the candidate's quality afresh, in double precision from the caller's data. */
 void l1_result_certify(L1Result *self, L1Candidate *candidate);
 

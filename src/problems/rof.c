@@ -1,5 +1,6 @@
 #include "problems/rof.h"
 #include "problems/rof_newton.h"
+#include "problems/rof_printed.h"
 #include "support/vector.h"
 
 /* Shorter rows leave the vector units idle, so such a picture is solved on its side. */
@@ -55,7 +56,7 @@ static Rof load(Backend *backend, Grid grid, Picture picture, double rho, RofOut
 }
 
 static RofCandidate search(Run *run, const Rof *rof) {
-    const bool always_newton = run->options.method == PDFLOW_METHOD_IM_PD;
+    const bool always_newton = run->safeguarded;
     WarmUpBudget budget = {run->options.max_iterations, INFINITY};
     if (!always_newton) {
         budget.newton_step_cost = rof_newton_step_cost(run, rof->grid);
@@ -63,14 +64,42 @@ static RofCandidate search(Run *run, const Rof *rof) {
         budget.max_iterations = IM_PD_WARM_UP;
     }
     const WarmUpResult warm_up = rof_warm_up(run, rof, budget);
+    if (!run->safeguarded) {
+        run_note_warm_up_time(run);
+    }
 
-    /* With an infinite rho the image is the answer, and there is no Newton equation. */
     const bool goes_on = always_newton
-                             ? isfinite(rof->rho) && run_continues(run)
+                             ? run_continues(run)
                              : warm_up.last.error > run->options.tolerance && warm_up.improvable &&
                                    run_may_iterate(run, run->progress.warmup_iterations) &&
                                    isfinite(budget.newton_step_cost);
     return goes_on ? rof_newton(run, rof, &warm_up) : warm_up.last;
+}
+
+/* Runs a method as the paper prints it. Where Im-PD breaks down, the search takes over. */
+static RofCandidate follow_the_paper(Run *run, const Rof *rof) {
+    const pdflow_method method = run->options.method;
+    RofBest best = rof_best_start(run, rof, NULL);
+    const int mark = backend_mark(run->backend);
+    if (method == PDFLOW_METHOD_PDHG) {
+        rof_pdhg(&best);
+    } else if (method == PDFLOW_METHOD_A_ADMM) {
+        rof_admm(&best);
+    } else if (run->options.linear_solver != PDFLOW_LINEAR_SOLVER_DIRECT) {
+        rof_im_pd(&best);
+    }
+    backend_rewind(run->backend, mark);
+    run->safeguarded = method == PDFLOW_METHOD_IM_PD &&
+                       best.candidate.error > run->options.tolerance &&
+                       run_may_iterate(run, run->progress.iterations);
+    if (!run->safeguarded) {
+        return best.candidate;
+    }
+    const int64_t admm_steps = run->progress.warmup_iterations;
+    run->progress.warmup_iterations = 0; /* the momentum follows this count */
+    const RofCandidate found = search(run, rof);
+    run->progress.warmup_iterations += admm_steps;
+    return found.error < best.candidate.error ? found : best.candidate;
 }
 
 Outcome rof_solve(Run *run, Grid grid, Picture image, double rho, RofOutputs outputs) {
@@ -85,7 +114,9 @@ Outcome rof_solve(Run *run, Grid grid, Picture image, double rho, RofOutputs out
     if (backend->error) {
         return (Outcome){0};
     }
-    const RofCandidate best = search(run, &rof);
+    /* With an infinite rho the image is the answer, and only its multiplier is wanted. */
+    const bool is_named = run->options.method != PDFLOW_METHOD_AUTO && isfinite(rho);
+    const RofCandidate best = is_named ? follow_the_paper(run, &rof) : search(run, &rof);
     if (!backend->error) {
         backend->rof.store(backend, &rof, best.point, outputs.u, outputs.vertical,
                            outputs.horizontal);

@@ -46,33 +46,12 @@ static FlowSettings flow_settings(double rho, bool direct, double tolerance) {
                           .goal = {.looseness = 0.5, .floor = 0.5 * tolerance}};
 }
 
-static RofPoint packed_point(Grid grid, const double *u, double *lambda) {
-    const DualField dual = {lambda,          FLOAT64, grid.columns, grid.rows * grid.columns,
-                            grid_size(grid), 1};
-    return (RofPoint){u, dual};
-}
-
-static Picture packed_picture(Grid grid, double *values) {
-    return (Picture){values, grid.columns, 1, grid.rows * grid.columns};
-}
-
-static void iterate(const Rof *rof, Flow *flow, double *u, double *lambda, RofCandidate *best) {
-    Run *run = flow->newton.run;
-    Backend *backend = run->backend;
+static void iterate(Flow *flow, RofBest *best) {
     const Iterate point = flow->newton.point;
     Record record = record_empty();
     while (record.idle < PATIENCE && flow_step(flow)) {
-        RofCandidate trial =
-            rof_certify(backend, rof, packed_point(rof->grid, point.lambda, point.x));
-        run->progress.kkt_residual = trial.quality.kkt_residual;
-        record_note(&record, trial.error);
-        if (trial.error < best->error) {
-            vector_copy(backend, grid_size(rof->grid), point.lambda, u);
-            vector_copy(backend, 2 * grid_size(rof->grid), point.x, lambda);
-            trial.point = best->point;
-            *best = trial;
-        }
-        if (best->error <= run->options.tolerance) {
+        record_note(&record, rof_best_offer(best, point.lambda, point.x));
+        if (best->candidate.error <= best->run->options.tolerance) {
             return;
         }
     }
@@ -85,34 +64,31 @@ RofCandidate rof_newton(Run *run, const Rof *rof, const WarmUpResult *warm_up) {
     const bool direct = uses_direct(run, grid);
     backend_require_room(backend,
                          VECTOR_BYTES * (double)size + (direct ? grid_cholesky_bytes(grid) : 0));
-    double *u = vector_new(backend, size), *lambda = vector_new(backend, 2 * size);
+    RofBest best = rof_best_start(run, rof, &warm_up->last.point);
     double *b = vector_new(backend, size);
     if (backend->error) {
         return warm_up->last;
     }
-    backend->rof.store(backend, rof, warm_up->last.point, packed_picture(grid, u),
-                       packed_picture(grid, lambda), packed_picture(grid, lambda + size));
     backend_release(backend, warm_up->state.memory);
-    RofCandidate best = rof_certify(backend, rof, packed_point(grid, u, lambda));
 
     vector_scale(backend, size, -rof->rho, rof->image, b);
     BallsFunction f;
     DivergenceOperator A;
-    const Model model = {.f = balls_function(&f, backend, grid_balls(grid), lambda),
+    const Model model = {.f = balls_function(&f, backend, grid_balls(grid), best.lambda),
                          .A = divergence_operator(&A, backend, grid),
                          .b = b,
                          .softness = rof->rho,
-                         .primal_unit = best.image_unit,
+                         .primal_unit = best.candidate.image_unit,
                          .dual_unit = fmin(1, rof->range)};
     GridCholesky cholesky = {0};
     Pcg pcg;
     LinearSolver *linear_solver =
         direct ? grid_cholesky_solver(&cholesky, backend, grid) : pcg_solver(&pcg, run, model.A);
     Newton newton;
-    newton_init(&newton, run, model, linear_solver, lambda, u);
+    newton_init(&newton, run, model, linear_solver, best.lambda, best.u);
     Flow flow = flow_start(newton, scheme_restarted,
                            flow_settings(rof->rho, direct, run->options.tolerance));
-    iterate(rof, &flow, u, lambda, &best);
+    iterate(&flow, &best);
     grid_cholesky_destroy(&cholesky);
-    return best;
+    return best.candidate;
 }

@@ -2,8 +2,8 @@
 #ifndef PDFLOW_PROBLEMS_ROF_QUALITY_H
 #define PDFLOW_PROBLEMS_ROF_QUALITY_H
 
-#include "backend.h"
 #include "problems/quality.h"
+#include "support/run.h"
 
 typedef struct {
     RofPoint point;
@@ -17,5 +17,18 @@ typedef struct {
 } RofCandidate;
 
 RofCandidate rof_certify(Backend *backend, const Rof *rof, RofPoint point);
+
+/* A copy of the best of a method's iterates, with u and lambda stored as a Grid describes. */
+typedef struct {
+    Run *run;
+    const Rof *rof;
+    double *u, *lambda;
+    RofCandidate candidate;
+} RofBest;
+
+/* Starts from a point of any form. Without one, from the image and lambda = 0. */
+RofBest rof_best_start(Run *run, const Rof *rof, const RofPoint *point);
+/* Keeps the point if it is better. Returns its error, and sets the run's residual. */
+double rof_best_offer(RofBest *best, const double *u, double *lambda);
 
 #endif

@@ -34,7 +34,7 @@ bool row_basis_is_well_conditioned(Run *run, const RowBasis *basis) {
     if (!backend->error) {
         const ProxJacobian identity = {.gain = 1, .active = select_all(basis->A.columns)};
         const NewtonMatrix gram = {.beta = 1e-12, .theta = 1, .P = &identity};
-        backend->vector.fill_noise(backend, m, probe);
+        backend->vector.fill_noise(backend, m, 0, -1, probe);
         const CgScalars end =
             pcg_iterate(&pcg, gram, probe, 0.01 / sqrt((double)m), PROBE_ITERATIONS, solution);
         well = end.finished && end.residual_square <= end.target_square &&

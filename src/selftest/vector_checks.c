@@ -24,7 +24,7 @@ void check_elementwise(Rig *rig, int64_t n) {
     rig_expect(rig, "multiply", product, DOUBLE_TOLERANCE);
     rig_expect(rig, "divide", quotient, DOUBLE_TOLERANCE);
 
-    backend->vector.fill_noise(backend, n, filled.device);
+    backend->vector.fill_noise(backend, n, 0, -1, filled.device);
     const double *noise = rig_download(rig, n, sizeof(double), filled.device);
     double sum = 0, square_sum = 0;
     for (int64_t i = 0; i < n; i++) {

@@ -29,6 +29,16 @@ bool run_may_iterate(Run *run, int64_t done) {
     return !run->stop && !run->backend->error;
 }
 
+int64_t run_warm_up_length(const Run *run, int64_t by_default) {
+    const int64_t given = run->settings.warmup_iterations;
+    const int64_t wanted = given < 0 ? 0 : given > 0 ? given : by_default;
+    return wanted < run->options.max_iterations ? wanted : run->options.max_iterations;
+}
+
+void run_note_warm_up_time(Run *run) {
+    run->warm_up_seconds = run_clock() - run->start_time;
+}
+
 pdflow_status run_status(const Run *run, bool solved) {
     if (solved) {
         return PDFLOW_STATUS_SOLVED;

@@ -7,8 +7,11 @@
 typedef struct {
     Backend *backend;
     pdflow_options options; /* with every default filled in */
+    pdflow_settings settings;
     pdflow_progress progress;
     double start_time;
+    double warm_up_seconds;
+    bool safeguarded;   /* a printed method has handed over */
     pdflow_status stop; /* why it was cut short; PDFLOW_STATUS_NONE while it may go on */
 } Run;
 
@@ -20,6 +23,10 @@ bool run_continues(Run *run);
 
 /* The same, and false once `done` iterations have used up the limit. */
 bool run_may_iterate(Run *run, int64_t done);
+
+/* The warm-up that the settings ask for, within the limit on iterations. */
+int64_t run_warm_up_length(const Run *run, int64_t by_default);
+void run_note_warm_up_time(Run *run);
 
 /* The status of a run that is over. */
 pdflow_status run_status(const Run *run, bool solved);

@@ -14,6 +14,17 @@ static inline void vector_copy(Backend *backend, int64_t n, const double *from, 
     backend->memory.copy(backend, (size_t)n * sizeof(double), from, to);
 }
 
+/* A copy of the values; zeros if they are NULL. */
+static inline double *vector_start(Backend *backend, int64_t n, const double *values) {
+    double *vector = vector_new(backend, n);
+    if (vector && values) {
+        vector_copy(backend, n, values, vector);
+    } else if (vector) {
+        backend->vector.fill(backend, n, 0, vector);
+    }
+    return vector;
+}
+
 /* out = a x + b y */
 static inline void vector_combine(Backend *backend, int64_t n, double a, const double *x, double b,
                                   const double *y, double *out) {

@@ -28,7 +28,7 @@ class Results : public ProgramTest {
 
 TEST_F(Results, JsonIsOneObjectWithTheDocumentedKeys) {
     const Outcome outcome = run_expecting(0, "l1 A.npy b.npy --device cpu --json --quiet");
-    const std::string member = R"("[a-z_]+": (null|"[a-z_ -]+"|-?[0-9][0-9.e+-]*))";
+    const std::string member = R"("[a-z_]+": (null|false|"[a-z_ -]+"|-?[0-9][0-9.e+-]*))";
     EXPECT_THAT(outcome.out, testing::MatchesRegex("[{](" + member + ", )*" + member + "[}]\n"));
     EXPECT_EQ(outcome.json("status"), "\"solved\"");
     EXPECT_EQ(outcome.json("device"), "\"cpu\"");

@@ -10,4 +10,6 @@ void AT_THIS_LEVEL(bind_loops)(Backend *backend) {
     AT_THIS_LEVEL(bind_stencil)(backend);
     AT_THIS_LEVEL(bind_rof_warm_up)(backend);
     AT_THIS_LEVEL(bind_rof_point)(backend);
+    AT_THIS_LEVEL(bind_rof_baselines)(backend);
+    AT_THIS_LEVEL(bind_split)(backend);
 }

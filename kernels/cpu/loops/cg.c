@@ -1,4 +1,4 @@
-/* The vector side of Jacobi-preconditioned conjugate gradients. */
+/* The vector side of preconditioned conjugate gradients. */
 #include "math/cg.h"
 #include "cpu/loops.h"
 
@@ -52,6 +52,39 @@ static void step(Backend *backend, CgState cg) {
     *cg.scalars = cg_next_scalars(before, length, totals[0], totals[1]);
 }
 
+static void advance(Backend *backend, CgState cg) {
+    if (cg.scalars->finished) {
+        return;
+    }
+    const VectorOps *vector = &backend->vector;
+    const double length =
+        cg_step_length(*cg.scalars, vector->dot(backend, cg.size, cg.direction, cg.product));
+    vector->combine(backend, cg.size, 1, cg.solution, length, cg.direction, cg.solution);
+    vector->combine(backend, cg.size, 1, cg.residual, -length, cg.product, cg.residual);
+    cg_note_advance(cg.scalars, length);
+}
+
+static void turn(Backend *backend, CgState cg, const double *z) {
+    if (cg.scalars->finished) {
+        return;
+    }
+    double totals[2] = {0};
+#pragma omp parallel num_threads(team_size(backend, cg.size)) firstprivate(cg)
+    {
+        const Span mine = team_share(cg.size);
+        double preconditioned = 0, square = 0;
+#pragma omp simd reduction(+ : preconditioned, square)
+        for (int64_t i = mine.begin; i < mine.end; i++) {
+            preconditioned += cg.residual[i] * z[i];
+            square += cg.residual[i] * cg.residual[i];
+        }
+        team_sum(2, (double[]){preconditioned, square}, totals);
+    }
+    const double memory = cg_memory(cg.scalars->previous_square, totals[0]);
+    backend->vector.combine(backend, cg.size, 1, z, memory, cg.direction, cg.direction);
+    cg_note_turn(cg.scalars, totals[0], totals[1]);
+}
+
 void AT_THIS_LEVEL(bind_cg)(Backend *backend) {
-    backend->cg = (CgOps){start, step};
+    backend->cg = (CgOps){start, step, advance, turn};
 }

@@ -3,6 +3,7 @@
  * storage with float64 sums, and would read the matrix twice for A A'd.
  */
 #include "cpu/loops.h"
+#include "math/elastic.h"
 
 #include <string.h>
 
@@ -15,7 +16,12 @@ typedef struct {
     int count; /* the last column is repeated to fill a short bundle */
 } Bundle;
 
-typedef enum { APPLY, ADJOINT, NORMAL, DIAGONAL } Product;
+typedef enum { APPLY, ADJOINT, NORMAL, DIAGONAL, RESPONSE } Product;
+
+typedef struct {
+    double inverse_rho;
+    double *g, *x;
+} Response;
 
 SPECIALISED Bundle bundle_at(Matrix A, Selection columns, int64_t first, int64_t end) {
     Bundle bundle = {.count = end - first < BUNDLE ? (int)(end - first) : BUNDLE};
@@ -59,12 +65,12 @@ SPECIALISED void bundle_add(const Bundle *bundle, int64_t rows, Precision precis
 }
 
 SPECIALISED void sweep_columns(Product product, Matrix A, Precision precision, Selection columns,
-                               const double *in, double *out) {
+                               const double *in, Response response, double *out) {
     const Span mine = team_share(columns.count);
     for (int64_t first = mine.begin; first < mine.end; first += BUNDLE) {
         const Bundle bundle = bundle_at(A, columns, first, mine.end);
         double weights[BUNDLE] = {1, 1, 1, 1};
-        if (product == ADJOINT || product == NORMAL) {
+        if (product == ADJOINT || product == NORMAL || product == RESPONSE) {
             bundle_dots(&bundle, A.rows, precision, in, weights);
         }
         for (int k = 0; k < bundle.count; k++) {
@@ -72,28 +78,34 @@ SPECIALISED void sweep_columns(Product product, Matrix A, Precision precision, S
                 out[bundle.index[k]] = weights[k];
             } else if (product == APPLY) {
                 weights[k] = in[bundle.index[k]];
+            } else if (product == RESPONSE) {
+                response.g[bundle.index[k]] = weights[k];
+                weights[k] = elastic_response(response.inverse_rho, weights[k]);
+                response.x[bundle.index[k]] = weights[k];
             }
         }
         if (product == DIAGONAL) {
             bundle_add(&bundle, A.rows, precision, true, weights, out);
-        } else if (product != ADJOINT) {
+        } else if (product != ADJOINT &&
+                   (weights[0] != 0 || weights[1] != 0 || weights[2] != 0 || weights[3] != 0)) {
             bundle_add(&bundle, A.rows, precision, false, weights, out);
         }
     }
 }
 
 /* The calling thread's share of a product. */
-static void sweep(Product product, Matrix A, Selection columns, const double *in, double *out) {
+static void sweep(Product product, Matrix A, Selection columns, const double *in, Response response,
+                  double *out) {
     if (A.precision == FLOAT32) {
-        sweep_columns(product, A, FLOAT32, columns, in, out);
+        sweep_columns(product, A, FLOAT32, columns, in, response, out);
     } else {
-        sweep_columns(product, A, FLOAT64, columns, in, out);
+        sweep_columns(product, A, FLOAT64, columns, in, response, out);
     }
 }
 
 /* Each thread sums its columns into a vector of its own; then those are added in order. */
 static void sum_columns(Backend *backend, Product product, Matrix A, Selection columns, double beta,
-                        double theta, const double *in, double *out) {
+                        double theta, const double *in, Response response, double *out) {
     const int team = team_size(backend, A.rows * columns.count / 4);
     const int64_t pitch = whole_lines(A.rows);
     double *sums = cpu_scratch(backend, (size_t)(team * pitch) * sizeof(double));
@@ -104,7 +116,7 @@ static void sum_columns(Backend *backend, Product product, Matrix A, Selection c
     {
         double *own = sums + omp_get_thread_num() * pitch;
         memset(own, 0, (size_t)A.rows * sizeof(double));
-        sweep(product, A, columns, in, own);
+        sweep(product, A, columns, in, response, own);
 #pragma omp barrier
         const Span rows = team_share(A.rows);
         for (int thread = 1; thread < omp_get_num_threads(); thread++) {
@@ -126,26 +138,33 @@ static void reserve(Backend *backend, int64_t columns) {
 }
 
 static void apply(Backend *backend, Matrix A, Selection columns, const double *x, double *out) {
-    sum_columns(backend, APPLY, A, columns, 0, 1, x, out);
+    sum_columns(backend, APPLY, A, columns, 0, 1, x, (Response){0}, out);
 }
 
 static void adjoint(Backend *backend, Matrix A, Selection columns, const double *d, double *out) {
 #pragma omp parallel num_threads(team_size(backend, A.rows *columns.count / 4))
-    sweep(ADJOINT, A, columns, d, out);
+    sweep(ADJOINT, A, columns, d, (Response){0}, out);
 }
 
 static void normal(Backend *backend, Matrix A, Selection columns, double beta, double theta,
                    const double *d, double *out) {
-    sum_columns(backend, NORMAL, A, columns, beta, theta, d, out);
+    sum_columns(backend, NORMAL, A, columns, beta, theta, d, (Response){0}, out);
 }
 
 static void normal_diagonal(Backend *backend, Matrix A, Selection columns, double beta,
                             double theta, double *out) {
-    sum_columns(backend, DIAGONAL, A, columns, beta, theta, NULL, out);
+    sum_columns(backend, DIAGONAL, A, columns, beta, theta, NULL, (Response){0}, out);
+}
+
+static void respond(Backend *backend, Matrix A, double rho, const double *lambda, double *g,
+                    double *x, double *Ax) {
+    sum_columns(backend, RESPONSE, A, select_all(A.columns), 0, 1, lambda,
+                (Response){1 / rho, g, x}, Ax);
 }
 
 void AT_THIS_LEVEL(bind_dense_products)(Backend *backend) {
     backend->dense.reserve = reserve;
+    backend->dense.respond = respond;
     backend->dense.apply = apply;
     backend->dense.adjoint = adjoint;
     backend->dense.normal = normal;

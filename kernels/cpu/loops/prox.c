@@ -1,7 +1,7 @@
 /* Proximal maps and their line-search sums. */
 #include "cpu/loops.h"
-#include "math/balls.h"
 #include "math/elastic.h"
+#include "math/groups.h"
 
 static ProxNorms elastic(Backend *backend, int64_t n, ElasticNet f, ProxPoint at, double *x,
                          uint8_t *mask) {
@@ -44,14 +44,16 @@ static int team_for_balls(const Backend *backend, Balls shape) {
     return team_size(backend, 4 * shape.count * shape.dimension);
 }
 
-static ProxNorms balls(Backend *backend, Balls shape, ProxPoint at, double *x, BallBlocks blocks) {
+static ProxNorms project_or_shrink(Backend *backend, bool shrinks, Balls shape, ProxPoint at,
+                                   double *x, BallBlocks blocks) {
     double totals[2] = {0};
 #pragma omp parallel num_threads(team_for_balls(backend, shape))
     {
         const Span mine = team_share(shape.count);
         double sums[2] = {0};
         for (int64_t i = mine.begin; i < mine.end; i++) {
-            const ProxNorms terms = ball_project(shape, i, at, x, blocks);
+            const ProxNorms terms = shrinks ? group_shrink(shape, i, at, x, blocks)
+                                            : ball_project(shape, i, at, x, blocks);
             sums[0] += terms.move_square;
             sums[1] += terms.g_square;
         }
@@ -60,14 +62,16 @@ static ProxNorms balls(Backend *backend, Balls shape, ProxPoint at, double *x, B
     return (ProxNorms){totals[0], totals[1]};
 }
 
-static LineSums balls_line(Backend *backend, Balls shape, ProxPoint at, const double *w, double t) {
+static LineSums line_of_either(Backend *backend, bool shrinks, Balls shape, ProxPoint at,
+                               const double *w, double t) {
     double totals[3] = {0};
 #pragma omp parallel num_threads(team_for_balls(backend, shape))
     {
         const Span mine = team_share(shape.count);
         double sums[3] = {0};
         for (int64_t i = mine.begin; i < mine.end; i++) {
-            const LineSums terms = ball_line_terms(shape, i, at, w, t);
+            const LineSums terms = shrinks ? group_line_terms(shape, i, at, w, t)
+                                           : ball_line_terms(shape, i, at, w, t);
             sums[0] += terms.excess;
             sums[1] += terms.slope;
             sums[2] += terms.curvature;
@@ -75,6 +79,23 @@ static LineSums balls_line(Backend *backend, Balls shape, ProxPoint at, const do
         team_sum(3, sums, totals);
     }
     return (LineSums){totals[0], totals[1], totals[2]};
+}
+
+static ProxNorms balls(Backend *backend, Balls shape, ProxPoint at, double *x, BallBlocks blocks) {
+    return project_or_shrink(backend, false, shape, at, x, blocks);
+}
+
+static LineSums balls_line(Backend *backend, Balls shape, ProxPoint at, const double *w, double t) {
+    return line_of_either(backend, false, shape, at, w, t);
+}
+
+static ProxNorms groups(Backend *backend, Balls shape, ProxPoint at, double *x, BallBlocks blocks) {
+    return project_or_shrink(backend, true, shape, at, x, blocks);
+}
+
+static LineSums groups_line(Backend *backend, Balls shape, ProxPoint at, const double *w,
+                            double t) {
+    return line_of_either(backend, true, shape, at, w, t);
 }
 
 static void balls_predict(Backend *backend, Balls shape, double theta, const double *x,
@@ -86,5 +107,6 @@ static void balls_predict(Backend *backend, Balls shape, double theta, const dou
 }
 
 void AT_THIS_LEVEL(bind_prox)(Backend *backend) {
-    backend->prox = (ProxOps){elastic, elastic_line, balls, balls_line, balls_predict};
+    backend->prox =
+        (ProxOps){elastic, elastic_line, balls, balls_line, balls_predict, groups, groups_line};
 }

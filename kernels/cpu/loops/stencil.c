@@ -1,6 +1,5 @@
 /* The gradient, its adjoint and the Newton matrix of total variation. */
-#include "math/stencil.h"
-#include "cpu/loops.h"
+#include "cpu/loops/rows.h"
 #include "math/balls.h"
 
 typedef enum { GRADIENT, ADJOINT, SHIFTED_ADJOINT } Stencil;
@@ -24,35 +23,22 @@ SPECIALISED void stencil_at(Stencil stencil, int64_t size, int64_t columns, int6
     }
 }
 
-/* The calling thread's share. Pixels on the border go one by one, so that the rest vectorise. */
+/* The calling thread's share. */
 SPECIALISED void sweep(Stencil stencil, Grid grid, Operands on) {
-    const int64_t size = grid_size(grid), columns = grid.columns;
+    const int64_t size = grid_size(grid);
     const Span mine = team_share(grid.channels * grid.rows);
     for (int64_t line = mine.begin; line < mine.end; line++) {
-        const int64_t row = line % grid.rows, first = line * columns;
-        const bool inner = row > 0 && row + 1 < grid.rows && columns > 2;
-        for (int64_t j = 0; j < columns; j += inner ? columns - 1 : 1) {
-            stencil_at(stencil, size, columns, first + j, neighbours_of(grid, row, j), on);
-        }
-        const int64_t inner_end = inner ? first + columns - 1 : 0;
-#pragma GCC ivdep
-        for (int64_t k = first + 1; k < inner_end; k++) {
-            stencil_at(stencil, size, columns, k, (Neighbours){true, true, true, true}, on);
-        }
+        FOR_PIXELS_OF_LINE(grid, line, stencil_at(stencil, size, grid.columns, k, has, on));
     }
 }
 
-static int team_for(const Backend *backend, Grid grid) {
-    return team_size(backend, 3 * grid_size(grid));
-}
-
 static void gradient(Backend *backend, Grid grid, const double *u, double *p) {
-#pragma omp parallel num_threads(team_for(backend, grid))
+#pragma omp parallel num_threads(team_for_grid(backend, grid))
     sweep(GRADIENT, grid, (Operands){.in = u, .out = p});
 }
 
 static void gradient_adjoint(Backend *backend, Grid grid, const double *p, double *u) {
-#pragma omp parallel num_threads(team_for(backend, grid))
+#pragma omp parallel num_threads(team_for_grid(backend, grid))
     sweep(ADJOINT, grid, (Operands){.in = p, .out = u});
 }
 
@@ -67,7 +53,7 @@ SPECIALISED void apply_blocks(Balls balls, BallBlocks P, double *flux) {
 static void normal(Backend *backend, Grid grid, BallBlocks P, double beta, double theta,
                    const double *d, double *flux, double *out) {
     const Balls balls = grid_balls(grid);
-#pragma omp parallel num_threads(team_for(backend, grid))
+#pragma omp parallel num_threads(team_for_grid(backend, grid))
     {
         sweep(GRADIENT, grid, (Operands){.in = d, .out = flux});
 #pragma omp barrier
@@ -86,7 +72,7 @@ static void normal(Backend *backend, Grid grid, BallBlocks P, double beta, doubl
 static void normal_diagonal(Backend *backend, Grid grid, BallBlocks P, double beta, double theta,
                             double *out) {
     const int64_t size = grid_size(grid);
-#pragma omp parallel for schedule(static) num_threads(team_for(backend, grid))
+#pragma omp parallel for schedule(static) num_threads(team_for_grid(backend, grid))
     for (int64_t line = 0; line < grid.channels * grid.rows; line++) {
         const int64_t row = line % grid.rows, first = line * grid.columns;
         const int64_t first_ball = grid.coupled ? row * grid.columns : first;

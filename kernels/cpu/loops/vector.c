@@ -8,10 +8,10 @@ static void fill(Backend *backend, int64_t n, double value, double *x) {
     }
 }
 
-static void fill_noise(Backend *backend, int64_t n, double *x) {
+static void fill_noise(Backend *backend, int64_t n, int64_t first, double lowest, double *x) {
 #pragma omp parallel for schedule(static) num_threads(team_size(backend, n))
     for (int64_t i = 0; i < n; i++) {
-        x[i] = noise_at(i);
+        x[i] = noise_above(lowest, first + i);
     }
 }
 

@@ -14,7 +14,7 @@ std::map<std::string, void *> &functions() {
 }
 
 // A library's handle is the prefix of its functions.
-char prefixes[][16] = {"cublas", "cusolver", "cusparse"};
+char prefixes[][16] = {"cublas", "cusolver", "cusparse", "cufft"};
 
 } // namespace
 

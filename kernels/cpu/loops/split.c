@@ -1,0 +1,102 @@
+/* The Newton matrix of the split ROF model: its product and its incomplete Cholesky factor. */
+#include "cpu/loops/rows.h"
+#include "math/split_matrix.h"
+
+static void normal(Backend *backend, Grid grid, SplitMatrix J, const double *d, double *work,
+                   double *out) {
+    backend->stencil.gradient_adjoint(backend, grid, d, work);
+    const SplitShape s = split_shape(grid);
+#pragma omp parallel for schedule(static) num_threads(team_for_grid(backend, grid))                \
+    firstprivate(grid, s, J)
+    for (int64_t line = 0; line < s.balls / s.columns; line++) {
+        if (s.group == 1) {
+            const SplitShape alone = {s.rows, s.columns, 1, s.balls, s.size};
+            FOR_PIXELS_OF_LINE(grid, line, split_product(alone, J, k, has, d, work, out));
+        } else {
+            FOR_PIXELS_OF_LINE(grid, line, split_product(s, J, k, has, d, work, out));
+        }
+    }
+}
+
+typedef enum { FACTOR, FORWARD, BACKWARD } Pass;
+
+typedef struct {
+    SplitMatrix J;
+    double shift;
+    double *L;
+    const double *r;
+    double *z;
+} Operands;
+
+/* Returns whether a pivot broke down. */
+SPECIALISED bool sweep_line(Pass pass, SplitShape s, Operands on, Unknown a) {
+    const int64_t first_ball = a.ball, stride = a.horizontal ? 2 : 1;
+    bool broke_down = false;
+    for (a.column = a.horizontal ? a.odd : 0; a.column < s.columns; a.column += stride) {
+        a.ball = first_ball + a.column;
+        if (pass == FACTOR) {
+            broke_down |= !split_factor_row(s, on.J, on.shift, on.L, a);
+        } else if (pass == FORWARD) {
+            split_forward(s, on.L, on.r, on.z, a);
+        } else {
+            split_backward(s, on.L, on.z, a);
+        }
+    }
+    return broke_down;
+}
+
+/* With a single channel and a fixed colour, the compiler resolves every link. */
+SPECIALISED bool sweep_colour(Pass pass, SplitShape s, Operands on, int64_t colour, int64_t line) {
+    const int64_t kind = colour / s.group, row = line % s.rows, ball = line * s.columns;
+    const SplitShape alone = {s.rows, s.columns, 1, s.balls, s.size};
+    if (kind < 2 && row % 2 != kind) {
+        return false;
+    }
+    switch (s.group == 1 ? kind : -1) {
+    case 0:
+        return sweep_line(pass, alone, on, (Unknown){0, 0, 0, row, 0, ball});
+    case 1:
+        return sweep_line(pass, alone, on, (Unknown){0, 1, 0, row, 0, ball});
+    case 2:
+        return sweep_line(pass, alone, on, (Unknown){1, 0, 0, row, 0, ball});
+    case 3:
+        return sweep_line(pass, alone, on, (Unknown){1, 1, 0, row, 0, ball});
+    default:
+        return sweep_line(pass, s, on,
+                          (Unknown){kind / 2, kind % 2, colour % s.group, row, 0, ball});
+    }
+}
+
+/* The calling thread's share of a pass. */
+SPECIALISED bool sweep(Pass pass, SplitShape s, Operands on) {
+    const Span mine = team_share(s.balls / s.columns);
+    const int64_t colours = 4 * s.group;
+    bool broke_down = false;
+    for (int64_t k = 0; k < colours; k++) {
+        for (int64_t line = mine.begin; line < mine.end; line++) {
+            broke_down |= sweep_colour(pass, s, on, pass == BACKWARD ? colours - 1 - k : k, line);
+        }
+#pragma omp barrier
+    }
+    return broke_down;
+}
+
+static bool factor(Backend *backend, Grid grid, SplitMatrix J, double shift, double *L) {
+    bool broke_down = false;
+#pragma omp parallel num_threads(team_for_grid(backend, grid)) reduction(|| : broke_down)
+    broke_down = sweep(FACTOR, split_shape(grid), (Operands){.J = J, .shift = shift, .L = L});
+    return !broke_down;
+}
+
+static void solve(Backend *backend, Grid grid, const double *L, const double *r, double *z) {
+    const Operands on = {.L = (double *)L, .r = r, .z = z};
+#pragma omp parallel num_threads(team_for_grid(backend, grid))
+    {
+        sweep(FORWARD, split_shape(grid), on);
+        sweep(BACKWARD, split_shape(grid), on);
+    }
+}
+
+void AT_THIS_LEVEL(bind_split)(Backend *backend) {
+    backend->split = (SplitOps){normal, factor, solve};
+}
