@@ -3,8 +3,11 @@ BUILD ?= build
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 CMAKE_FLAGS ?=
 
-PACKAGES := build-essential cmake libopenblas-openmp-dev libsuitesparse-dev libpng-dev python3-venv
-TEST_PACKAGES := libgtest-dev libgmock-dev libboost-context-dev
+PACKAGES := build-essential cmake libopenblas-openmp-dev libsuitesparse-dev libfftw3-dev \
+	libpng-dev python3-venv
+# Only the continuous flow needs it, and Debian's package brings a hundred others.
+FLOW_PACKAGES := libsundials-dev
+TEST_PACKAGES := $(FLOW_PACKAGES) libgtest-dev libgmock-dev libboost-context-dev
 LINT_PACKAGES := clang-format clang-tidy libomp-dev
 
 install_missing := sh cmake/install-packages.sh
@@ -13,13 +16,13 @@ build := cmake --build $(BUILD) --parallel $(JOBS) --target
 tools := $(BUILD)/python/bin
 
 MAKEFLAGS += --no-print-directory
-.PHONY: all demo test compare lint clean
+.PHONY: all demo test bench compare lint clean
 .NOTPARALLEL:
 
 all:
 	@$(install_missing) $(PACKAGES)
 	$(configure)
-	$(build) pdflow_cli
+	$(build) pdflow_cli pdflow_bench
 
 demo: all
 	$(build) demo
@@ -34,6 +37,12 @@ $(tools)/installed: bench/requirements.txt
 	python3 -m venv $(BUILD)/python
 	$(tools)/pip install --quiet --disable-pip-version-check -r $<
 	touch $@
+
+bench:
+	@$(install_missing) $(FLOW_PACKAGES)
+	@$(MAKE) all $(tools)/installed
+	$(BUILD)/pdflow-bench table1 table2 figures --output $(BUILD)/results $(BENCH_FLAGS)
+	$(tools)/python bench/plot.py $(BUILD)/results
 
 # Settings that keep an old OpenBLAS safe would slow both sides down.
 compare: all $(tools)/installed

@@ -1,2 +1,8 @@
 add_executable(pdflow_twice compare/twice.c)
 target_link_libraries(pdflow_twice PRIVATE pdflow_cli_parts)
+
+file(GLOB bench_sources CONFIGURE_DEPENDS paper/*.c)
+add_executable(pdflow_bench ${bench_sources})
+target_link_libraries(pdflow_bench PRIVATE pdflow_cli_parts)
+set_target_properties(pdflow_bench PROPERTIES OUTPUT_NAME pdflow-bench
+                      RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

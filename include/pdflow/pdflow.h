@@ -125,7 +125,7 @@ typedef struct pdflow_settings {
     double gamma;      /**< The first: rho + random for Semi-PDPG, beta for Im-PD. */
     double step_size;  /**< Im-PD's alpha: 1 + random, anew each step. PDHG's first tau: 8^-1/2. */
     double admm_theta; /**< 8. */
-    int32_t max_newton_steps; /**< j_max, per equation: 10 for Semi-PDPG, none for Im-PD. */
+    int32_t max_newton_steps; /**< j_max, per equation: 10; Im-PD gives up after 50. */
     pdflow_start start;       /**< Of Semi-PDPG without a warm-up. */
     int64_t seed;             /**< Of the random choices, which are the same on every device. */
 } pdflow_settings;

@@ -33,7 +33,8 @@ struct Colour {
     __device__ Unknown operator[](int64_t k) const {
         const int64_t i = k / columns % rows, j = k % columns, plane = k / columns / rows;
         const int64_t row = horizontal ? i : 2 * i + odd, column = horizontal ? 2 * j + odd : j;
-        return {horizontal, odd, channel, row, column, (plane * s.rows + row) * s.columns + column};
+        return {horizontal, odd, channel, row, column, (plane * s.rows + row) * s.columns + column,
+                false};
     }
 };
 

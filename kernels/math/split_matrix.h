@@ -27,6 +27,7 @@ typedef struct {
     int64_t channel; /* within the ball */
     int64_t row, column;
     int64_t ball;
+    bool is_inner; /* spares the tests of the border, where a caller knows that much */
 } Unknown;
 
 static inline SplitShape split_shape(Grid grid) {
@@ -56,7 +57,7 @@ FORMULA int64_t slot_index(SplitShape s, Unknown a, int64_t slot) {
 }
 
 FORMULA bool is_in_picture(SplitShape s, Unknown a) {
-    return a.row >= 0 && a.row < s.rows && a.column >= 0 && a.column < s.columns;
+    return a.is_inner || (a.row >= 0 && a.row < s.rows && a.column >= 0 && a.column < s.columns);
 }
 
 /* Those past the last row or column are zero by definition. */

@@ -139,7 +139,7 @@ const Flag FLAGS[] = {
      .help = "shortening of a refused step (0.9)"},
     {.name = "--max-newton-steps", .placeholder = "N", .group = FLAGS_PAPER,
      .kind = FLAG_COUNT, .maximum = 1e9, .store = store_max_newton_steps,
-     .help = "j_max (semi-pdpg 10; im-pd none)"},
+     .help = "j_max (10; im-pd gives up after 50)"},
     {.name = "--newton-tol", .placeholder = "T", .group = FLAGS_PAPER,
      .kind = FLAG_POSITIVE, .store = store_newton_tolerance,
      .help = "on |F| (1e-8)"},

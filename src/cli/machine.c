@@ -1,16 +1,43 @@
 #include "cli/machine.h"
 
-#include <pdflow/pdflow.h>
-
 static pdflow_info describe_build(void) {
     pdflow_info info = PDFLOW_INIT(pdflow_info);
     pdflow_get_info(&info);
     return info;
 }
 
+typedef struct {
+    char text[128];
+} ProcessorName;
+
+static ProcessorName processor_name(void) {
+    ProcessorName name = {"unknown processor"};
+    FILE *file = fopen("/proc/cpuinfo", "re");
+    char line[256];
+    while (file && fgets(line, sizeof line, file) &&
+           sscanf(line, "model name : %127[^\n]", name.text) != 1) {
+    }
+    if (file) {
+        fclose(file);
+    }
+    return name;
+}
+
+void machine_summarise(const pdflow_options *options, char *text, size_t size) {
+    const pdflow_info info = describe_build();
+    pdflow_gpu_info gpu = PDFLOW_INIT(pdflow_gpu_info);
+    const bool has_gpu = options->device != PDFLOW_DEVICE_CPU &&
+                         pdflow_get_gpu_info(options->device_index, &gpu) == PDFLOW_OK;
+    const int threads = options->threads > 0 ? options->threads : info.threads;
+    snprintf(text, size, "pdflow %s on %s, %d threads, %s, %.15s (%s), %s", info.version,
+             processor_name().text, threads, info.simd, info.blas, info.blas_kernel,
+             has_gpu ? gpu.name : "no GPU");
+}
+
 void machine_print(void) {
     const pdflow_info info = describe_build();
     printf("version          %s\n", info.version);
+    printf("processor        %s\n", processor_name().text);
     printf("SIMD             %s\n", info.simd);
     printf("threads          %d\n", (int)info.threads);
     printf("memory           %.1f GB available\n", (double)pdflow_available_memory() / 1e9);

@@ -4,7 +4,11 @@
 
 #include "cli/json.h"
 
+#include <pdflow/pdflow.h>
+
 void machine_print(void);
+/* In one line, with the threads and the GPU that these options can use. */
+void machine_summarise(const pdflow_options *options, char *text, size_t size);
 /* Adds members to an open object. */
 void machine_print_json(Json *json);
 

@@ -9,7 +9,7 @@
 enum {
     ADMM_WARM_UP = 50,
     /* The paper sets no limit. An equation that needs more steps counts as a breakdown. */
-    MAX_NEWTON_STEPS = 200,
+    MAX_NEWTON_STEPS = 50,
     /* Outer iterations without a clear improvement. */
     PATIENCE = 8,
     /* A check costs a few iterations, so checks come 2% apart, up to this many iterations. */

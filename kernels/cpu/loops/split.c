@@ -28,21 +28,34 @@ typedef struct {
     double *z;
 } Operands;
 
-/* Returns whether a pivot broke down. */
-SPECIALISED bool sweep_line(Pass pass, SplitShape s, Operands on, Unknown a) {
-    const int64_t first_ball = a.ball, stride = a.horizontal ? 2 : 1;
+/* These return whether a pivot broke down. `a` comes with the ball of its line's first pixel. */
+SPECIALISED bool sweep_span(Pass pass, SplitShape s, Operands on, Unknown a, Span columns) {
+    const int64_t stride = a.horizontal ? 2 : 1;
+    const int64_t first = columns.begin + (a.horizontal && columns.begin % 2 != a.odd);
     bool broke_down = false;
-    for (a.column = a.horizontal ? a.odd : 0; a.column < s.columns; a.column += stride) {
-        a.ball = first_ball + a.column;
+#pragma GCC ivdep
+    for (int64_t column = first; column < columns.end; column += stride) {
+        const Unknown at = {a.horizontal, a.odd,           a.channel, a.row,
+                            column,       a.ball + column, a.is_inner};
         if (pass == FACTOR) {
-            broke_down |= !split_factor_row(s, on.J, on.shift, on.L, a);
+            broke_down |= !split_factor_row(s, on.J, on.shift, on.L, at);
         } else if (pass == FORWARD) {
-            split_forward(s, on.L, on.r, on.z, a);
+            split_forward(s, on.L, on.r, on.z, at);
         } else {
-            split_backward(s, on.L, on.z, a);
+            split_backward(s, on.L, on.z, at);
         }
     }
     return broke_down;
+}
+
+SPECIALISED bool sweep_line(Pass pass, SplitShape s, Operands on, Unknown a) {
+    if (pass == FACTOR || a.row == 0 || a.row + 1 == s.rows || s.columns < 3) {
+        return sweep_span(pass, s, on, a, (Span){0, s.columns});
+    }
+    sweep_span(pass, s, on, a, (Span){0, 1});
+    sweep_span(pass, s, on, a, (Span){s.columns - 1, s.columns});
+    a.is_inner = true;
+    return sweep_span(pass, s, on, a, (Span){1, s.columns - 1});
 }
 
 /* With a single channel and a fixed colour, the compiler resolves every link. */
@@ -54,16 +67,16 @@ SPECIALISED bool sweep_colour(Pass pass, SplitShape s, Operands on, int64_t colo
     }
     switch (s.group == 1 ? kind : -1) {
     case 0:
-        return sweep_line(pass, alone, on, (Unknown){0, 0, 0, row, 0, ball});
+        return sweep_line(pass, alone, on, (Unknown){0, 0, 0, row, 0, ball, false});
     case 1:
-        return sweep_line(pass, alone, on, (Unknown){0, 1, 0, row, 0, ball});
+        return sweep_line(pass, alone, on, (Unknown){0, 1, 0, row, 0, ball, false});
     case 2:
-        return sweep_line(pass, alone, on, (Unknown){1, 0, 0, row, 0, ball});
+        return sweep_line(pass, alone, on, (Unknown){1, 0, 0, row, 0, ball, false});
     case 3:
-        return sweep_line(pass, alone, on, (Unknown){1, 1, 0, row, 0, ball});
+        return sweep_line(pass, alone, on, (Unknown){1, 1, 0, row, 0, ball, false});
     default:
         return sweep_line(pass, s, on,
-                          (Unknown){kind / 2, kind % 2, colour % s.group, row, 0, ball});
+                          (Unknown){kind / 2, kind % 2, colour % s.group, row, 0, ball, false});
     }
 }
 

@@ -1,0 +1,39 @@
+/* pdflow-bench: the experiments of the paper, through the public API. */
+#ifndef PDFLOW_BENCH_H
+#define PDFLOW_BENCH_H
+
+#include "io/fault.h"
+
+#include <pdflow/pdflow.h>
+
+enum { MAX_ROW_NUMBER = 64, MAX_REPEATS = 99 };
+
+typedef enum { FORMAT_TEXT, FORMAT_MARKDOWN, FORMAT_CSV, FORMAT_JSON, FORMAT_COUNT } TableFormat;
+
+typedef struct {
+    pdflow_options options; /* device, threads, and the cap as its time limit */
+    int64_t seed;
+    int repeats;
+    bool quick;
+    bool quiet;
+    uint64_t rows;        /* bit k - 1 selects row k */
+    const char *methods;  /* names of the columns to run, between commas; NULL for all */
+    const char *pictures; /* a directory; NULL for generated ones */
+    const char *output;   /* a directory for every table in every format; may be NULL */
+    TableFormat format;   /* of stdout */
+    Fault fault;
+    bool has_failed; /* the fault says why, and nothing more is run */
+} Bench;
+
+/* False once the benchmark has been interrupted or has failed. */
+bool bench_goes_on(const Bench *bench);
+/* The same, and false for a row that is filtered out. Rows count from 1. */
+bool bench_wants_row(const Bench *bench, int number);
+bool bench_wants_method(const Bench *bench, const char *name);
+
+void bench_table1(Bench *bench);
+void bench_table2(Bench *bench);
+void bench_figures(Bench *bench);
+void bench_scale(Bench *bench);
+
+#endif
