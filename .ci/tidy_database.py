@@ -8,8 +8,9 @@ import json
 import sys
 from pathlib import Path
 
-# Path analysis spends minutes inside GoogleTest's macros; the sanitizers run these files instead.
-FOR_JOINED_TESTS = "--checks=-clang-analyzer-*,-bugprone-suspicious-include"
+# Path analysis spends minutes in GoogleTest's macros and CUDA's headers. The sanitizers and the
+# simulated device run these files instead.
+WITHOUT_ANALYSIS = "--checks=-clang-analyzer-*,-bugprone-suspicious-include"
 
 build = Path(sys.argv[1])
 entries = json.loads((build / "compile_commands.json").read_text())
@@ -17,4 +18,4 @@ by_file = {entry["file"]: entry for entry in entries if "nvcc" not in entry["com
 (build / "tidy").mkdir(exist_ok=True)
 (build / "tidy" / "compile_commands.json").write_text(json.dumps(list(by_file.values())))
 for file in reversed(by_file):
-    print(f'{FOR_JOINED_TESTS if "/Unity/" in file else ""} "{file}"')
+    print(f'{WITHOUT_ANALYSIS if "/Unity/" in file or file.endswith(".cu") else ""} "{file}"')

@@ -10,6 +10,7 @@ const Check CHECKS[] = {
     {"cg", check_cg, 1, 70001},
     {"elastic_prox", check_elastic, 0, 70001},
     {"ball_prox", check_balls, 0, 4099},
+    {"group_prox", check_groups, 0, 4099},
     {"dense_products", check_dense_products, 0, 4099},
     {"row_scales", check_row_scales, 1, 1025},
     {"convert", check_convert, 0, 1025},
@@ -25,6 +26,11 @@ const Check CHECKS[] = {
     {"picture_load", check_rof_load, 1, 1025},
     {"tv_certificate", check_rof_point, 1, 1025},
     {"tv_warm_up", check_rof_warm_up, 1, 1025},
+    {"pdhg_step", check_pdhg, 1, 1025},
+    {"admm_step", check_admm, 1, 1025},
+    {"cosine_solve", check_poisson, 1, 257},
+    {"split_jacobian", check_split_product, 1, 1025},
+    {"incomplete_cholesky", check_split_factor, 1, 33},
 };
 const int CHECK_COUNT = sizeof CHECKS / sizeof *CHECKS;
 

@@ -18,10 +18,11 @@ extern const int CHECK_COUNT;
 Verdict check_all_sizes(Backend *backend, const Check *check, int64_t *worst_size);
 
 CheckFunction check_elementwise, check_reductions, check_select, check_cg;
-CheckFunction check_elastic, check_balls;
+CheckFunction check_elastic, check_balls, check_groups;
 CheckFunction check_dense_products, check_row_scales, check_convert, check_sparse;
 CheckFunction check_product, check_gram, check_cholesky, check_qr, check_svd;
 CheckFunction check_gradient, check_stencil_normal, check_grid_factor;
 CheckFunction check_rof_load, check_rof_point, check_rof_warm_up;
+CheckFunction check_pdhg, check_admm, check_poisson, check_split_product, check_split_factor;
 
 #endif

@@ -5,6 +5,24 @@
 /* The side of a matrix that does not vary. */
 enum { OTHER_SIDE = 71 };
 
+static void check_response(Rig *rig, MatrixMirror A, Mirror lambda, const double *g) {
+    const int64_t m = A.device.rows, n = A.device.columns;
+    const double rho = 0.5;
+    const Mirror got_g = rig_output(rig, n), x = rig_output(rig, n), Ax = rig_output(rig, m);
+    for (int64_t j = 0; j < n; j++) {
+        got_g.host[j] = g[j];
+        x.host[j] = -copysign(fmax(fabs(g[j]) - 1, 0), g[j]) / rho;
+        for (int64_t i = 0; i < m; i++) {
+            Ax.host[i] += A.host[i + j * m] * x.host[j];
+        }
+    }
+    rig->backend->dense.respond(rig->backend, A.device, rho, lambda.device, got_g.device, x.device,
+                                Ax.device);
+    rig_expect(rig, "A'lambda of the response", got_g, DOUBLE_TOLERANCE);
+    rig_expect(rig, "x of the response", x, DOUBLE_TOLERANCE);
+    rig_expect(rig, "A x of the response", Ax, DOUBLE_TOLERANCE);
+}
+
 static void check_products_of(Rig *rig, int64_t m, int64_t n, Precision precision, bool all) {
     Backend *backend = rig->backend;
     const int mark = backend_mark(backend);
@@ -41,6 +59,9 @@ static void check_products_of(Rig *rig, int64_t m, int64_t n, Precision precisio
     rig_expect(rig, "A'd", adjoint, DOUBLE_TOLERANCE);
     rig_expect(rig, "A P A'd", normal, DOUBLE_TOLERANCE);
     rig_expect(rig, "diagonal of A P A'", diagonal, DOUBLE_TOLERANCE);
+    if (all) {
+        check_response(rig, A, d, adjoint.host);
+    }
     backend_rewind(backend, mark);
 }
 

@@ -145,3 +145,47 @@ void check_balls(Rig *rig, int64_t count) {
     check_balls_of(rig, (Balls){count, 2});
     check_balls_of(rig, (Balls){count, MAX_DIMENSION});
 }
+
+static Small group_prox(Small v) {
+    return plus((Small){{0}}, 1 - THETA / fmax(THETA, sqrt(dot(v, v))), v);
+}
+
+static double group_merit(Small v) {
+    return dot(group_prox(v), group_prox(v)) / (2 * THETA);
+}
+
+static void check_groups_of(Rig *rig, Balls balls) {
+    Backend *backend = rig->backend;
+    const int64_t n = balls.count * balls.dimension;
+    const Mirror y = rig_random(rig, n, 0.5), g = rig_random(rig, n, 0.7),
+                 w = rig_random(rig, n, 1);
+    const Mirror x = rig_output(rig, n), normal = rig_output(rig, n);
+    const Mirror scale = rig_output(rig, balls.count);
+    LineSums line = {0, 0, 0};
+    for (int64_t i = 0; i < balls.count; i++) {
+        const Small v = plus(gather(balls, i, y.host), -THETA, gather(balls, i, g.host));
+        const Small wi = gather(balls, i, w.host), moved = plus(v, -THETA * STEP, wi);
+        const double length = sqrt(dot(v, v)), moved_length = sqrt(dot(moved, moved));
+        scale.host[i] = THETA / fmax(THETA, length);
+        scatter(balls, i, group_prox(v), x.host);
+        scatter(balls, i, plus((Small){{0}}, length > THETA ? 1 / length : 0, v), normal.host);
+        line.excess += group_merit(moved) - group_merit(v) + STEP * dot(wi, group_prox(v));
+        line.slope += dot(wi, group_prox(v)) - dot(wi, group_prox(moved));
+        if (moved_length > THETA) {
+            const double across = dot(wi, wi) - pow(dot(wi, moved) / moved_length, 2);
+            line.curvature += THETA * (dot(wi, wi) - THETA / moved_length * across);
+        }
+    }
+    const ProxPoint at = {THETA, y.device, g.device};
+    const BallBlocks blocks = {scale.device, normal.device, NULL};
+    expect_norms(rig, backend->prox.groups(backend, balls, at, x.device, blocks), x, y, g);
+    rig_expect(rig, "prox", x, DOUBLE_TOLERANCE);
+    rig_expect(rig, "block scale", scale, DOUBLE_TOLERANCE);
+    rig_expect(rig, "block normal", normal, DOUBLE_TOLERANCE);
+    expect_line(rig, backend->prox.groups_line(backend, balls, at, w.device, STEP), line);
+}
+
+void check_groups(Rig *rig, int64_t count) {
+    check_groups_of(rig, (Balls){count, 2});
+    check_groups_of(rig, (Balls){count, MAX_DIMENSION});
+}

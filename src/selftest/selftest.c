@@ -6,6 +6,8 @@
 #include <stdio.h>
 
 static const double SOLVER_TOLERANCE = 1e-6;
+/* Its residual falls only as 1 / k. */
+static const double PDHG_TOLERANCE = 1e-4;
 
 static void check_operation(Backend *backend, const Check *check, pdflow_check *result) {
     int64_t size = 0;
@@ -24,6 +26,7 @@ static void check_operation(Backend *backend, const Check *check, pdflow_check *
 
 static void check_solver(pdflow_options options, const SolverCheck *check, pdflow_check *result) {
     options.method = check->method;
+    options.tolerance = check->method == PDFLOW_METHOD_PDHG ? PDHG_TOLERANCE : SOLVER_TOLERANCE;
     options.linear_solver = check->linear_solver;
     pdflow_report report = PDFLOW_INIT(pdflow_report);
     const double error = check->run(&options, check->variant, &report);
@@ -40,7 +43,6 @@ static void check_solver(pdflow_options options, const SolverCheck *check, pdflo
 static pdflow_status run_checks(Call *call, pdflow_check_callback callback, void *context) {
     const pdflow_options *given = &call->run.options;
     const pdflow_options for_solvers = {.size = sizeof for_solvers,
-                                        .tolerance = SOLVER_TOLERANCE,
                                         .device = call->backend.device,
                                         .threads = given->threads,
                                         .device_index = given->device_index,
@@ -54,6 +56,9 @@ static pdflow_status run_checks(Call *call, pdflow_check_callback callback, void
         const double start = run_clock();
         if (k < CHECK_COUNT) {
             check_operation(&call->backend, &CHECKS[k], &result);
+        } else if (SOLVER_CHECKS[k - CHECK_COUNT].method == PDFLOW_METHOD_A_ADMM &&
+                   !call->backend.poisson.create) {
+            continue;
         } else {
             check_solver(for_solvers, &SOLVER_CHECKS[k - CHECK_COUNT], &result);
         }

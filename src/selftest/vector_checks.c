@@ -83,7 +83,7 @@ void check_select(Rig *rig, int64_t n) {
 }
 
 /* The preconditioned matrix has three eigenvalues, so CG must end after three steps. */
-void check_cg(Rig *rig, int64_t n) {
+static void check_cg_with(Rig *rig, int64_t n, bool preconditions_itself) {
     Backend *backend = rig->backend;
     const Mirror rhs = rig_random(rig, n, 1), diagonal = rig_random(rig, n, 1);
     const Mirror matrix = rig_random(rig, n, 1), solution = rig_output(rig, n);
@@ -101,12 +101,22 @@ void check_cg(Rig *rig, int64_t n) {
                         .direction = rig_output(rig, n).device,
                         .product = rig_output(rig, n).device,
                         .scalars = rig_upload(rig, 1, sizeof(CgScalars), &(CgScalars){0})};
+    double *z = rig_output(rig, n).device;
     backend->cg.start(backend, cg, rhs.device, 1e-10);
     for (int step = 0; step < 5; step++) {
+        if (preconditions_itself) {
+            backend->vector.divide(backend, n, cg.residual, cg.diagonal, z);
+            backend->cg.turn(backend, cg, z);
+        }
         backend->vector.multiply(backend, n, matrix.device, cg.direction, cg.product);
-        backend->cg.step(backend, cg);
+        (preconditions_itself ? backend->cg.advance : backend->cg.step)(backend, cg);
     }
     const CgScalars *end = rig_download(rig, 1, sizeof(CgScalars), cg.scalars);
     rig_expect_true(rig, "stop flag", end->finished && end->iterations == (n < 3 ? n : 3));
     rig_expect(rig, "solution", solution, DOUBLE_TOLERANCE);
+}
+
+void check_cg(Rig *rig, int64_t n) {
+    check_cg_with(rig, n, false);
+    check_cg_with(rig, n, true);
 }

@@ -1,7 +1,8 @@
 file(GLOB cli_tests CONFIGURE_DEPENDS *.cpp)
 pdflow_add_test(cli_test SOURCES ${cli_tests} LIBRARIES io_test_support pdflow_cli_parts)
-target_compile_definitions(cli_test PRIVATE PDFLOW_PROGRAM="$<TARGET_FILE:pdflow_cli>")
-add_dependencies(cli_test pdflow_cli)
+target_compile_definitions(cli_test PRIVATE PDFLOW_PROGRAM="$<TARGET_FILE:pdflow_cli>"
+                           PDFLOW_BENCH="$<TARGET_FILE:pdflow_bench>")
+add_dependencies(cli_test pdflow_cli pdflow_bench)
 
 add_test(NAME Example.Denoise COMMAND example_denoise)
 add_test(NAME Example.SparseRecovery COMMAND example_sparse_recovery)

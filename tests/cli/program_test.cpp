@@ -49,9 +49,10 @@ double Outcome::number(const std::string &key) const {
     return std::stod(json(key));
 }
 
-Process::Process(const std::string &words, const char *out_path, bool stderr_is_terminal)
+Process::Process(const std::string &words, const char *out_path, bool stderr_is_terminal,
+                 const char *program)
     : out_file(tmpfile()) {
-    std::vector<std::string> arguments = {PDFLOW_PROGRAM};
+    std::vector<std::string> arguments = {program};
     std::istringstream stream(words);
     for (std::string word; std::getline(stream, word, ' ');) {
         arguments.push_back(word);
@@ -70,10 +71,10 @@ Process::Process(const std::string &words, const char *out_path, bool stderr_is_
     } else {
         posix_spawn_file_actions_adddup2(&actions, fileno(out_file), STDOUT_FILENO);
     }
-    const int error = posix_spawn(&id, PDFLOW_PROGRAM, &actions, nullptr, argv.data(), environ);
+    const int error = posix_spawn(&id, program, &actions, nullptr, argv.data(), environ);
     posix_spawn_file_actions_destroy(&actions);
     close(err_writing_end);
-    require(error == 0, "cannot run " PDFLOW_PROGRAM);
+    require(error == 0, "cannot run " + arguments[0]);
 }
 
 Process::~Process() {

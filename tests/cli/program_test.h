@@ -21,7 +21,7 @@ class Process {
   public:
     // The words are split at spaces. Stdout goes to a file that is read back, or to `out_path`.
     explicit Process(const std::string &words, const char *out_path = nullptr,
-                     bool stderr_is_terminal = false);
+                     bool stderr_is_terminal = false, const char *program = PDFLOW_PROGRAM);
     Process(const Process &) = delete;
     ~Process();
 

@@ -6,13 +6,13 @@ extern "C" {
 #include "methods/flow.h"
 #include "newton/dense_cholesky.h"
 #include "newton/grid_cholesky.h"
+#include "newton/incomplete_cholesky.h"
 #include "newton/line_search.h"
-#include "newton/pcg.h"
 }
 
 namespace {
 
-enum class Kind { DENSE, GREY, COUPLED, SEPARATE };
+enum class Kind { DENSE, GREY, COUPLED, SEPARATE, SPLIT };
 
 // One Newton equation with random data, for each pair of function and operator.
 class Equation : public BackendTest, public testing::WithParamInterface<Kind> {
@@ -23,6 +23,10 @@ class Equation : public BackendTest, public testing::WithParamInterface<Kind> {
             matrix = matrix_packed(upload(gaussian(13L * 37, 1, 0.3)), 13, 37, FLOAT64);
             model.A = dense_operator(&dense, &backend, matrix);
             model.f = elastic_function(&elastic, &backend, 37, {0.7, 0.4});
+        } else if (GetParam() == Kind::SPLIT) {
+            grid = {5, 6, 2, true};
+            model.A = split_operator(&split, &backend, grid);
+            model.f = split_function(&groups, &backend, grid, 0.4);
         } else {
             grid = {5, 6, GetParam() == Kind::GREY ? 1 : 3, GetParam() == Kind::COUPLED};
             model.A = divergence_operator(&divergence, &backend, grid);
@@ -45,10 +49,21 @@ class Equation : public BackendTest, public testing::WithParamInterface<Kind> {
         put(multiplier, newton.point.lambda);
         newton.model.A->adjoint(newton.model.A, newton.point.lambda, newton.point.g);
         newton_evaluate(&newton);
-        if (GetParam() != Kind::DENSE) {
+        if (balls.base.jacobian.blocks.estimate != nullptr) {
             put(download(n, newton.point.x), balls.base.jacobian.blocks.estimate);
         }
         return download(m, newton.F);
+    }
+
+    double f_at(const Values &x) const {
+        if (GetParam() != Kind::SPLIT) {
+            return GetParam() == Kind::DENSE ? 0.7 * problem_p(0.4 / 0.7).objective(x) : 0;
+        }
+        double sum = 0.2 * std::pow(norm({x.begin(), x.begin() + 60}), 2);
+        for (size_t k = 60; k < 90; k++) {
+            sum += norm({x[k], x[k + 30], x[k + 60], x[k + 90]});
+        }
+        return sum;
     }
 
     // From the Moreau envelope, as the paper defines it.
@@ -56,8 +71,7 @@ class Equation : public BackendTest, public testing::WithParamInterface<Kind> {
         F_at(multiplier);
         const Values x = download(n, newton.point.x);
         const Values v = y - newton.theta * download(n, newton.point.g);
-        const double f = GetParam() == Kind::DENSE ? 0.7 * problem_p(0.4 / 0.7).objective(x) : 0;
-        return newton.beta / 2 * dot(multiplier, multiplier) - dot(z, multiplier) - f +
+        return newton.beta / 2 * dot(multiplier, multiplier) - dot(z, multiplier) - f_at(x) +
                (dot(v, x) - dot(x, x) / 2) / newton.theta;
     }
 
@@ -83,6 +97,8 @@ class Equation : public BackendTest, public testing::WithParamInterface<Kind> {
     DivergenceOperator divergence = {};
     ElasticFunction elastic = {};
     BallsFunction balls = {};
+    SplitOperator split = {};
+    SplitFunction groups = {};
     Newton newton = {};
     int64_t m, n;
     Values y, z, lambda, d;
@@ -125,6 +141,13 @@ TEST_P(Equation, TheLineSearchSeesTheMeritAndLowersIt) {
     EXPECT_NEAR(merit.slope, slope, 1e-10);
     EXPECT_NEAR(merit.curvature, curvature, 1e-10);
 
+    const Armijo rule = {0.45, 0.9};
+    double longest = 1;
+    while (line_merit(&line, longest).change > rule.nu * longest * line.slope) {
+        longest *= rule.delta;
+    }
+    EXPECT_NEAR(line_backtrack(&line, rule), longest, 1e-12);
+
     const Values best = lambda + line_minimise(&line) * d;
     EXPECT_LT(merit_at(best), merit_at(lambda));
     EXPECT_LE(std::fabs(dot(F_at(best), d)), 0.01 * dot(d, d));
@@ -137,10 +160,14 @@ TEST_P(Equation, EachLinearSolverSolvesItsSystem) {
     LinearSolver *direct = nullptr;
     if (GetParam() == Kind::DENSE) {
         direct = dense_cholesky_solver(&cholesky, &run, matrix);
-    } else if (backend.grid_factor.create != nullptr) {
+    } else if (GetParam() != Kind::SPLIT && backend.grid_factor.create != nullptr) {
         direct = grid_cholesky_solver(&sparse, &backend, grid);
     }
     pcg_solver(&pcg, &run, newton.model.A);
+    IncompleteCholesky incomplete;
+    if (GetParam() == Kind::SPLIT) {
+        pcg_precondition(&pcg, incomplete_cholesky(&incomplete, &backend, grid));
+    }
     // The active set grows from nothing, moves, and shrinks.
     for (const double size : {0.01, 0.4, 1.0, 2.0, 1.7, 0.4}) {
         SCOPED_TRACE(size);
@@ -155,7 +182,30 @@ TEST_P(Equation, EachLinearSolverSolvesItsSystem) {
 }
 
 INSTANTIATE_TEST_SUITE_P(, Equation,
-                         testing::Values(Kind::DENSE, Kind::GREY, Kind::COUPLED, Kind::SEPARATE));
+                         testing::Values(Kind::DENSE, Kind::GREY, Kind::COUPLED, Kind::SEPARATE,
+                                         Kind::SPLIT));
+
+using IncompleteFactor = BackendTest;
+
+// On a flat picture the matrix is beta I + coupling D D', which is all but singular.
+TEST_F(IncompleteFactor, SurvivesABreakdown) {
+    const Grid grid = {6, 7, 1, true};
+    SplitOperator A;
+    Pcg pcg;
+    IncompleteCholesky factor;
+    pcg_solver(&pcg, &run, split_operator(&A, &backend, grid));
+    pcg_precondition(&pcg, incomplete_cholesky(&factor, &backend, grid));
+    const ProxJacobian flat = {
+        1, nullptr, {}, {upload(Values(42, 1)), upload(Values(84)), nullptr}};
+    const NewtonMatrix J = {1e-4, 1, &flat};
+    EXPECT_FALSE(backend.split.factor(&backend, grid, split_matrix(J), 0, factor.L));
+
+    const Values rhs = gaussian(84, 1);
+    double *solution = upload(rhs), *product = upload(rhs);
+    ASSERT_TRUE(pcg.base.solve(&pcg.base, J, upload(rhs), 1e-9, solution));
+    A.base.normal(&A.base, J, solution, product);
+    EXPECT_THAT(download(84, product), is_near(rhs, 1e-7));
+}
 
 // The saddle point comes first, and the problem is built around it: each column of A is changed
 // until its entry of A'lambda is what optimality asks.

@@ -56,6 +56,7 @@ TEST_P(PaperPicture, ReachesAResidualOfOneInAMillion) {
     }
     pdflow_options newton = default_options();
     newton.method = PDFLOW_METHOD_IM_PD;
+    newton.linear_solver = PDFLOW_LINEAR_SOLVER_DIRECT;
     for (const double rho : {2, 10, 20}) {
         crop.rho = rho;
         const RofAnswer first = crop.solve_checked(1e-6), second = crop.solve_checked(1e-6, newton);

@@ -22,9 +22,10 @@ class CheckTest : public testing::TestWithParam<int> {
         const Verdict verdict = check_all_sizes(backend, &CHECKS[GetParam()], &size);
         EXPECT_EQ(backend->error, PDFLOW_OK) << backend->message;
         EXPECT_LE(verdict.error, 1) << verdict.what << " at size " << size;
-        // Only a back end without a sparse factorisation has nothing to compare for it.
-        EXPECT_TRUE(verdict.comparisons > 0 || (CHECKS[GetParam()].run == check_grid_factor &&
-                                                backend->grid_factor.create == nullptr));
+        CheckFunction *run = CHECKS[GetParam()].run;
+        const bool is_absent = (run == check_grid_factor && !backend->grid_factor.create) ||
+                               (run == check_poisson && !backend->poisson.create);
+        EXPECT_EQ(verdict.comparisons == 0, is_absent);
     }
 };
 

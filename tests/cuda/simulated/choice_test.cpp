@@ -71,7 +71,7 @@ TEST(Choice, AutoTakesTheGpuForLargeProblemsOnly) {
     EXPECT_THAT(large.device_reason, HasSubstr("large enough"));
 }
 
-TEST(Choice, DenoisingNeedsNoLibraryAndHasNoDirectSolver) {
+TEST(Choice, DefaultDenoisingNeedsNoLibraryAndHasNoDirectSolver) {
     machine.missing_library = "libcu";
     problem_t(5).solve_checked(1e-4);
     pdflow_options options = default_options();

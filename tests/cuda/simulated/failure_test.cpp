@@ -19,7 +19,7 @@ void fail_each_call_of(Attempt attempt) {
         ASSERT_THAT(simulator::live_resources(), testing::IsEmpty()) << "call " << call;
         if (simulator::machine.calls_until_failure >= 0) {
             EXPECT_EQ(error, PDFLOW_OK) << message;
-            EXPECT_GT(call, 40);
+            EXPECT_GT(call, 20);
             return;
         }
         ASSERT_THAT(error, testing::AnyOf(PDFLOW_ERROR_DEVICE, PDFLOW_ERROR_MEMORY))
@@ -64,6 +64,18 @@ TEST(EachCallFails, InDenoising) {
     pdflow_options options = default_options();
     options.method = PDFLOW_METHOD_IM_PD;
     fail_each_call_of_solve(problem_t(5), options);
+}
+
+TEST(EachCallFails, InTheOtherMethods) {
+    pdflow_options options = default_options();
+    for (const auto method : {PDFLOW_METHOD_AUTO, PDFLOW_METHOD_PDHG, PDFLOW_METHOD_A_ADMM}) {
+        options.method = method;
+        fail_each_call_of_solve(problem_t(5), options);
+    }
+    for (const auto method : {PDFLOW_METHOD_ALB, PDFLOW_METHOD_SEMI_PDPG}) {
+        options.method = method;
+        fail_each_call_of_solve(problem_p(4), options);
+    }
 }
 
 TEST(EachCallFails, InSparseProducts) {

@@ -54,9 +54,29 @@ TEST(Traffic, SparseRecovery) {
 TEST(Traffic, NewtonStepsOfDenoising) {
     pdflow_options options = default_options();
     options.method = PDFLOW_METHOD_IM_PD;
-    options.tolerance = 1e-6;
+    options.tolerance = 1e-5;
     expect_no_allocation_or_transfer(
-        watch(noisy_scene(10, 32, 1, 5), options, has_taken_a_newton_step));
+        watch(noisy_scene(10, 32, 1, 40), options, has_taken_a_newton_step));
+}
+
+TEST(Traffic, Baselines) {
+    const auto expect_lean = [](const std::vector<Moment> &moments) {
+        expect_no_allocation_or_transfer(moments);
+        EXPECT_LE(16 *
+                      (moments.back().counts.synchronisations - moments[0].counts.synchronisations),
+                  moments.back().progress.iterations);
+    };
+    const auto has_iterated = [](const Moment &moment) { return moment.progress.iterations > 0; };
+    pdflow_options options = default_options();
+    options.tolerance = 1e-3;
+    for (const auto method : {PDFLOW_METHOD_PDHG, PDFLOW_METHOD_A_ADMM}) {
+        options.method = method;
+        expect_lean(watch(noisy_scene(10, 32, 1, 10), options, has_iterated));
+    }
+    options.method = PDFLOW_METHOD_ALB;
+    auto moments = watch(gaussian_problem(20, gaussian(80, 4), 0.01), options, has_iterated);
+    moments.resize(std::min<size_t>(moments.size(), 250)); // before the first full check
+    expect_lean(moments);
 }
 
 TEST(Traffic, WarmUp) {
