@@ -51,7 +51,7 @@ def compare_speed(harness: Harness) -> None:
         ("with its defaults", with_defaults, 25),
         ("after 2,000 iterations", partial(with_defaults, eps=0, max_num_iter=2000), 150),
     ]:
-        times = harness.race(command_reaching(harness, image, objective(peer(), image)), peer)
+        times, _ = harness.race(command_reaching(harness, image, objective(peer(), image)), peer)
         print_row(name, *times.cells(), f"{times.ratio:.0f}", target)
 
 

@@ -8,12 +8,13 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+Result = TypeVar("Result")
 
 SOLVED, STOPPED_SHORT = 0, 1
 
@@ -85,17 +86,17 @@ class Harness:
         launcher = [sys.executable, "-c", PRINT_PEAK_KILOBYTES]
         return 1024 * int(self._output(launcher + self._command(f"{words} --quiet")))
 
-    def race(self, words: str, peer: Callable[[], object]) -> Times:
-        """pdflow and the peer take turns. The caller checks their results."""
+    def race(self, words: str, peer: Callable[[], Result]) -> tuple[Times, Result]:
+        """pdflow and the peer take turns. Also returns the peer's result, for the caller to check."""
         rounds = []
         for _ in range(self.repeats):
             start = time.perf_counter()
-            peer()
+            result = peer()
             seconds = time.perf_counter() - start
             time.sleep(SETTLING_SECONDS)
             reports = self._output(self._command(f"{words} --json --quiet", "bench/pdflow_twice"))
             rounds.append([*(json.loads(r)["seconds"] for r in reports.splitlines()), seconds])
-        return Times(*map(statistics.median, zip(*rounds, strict=True)))
+        return Times(*map(statistics.median, zip(*rounds, strict=True))), result
 
 
 def print_row(*cells: object) -> None:

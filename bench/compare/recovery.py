@@ -72,9 +72,9 @@ def compare_speed(harness: Harness) -> None:
     for rho, sizes in ({0.1: [(200, 1000)]} if harness.quick else TABLE_1).items():
         for rows, columns in sizes:
             A, b = write_problem(harness, rows, columns)
-            require_solved(A, b, rho, *solve_by_lbfgs(A, b, rho))
             words = f"l1 A.npy b.npy --rho {rho} -o x.npy --dual dual.npy"
-            times = harness.race(words, partial(solve_by_lbfgs, A, b, rho))
+            times, theirs = harness.race(words, partial(solve_by_lbfgs, A, b, rho))
+            require_solved(A, b, rho, *theirs)
             require_solved(A, b, rho, harness.load("x.npy"), harness.load("dual.npy"))
             ratios.append(times.ratio)
             print_row(rho, f"{rows} x {columns}", *times.cells(), f"{ratios[-1]:.1f}")

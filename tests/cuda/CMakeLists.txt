@@ -14,7 +14,7 @@ set_tests_properties(Gpu.BackEndSuite PROPERTIES SKIP_REGULAR_EXPRESSION "There 
 
 find_package(Boost CONFIG QUIET COMPONENTS context)
 if(NOT Boost_FOUND)
-  message(WARNING "Boost.Context was not found: the simulated device is left out")
+  message(NOTICE "Boost.Context was not found: the simulated device is left out")
   return()
 endif()
 
