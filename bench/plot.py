@@ -45,7 +45,8 @@ def draw_trajectories(rows: Rows) -> Figure:
         colour = f"C{k}"
         violation = [row["x1"] - row["x2"] for row in path]
         plane.plot(violation, column(path, "lambda"), colour, linewidth=0.6)
-        plane.plot(violation[0], path[0]["lambda"], "o", 0, 0, "k+", color=colour)
+        plane.plot(violation[0], path[0]["lambda"], colour + "o")
+        plane.plot(0, 0, "k+")
         plane.set(title=f"{name} system, p = 6", xlabel="$x_1 - x_2$", ylabel=r"$\lambda$")
         distance = [math.hypot(row["x1"], row["x2"], row["lambda"]) for row in path]
         errors.semilogy(column(path, "t"), distance, colour, label=f"{name}: distance")

@@ -25,7 +25,8 @@ pdflow_error call_finish(Call *call, Outcome outcome);
 #define REFUSE(call, ...)                                                                          \
     (backend_fail(&(call)->backend, PDFLOW_ERROR_ARGUMENT, __VA_ARGS__), false)
 
-/* Copies a caller's struct, from this release or another, into `known`. */
+/* Copies a caller's struct, from this release or another, into `known`. A field that a later
+   release appends must start past the old size, not in its padding, which may hold anything. */
 bool call_read_struct(Call *call, const char *name, const void *given, void *known,
                       size_t known_size);
 

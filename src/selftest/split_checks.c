@@ -69,10 +69,25 @@ static int64_t *elimination_order(Rig *rig, Grid grid) {
     return order;
 }
 
+/* The pattern: two unknowns of one ball, or two differences of one channel that share a pixel, even
+   one past the border. */
+static bool are_linked(Grid grid, int64_t a, int64_t b) {
+    const int64_t size = grid_size(grid), pixels = grid.rows * grid.columns;
+    const int64_t width = grid.columns + 1, unknowns[] = {a, b};
+    int64_t from[2], to[2];
+    for (int k = 0; k < 2; k++) {
+        from[k] = unknowns[k] % pixels / grid.columns * width + unknowns[k] % grid.columns;
+        to[k] = from[k] + (unknowns[k] < size ? width : 1);
+    }
+    const bool touch = from[0] == from[1] || from[0] == to[1] || to[0] == from[1] || to[0] == to[1];
+    return a % grid_balls(grid).count == b % grid_balls(grid).count ||
+           (touch && a % size / pixels == b % size / pixels);
+}
+
 /* The textbook method on a dense matrix, in that order: Cholesky that ignores all fill. Row a of
    the result is at a * n. */
 static double *reference_factor(Rig *rig, Grid grid, SplitMatrix J, const int64_t *order) {
-    const int64_t n = 2 * grid_size(grid), balls = grid_balls(grid).count;
+    const int64_t n = 2 * grid_size(grid);
     double *L = rig_host_zeros(rig, n * n, sizeof(double));
     double *unit = rig_host_zeros(rig, n, sizeof(double)),
            *row = rig_host_zeros(rig, n, sizeof(double));
@@ -82,7 +97,7 @@ static double *reference_factor(Rig *rig, Grid grid, SplitMatrix J, const int64_
         unit[order[a]] = 0;
         for (int64_t b = 0; b <= a; b++) {
             double entry = row[order[b]];
-            if (entry == 0 && order[a] % balls != order[b] % balls) {
+            if (!are_linked(grid, order[a], order[b])) {
                 continue;
             }
             for (int64_t c = 0; c < b; c++) {

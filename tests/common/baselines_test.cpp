@@ -67,11 +67,12 @@ TEST_F(Printed, SemiPdpgFollowsItsSettings) {
     settings.max_newton_steps = 1;
     settings.restart_beta = 1;
     options.max_iterations = 30;
-    const pdflow_report cut = table_row.solve(options).report;
+    const L1Problem hard = gaussian_problem(30, gaussian(120, 4), 0.001);
+    const pdflow_report cut = hard.solve(options).report;
     EXPECT_EQ(cut.newton_steps, cut.iterations);
     EXPECT_GT(cut.restarts, 0);
     settings.restart_beta = -1;
-    EXPECT_EQ(table_row.solve(options).report.restarts, 0);
+    EXPECT_EQ(hard.solve(options).report.restarts, 0);
 
     settings.armijo_delta = 1;
     EXPECT_THAT(table_row.solve(options).report.message,

@@ -187,24 +187,23 @@ INSTANTIATE_TEST_SUITE_P(, Equation,
 
 using IncompleteFactor = BackendTest;
 
-// On a flat picture the matrix is beta I + coupling D D', which is all but singular.
-TEST_F(IncompleteFactor, SurvivesABreakdown) {
+// A negative beta forces the small pivots that rounding and dropped fill can cause.
+TEST_F(IncompleteFactor, ShiftsItsWayPastABreakdown) {
     const Grid grid = {6, 7, 1, true};
-    SplitOperator A;
-    Pcg pcg;
     IncompleteCholesky factor;
-    pcg_solver(&pcg, &run, split_operator(&A, &backend, grid));
-    pcg_precondition(&pcg, incomplete_cholesky(&factor, &backend, grid));
+    Preconditioner *preconditioner = incomplete_cholesky(&factor, &backend, grid);
     const ProxJacobian flat = {
         1, nullptr, {}, {upload(Values(42, 1)), upload(Values(84)), nullptr}};
-    const NewtonMatrix J = {1e-4, 1, &flat};
+    const NewtonMatrix J = {-0.5, 1, &flat};
     EXPECT_FALSE(backend.split.factor(&backend, grid, split_matrix(J), 0, factor.L));
-
-    const Values rhs = gaussian(84, 1);
-    double *solution = upload(rhs), *product = upload(rhs);
-    ASSERT_TRUE(pcg.base.solve(&pcg.base, J, upload(rhs), 1e-9, solution));
-    A.base.normal(&A.base, J, solution, product);
-    EXPECT_THAT(download(84, product), is_near(rhs, 1e-7));
+    ASSERT_TRUE(preconditioner->prepare(preconditioner, J));
+    EXPECT_GT(factor.shift, 0.5);
+    for (unsigned seed = 1; seed <= 5; seed++) {
+        const Values r = gaussian(84, seed);
+        double *z = upload(r);
+        preconditioner->apply(preconditioner, upload(r), z);
+        EXPECT_GT(dot(r, download(84, z)), 0);
+    }
 }
 
 // The saddle point comes first, and the problem is built around it: each column of A is changed

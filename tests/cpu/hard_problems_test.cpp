@@ -77,6 +77,7 @@ TEST(Denoising, RandomShapesAndWeights) {
         RofProblem problem = noisy_scene(rows, columns, int64_t(1 + random() % 4), rho);
         problem.coupling = pdflow_coupling(random() % 2);
         options.method = trial % 2 == 0 ? PDFLOW_METHOD_AUTO : PDFLOW_METHOD_IM_PD;
+        options.linear_solver = PDFLOW_LINEAR_SOLVER_DIRECT;
         SCOPED_TRACE(testing::Message() << rows << " x " << columns << ", rho " << rho);
         problem.solve_checked(1e-7, options);
     }

@@ -22,8 +22,12 @@ class SolverChoiceTest : public testing::TestWithParam<SolverChoice> {
   protected:
     SolverChoiceTest() {
         std::tie(options.method, options.linear_solver) = GetParam();
+        // With the paper's 5000, a printed method takes minutes to give up on a hopeless case.
+        settings.max_cg_iterations = 64;
+        options.settings = &settings;
     }
 
+    pdflow_settings settings = PDFLOW_INIT(pdflow_settings);
     pdflow_options options = default_options();
 };
 

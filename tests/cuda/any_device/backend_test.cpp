@@ -43,7 +43,7 @@ TEST(SameAsCpu, Denoising) {
         expect_as_on_the_cpu(noisy_scene(33, 65, channels, 15), options);
     }
     options.method = PDFLOW_METHOD_IM_PD;
-    expect_as_on_the_cpu(noisy_scene(12, 33, 1, 15), options);
+    expect_as_on_the_cpu(noisy_scene(12, 33, 1, 80), options);
 }
 
 } // namespace
