@@ -87,7 +87,7 @@ class Harness:
         return 1024 * int(self._output(launcher + self._command(f"{words} --quiet")))
 
     def race(self, words: str, peer: Callable[[], Result]) -> tuple[Times, Result]:
-        """pdflow and the peer take turns. Also returns the peer's result, for the caller to check."""
+        """pdflow and the peer take turns. The caller checks both results."""
         rounds = []
         for _ in range(self.repeats):
             start = time.perf_counter()

@@ -23,7 +23,7 @@ class SolverChoiceTest : public testing::TestWithParam<SolverChoice> {
     SolverChoiceTest() {
         std::tie(options.method, options.linear_solver) = GetParam();
         // With the paper's 5000, a printed method takes minutes to give up on a hopeless case.
-        settings.max_cg_iterations = 64;
+        settings.max_cg_iterations = 16;
         options.settings = &settings;
     }
 
