@@ -10,7 +10,7 @@ namespace {
 class Bench : public ProgramTest {
   protected:
     static Outcome bench(int code, const std::string &words) {
-        const Outcome outcome = Process(words, nullptr, false, PDFLOW_BENCH).finish();
+        Outcome outcome = Process(words, nullptr, false, PDFLOW_BENCH).finish();
         EXPECT_EQ(outcome.code, code) << words << '\n' << outcome.out << outcome.err;
         return outcome;
     }
