@@ -45,7 +45,8 @@ typedef enum pdflow_error {
     PDFLOW_OK = 0,
     PDFLOW_ERROR_ARGUMENT = 1,
     PDFLOW_ERROR_MEMORY = 2,
-    PDFLOW_ERROR_DEVICE = 3
+    PDFLOW_ERROR_DEVICE = 3,
+    PDFLOW_ERROR_CALLBACK = 4 /**< A function of the problem returned non-zero. */
 } pdflow_error;
 
 /** How a solve ended. One that stops short still returns its best iterate. */
@@ -67,7 +68,8 @@ typedef enum pdflow_method {
     PDFLOW_METHOD_AUTO = 0,
     /** The implicit scheme; always takes Newton steps. For denoising, the paper's Algorithm 4. */
     PDFLOW_METHOD_IM_PD = 1,
-    PDFLOW_METHOD_SEMI_PDPG = 2, /**< Sparse recovery: the paper's Algorithm 3. */
+    /** Gradient steps on the smooth term. For plain sparse recovery, the paper's Algorithm 3. */
+    PDFLOW_METHOD_SEMI_PDPG = 2,
     PDFLOW_METHOD_ALB = 3,   /**< Sparse recovery with rho > 0: accelerated linearised Bregman. */
     PDFLOW_METHOD_PDHG = 4,  /**< Denoising: accelerated primal-dual hybrid gradient. */
     PDFLOW_METHOD_A_ADMM = 5 /**< Denoising: accelerated ADMM. */
@@ -162,7 +164,9 @@ typedef struct pdflow_report {
     int32_t threads;
     double objective;
     double kkt_residual; /**< On the caller's data. */
-    double duality_gap;  /**< |objective - dual objective|, from a feasible dual point. */
+    /** |objective - dual objective|, from a feasible dual point. For a pdflow_problem it is an
+        estimate, to first order in the residuals. */
+    double duality_gap;
     double relative_gap; /**< duality_gap / max(|objective|, |dual objective|); 0 if both are 0. */
     /** Denoising: a proven bound on the RMS distance to the exact minimiser. Otherwise infinite. */
     double rms_error_bound;
@@ -179,10 +183,27 @@ typedef struct pdflow_report {
 } pdflow_report;
 
 typedef enum pdflow_layout {
-    PDFLOW_ROW_MAJOR = 0,   /**< A(i, j) = values[i * leading_dimension + j] */
-    PDFLOW_COLUMN_MAJOR = 1 /**< A(i, j) = values[i + j * leading_dimension] */
+    PDFLOW_ROW_MAJOR = 0,    /**< A(i, j) = values[i * leading_dimension + j] */
+    PDFLOW_COLUMN_MAJOR = 1, /**< A(i, j) = values[i + j * leading_dimension] */
+    PDFLOW_CSR = 2,          /**< `starts` of the rows, `column_indices` and `values`. */
+    PDFLOW_CSC = 3,          /**< `starts` of the columns, `row_indices` and `values`. */
+    PDFLOW_TRIPLETS = 4,     /**< `entries` of `row_indices`, `column_indices` and `values`. */
+    /** The distinct rows `row_indices` of the orthonormal DCT-II of size n = `columns`. Its entry
+        (k, j) is sqrt(2 / n) cos(pi k (j + 1/2) / n), divided by sqrt(2) for k = 0. */
+    PDFLOW_PARTIAL_DCT = 5,
+    PDFLOW_MATRIX_FREE = 6 /**< `apply` and `adjoint`. */
 } pdflow_layout;
 
+/**
+ * Overwrites `out` with a product, and returns 0; anything else ends the call with an error.
+ *
+ * Like all functions of a problem it runs on the calling thread. On the CPU, `stream` is NULL. On a
+ * GPU the vectors are in device memory, and the work belongs on `stream`, a cudaStream_t.
+ * PDFLOW_DEVICE_AUTO keeps such a problem on the CPU, unless data_on_device is set.
+ */
+typedef int (*pdflow_product)(const double *in, double *out, void *stream, void *context);
+
+/** Indices start at 0. Sparse entries come in any order, and repeated ones are added. */
 typedef struct pdflow_matrix {
     size_t size;
     int64_t rows;
@@ -190,6 +211,13 @@ typedef struct pdflow_matrix {
     const double *values;
     int64_t leading_dimension; /**< Defaults to packed storage. */
     pdflow_layout layout;
+    int64_t entries;       /**< Of triplets. */
+    const int64_t *starts; /**< One per row or column, from 0, and then the number of entries. */
+    const int64_t *row_indices;
+    const int64_t *column_indices;
+    pdflow_product apply;   /**< out = A in */
+    pdflow_product adjoint; /**< out = A'in. One that does not match `apply` is refused. */
+    void *context;
 } pdflow_matrix;
 
 /** min |x|_1 + rho/2 |x|^2 subject to Ax = b. With rho = 0 this is basis pursuit. */
@@ -199,14 +227,23 @@ typedef struct pdflow_l1_problem {
     const double *b;
     int64_t b_length; /**< Must equal the rows of A. */
     double rho;
+    double sigma; /**< If positive, the constraint is |Ax - b| <= sigma. */
+    /** If positive, there is no constraint: min lasso |x|_1 + rho/2 |x|^2 + |Ax - b|^2 / 2. */
+    double lasso;
+    /** NULL, or each column's group, numbered from 0. The groups' norms then replace |x_j|. */
+    const int64_t *groups;
+    const double *weights;  /**< NULL, or a factor for each |x_j| or for each group's norm. */
+    int64_t weights_length; /**< The number of columns or of groups. */
+    int32_t nonnegative;    /**< Non-zero for x >= 0. */
 } pdflow_l1_problem;
 
 /**
  * Sparse recovery. The KKT residual is the larger of |Ax - b| / (1 + |b|) and
- * |x - shrink((1 - rho) x - A'lambda)| / (1 + |x|), where shrink is the prox of |.|_1.
+ * |x - shrink((1 - rho) x - A'lambda)| / (1 + |x|), where shrink is the prox of |.|_1. The variants
+ * have the residual of pdflow_solve, of which this is a case.
  *
- * If Ax = b has no solution, the status is PDFLOW_STATUS_INFEASIBLE, x is a weighted least-squares
- * fit and lambda is a certificate: A'lambda = 0 and <b, lambda> < 0.
+ * If no x meets the constraint, the status is PDFLOW_STATUS_INFEASIBLE and lambda is a certificate:
+ * A'lambda = 0 (>= 0 for a non-negative x) and <b, lambda> + sigma |lambda| < 0.
  *
  * @param options  NULL for the defaults.
  * @param x        Receives one value per column of A.
@@ -215,14 +252,165 @@ typedef struct pdflow_l1_problem {
 PDFLOW_API pdflow_error pdflow_l1(const pdflow_l1_problem *problem, const pdflow_options *options,
                                   double *x, double *lambda, pdflow_report *report);
 
+/** Functions of a block z, with weights w. */
+typedef enum pdflow_term_kind {
+    PDFLOW_TERM_LINEAR = 1,    /**< sum w_i z_i */
+    PDFLOW_TERM_QUADRATIC = 2, /**< sum w_i z_i^2 / 2 */
+    PDFLOW_TERM_L1 = 3,        /**< sum w_i |z_i| + rho/2 |z|^2: with rho, the elastic net. */
+    /** sum w_i H(z_i), where H(t) = t^2 / 2 up to |t| = delta, and delta (|t| - delta/2) beyond. */
+    PDFLOW_TERM_HUBER = 4,
+    PDFLOW_TERM_BOX = 5,      /**< lower <= z_i <= upper; either may be infinite. */
+    PDFLOW_TERM_GROUP_L2 = 6, /**< sum w_k |group k| + rho/2 |z|^2 */
+    PDFLOW_TERM_BALL = 7,     /**< |z| <= radius */
+    PDFLOW_TERM_CONE = 8,     /**< |(z_1, z_2, ...)| <= z_0 */
+    PDFLOW_TERM_SIMPLEX = 9,  /**< z >= 0 and sum z_i = radius */
+    PDFLOW_TERM_CUSTOM = 10   /**< A closed convex g, by `prox`, `value` and `jacobian`. */
+} pdflow_term_kind;
+
+/**
+ * One term. Its numbers have no defaults: a weight or a bound of zero is zero.
+ *
+ * Terms on the same entries add up, as long as their sum has a prox in closed form:
+ * - linear terms go with all others;
+ * - quadratic terms and boxes go with each other, and with either l1 or one Huber term;
+ * - a group, ball, cone or simplex takes a quadratic term of one weight;
+ * - a group or ball also takes l1, and bounds that are 0 or infinite.
+ */
+typedef struct pdflow_term {
+    size_t size;
+    pdflow_term_kind kind;
+    int64_t first; /**< The block's first entry. */
+    int64_t count; /**< Its length; by default it reaches to the end. */
+    double weight;
+    const double *weights; /**< If not NULL, one per entry or per group, in place of `weight`. */
+    double rho, delta, radius;
+    double lower, upper;
+    const double *lowers, *uppers; /**< If not NULL, one per entry, in place of the above. */
+    /** Groups, balls, cones and simplices: one for each run of this many entries. By default the
+        block is a single one. */
+    int64_t group_size;
+    const int64_t *groups; /**< Or, if not NULL, each entry's group, numbered from 0. */
+    /** z = argmin theta g(z) + |z - v|^2 / 2. All three follow the rules of pdflow_product. */
+    int (*prox)(double theta, const double *v, double *z, void *stream, void *context);
+    /** out = P d, with P a derivative of that prox at v. If NULL, finite differences serve. */
+    int (*jacobian)(double theta, const double *v, const double *d, double *out, void *stream,
+                    void *context);
+    /** *value = g(z), in host memory, at a result of the prox. NULL for a constraint's 0. */
+    int (*value)(const double *z, double *value, void *stream, void *context);
+    void *context;
+} pdflow_term;
+
+typedef enum pdflow_smooth_kind {
+    PDFLOW_SMOOTH_QUADRATIC = 1,     /**< x'Mx / 2, with both triangles of a semidefinite M. */
+    PDFLOW_SMOOTH_LEAST_SQUARES = 2, /**< |Mx - data|^2 / 2 */
+    PDFLOW_SMOOTH_LOGISTIC = 3,      /**< sum log(1 + exp(-data_i (Mx)_i)), with labels +1 or -1. */
+    PDFLOW_SMOOTH_CUSTOM = 4         /**< `evaluate` */
+} pdflow_smooth_kind;
+
+/** A convex function of all of x, with a Lipschitz gradient. */
+typedef struct pdflow_smooth {
+    size_t size;
+    pdflow_smooth_kind kind;
+    const pdflow_matrix *M;
+    const double *data;
+    int64_t data_length; /**< Must equal the rows of M. */
+    double lipschitz;    /**< L; estimated by default, and raised if a step shows it too low. */
+    double convexity;    /**< mu, if known. */
+    /** Sets *value, in host memory, and the gradient, by the rules of pdflow_product. */
+    int (*evaluate)(const double *x, double *value, double *gradient, void *stream, void *context);
+    void *context;
+} pdflow_smooth;
+
+/**
+ * min constant + h(x) + g(x) + r(Ax - b), where g is the sum of `terms` and r that of `row_terms`.
+ * An entry of x without a term is free. A row without a term is an equation, so without row terms
+ * the constraint is Ax = b; a box makes it an inequality, and a ball a noise bound.
+ */
+typedef struct pdflow_problem {
+    size_t size;
+    int64_t variables;      /**< Defaults to the columns of A. */
+    const pdflow_matrix *A; /**< NULL, or without rows, if there is no constraint. */
+    const double *b;
+    int64_t b_length;
+    const pdflow_term *terms;
+    int64_t term_count;
+    const pdflow_term *row_terms;
+    int64_t row_term_count;
+    const pdflow_smooth *h; /**< May be NULL. */
+    double constant;
+} pdflow_problem;
+
+/**
+ * The general solver. With s = Ax - b, the KKT residual is the larger of
+ * |s - prox_r(s + lambda)| / (1 + |b|) and |x - prox_g(x - A'lambda)| / (1 + |x| + |c + grad h|).
+ * Here h and the linear and quadratic terms enter by their gradients, not by the prox, and c is the
+ * gradient of g's linear terms.
+ *
+ * PDFLOW_STATUS_INFEASIBLE: lambda is a certificate of norm 1. <lambda, Ax - b - s> is positive for
+ * every x that g admits and every s that r admits.
+ * PDFLOW_STATUS_UNBOUNDED: x is a certificate of norm 1. From a feasible point, the objective falls
+ * without end along it.
+ *
+ * @param options  NULL for the defaults.
+ * @param x        Receives one value per variable.
+ * @param lambda   NULL, or receives one value per row: a subgradient of r at Ax - b.
+ */
+PDFLOW_API pdflow_error pdflow_solve(const pdflow_problem *problem, const pdflow_options *options,
+                                     double *x, double *lambda, pdflow_report *report);
+
+/** A problem that is solved again and again. One thread at a time may use it. */
+typedef struct pdflow_solver pdflow_solver;
+
+/**
+ * Copies and scales the problem; only its callbacks must outlive this call. The options' device,
+ * stream, threads, method and linear solver hold for the solver's life.
+ */
+PDFLOW_API pdflow_error pdflow_solver_create(const pdflow_problem *problem,
+                                             const pdflow_options *options, pdflow_solver **solver,
+                                             pdflow_report *report);
+
+/**
+ * Takes b, the constant and the terms from `problem`; its A and h are not read. Weights, rho, radii
+ * and bounds may all change, but groups, balls, cones, simplices and custom terms keep their
+ * entries. After PDFLOW_ERROR_ARGUMENT the solver is as it was.
+ */
+PDFLOW_API pdflow_error pdflow_solver_update(pdflow_solver *solver, const pdflow_problem *problem,
+                                             pdflow_report *report);
+
+/**
+ * As pdflow_solve, from the last solve's point and with its factorisation.
+ *
+ * @param options  NULL for those of pdflow_solver_create, or a new tolerance, limits and callback.
+ */
+PDFLOW_API pdflow_error pdflow_solver_solve(pdflow_solver *solver, const pdflow_options *options,
+                                            double *x, double *lambda, pdflow_report *report);
+
+/** Takes NULL too. */
+PDFLOW_API void pdflow_solver_destroy(pdflow_solver *solver);
+
+/**
+ * Tries a problem's callbacks at seeded points: each adjoint against its product, each prox for
+ * firm non-expansiveness and against its value, and each Jacobian and gradient against finite
+ * differences. A mismatch is PDFLOW_ERROR_ARGUMENT, and the message names it.
+ */
+PDFLOW_API pdflow_error pdflow_check_callbacks(const pdflow_problem *problem,
+                                               const pdflow_options *options,
+                                               pdflow_report *report);
+
 typedef enum pdflow_coupling {
     PDFLOW_CHANNELS_COUPLED = 0, /**< One norm per pixel over all channels: they share edges. */
     PDFLOW_CHANNELS_SEPARATE = 1 /**< The sum of each channel's own total variation. */
 } pdflow_coupling;
 
+typedef enum pdflow_variation {
+    PDFLOW_TV_ISOTROPIC = 0,  /**< One norm over the differences in all directions. */
+    PDFLOW_TV_ANISOTROPIC = 1 /**< A norm for each direction. */
+} pdflow_variation;
+
 /**
  * min TV(u) + rho/2 |u - image|^2, where TV(u) sums the Euclidean norm of Du over the pixels and D
- * takes forward differences, which are zero in the last row and column.
+ * takes forward differences, which are zero in the last row and column. A signal is an image of
+ * one row.
  */
 typedef struct pdflow_denoise_problem {
     size_t size;
@@ -236,6 +424,10 @@ typedef struct pdflow_denoise_problem {
     int64_t channel_stride;
     double rho; /**< Positive; the inverse of a TV weight. INFINITY leaves the image as it is. */
     pdflow_coupling coupling;
+    /** Positive for a volume of (slices, rows, columns, channels); D then has a third direction. */
+    int64_t slices;
+    int64_t slice_stride; /**< Zero, like the other strides, for a packed array. */
+    pdflow_variation variation;
 } pdflow_denoise_problem;
 
 /**
@@ -244,9 +436,10 @@ typedef struct pdflow_denoise_problem {
  * shrink is the prox of the sum of norms. The error bound follows from rho/2 |u - u*|^2 <= gap.
  *
  * @param options  NULL for the defaults.
- * @param u        Receives a packed (rows, columns, channels) array. It may overlap the image.
+ * @param u        Receives a packed array of the image's shape. It may overlap the image.
  * @param lambda   NULL, or receives a packed (2, rows, columns, channels) array, the vertical
- *                 differences first, with rho (u - image) = D'lambda.
+ *                 differences first, with rho (u - image) = D'lambda. For a volume it is
+ *                 (3, slices, rows, columns, channels), the differences in the order of the axes.
  */
 PDFLOW_API pdflow_error pdflow_denoise(const pdflow_denoise_problem *problem,
                                        const pdflow_options *options, double *u, double *lambda,

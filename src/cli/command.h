@@ -18,6 +18,8 @@ typedef struct Arguments {
     double rho;
     const char *rho_flag; /* Whichever of --rho and --weight set it. */
     pdflow_coupling coupling;
+    pdflow_variation variation;
+    bool is_volume;
     Verbosity verbosity;
     bool json;
     bool help;

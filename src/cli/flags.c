@@ -30,6 +30,12 @@ static const char *coupling_name(int choice) {
     return NAMES[choice];
 }
 
+static const char *variation_name(int choice) {
+    static const char *const NAMES[] = {
+        [PDFLOW_TV_ISOTROPIC] = "isotropic", [PDFLOW_TV_ANISOTROPIC] = "anisotropic", NULL};
+    return NAMES[choice];
+}
+
 static const char *start_name(int choice) {
     static const char *const NAMES[] = {
         [PDFLOW_START_RANDOM] = "random", [PDFLOW_START_ZERO] = "zero", NULL};
@@ -46,6 +52,8 @@ static const char *start_name(int choice) {
 STORE(rho, rho, value.number)
 STORE(weight, rho, value.number > 0 ? 1 / value.number : INFINITY)
 STORE(channels, coupling, (pdflow_coupling)value.choice)
+STORE(variation, variation, (pdflow_variation)value.choice)
+STORE(volume, is_volume, true)
 STORE(output, solution_path, value.text)
 STORE(dual, dual_path, value.text)
 STORE(tolerance, options.tolerance, value.number)
@@ -91,6 +99,11 @@ const Flag FLAGS[] = {
     {.name = "--channels", .group = FLAGS_DENOISE,
      .kind = FLAG_CHOICE, .choice_name = coupling_name, .store = store_channels,
      .help = "whether the channels share edges (default coupled)"},
+    {.name = "--tv", .group = FLAGS_DENOISE,
+     .kind = FLAG_CHOICE, .choice_name = variation_name, .store = store_variation,
+     .help = "one norm per pixel, or per direction (default isotropic)"},
+    {.name = "--volume", .group = FLAGS_DENOISE, .store = store_volume,
+     .help = "the axes are slices, rows, columns and maybe channels"},
 
     {.name = "--output", .short_name = "-o", .placeholder = "FILE", .group = FLAGS_SOLVER,
      .kind = FLAG_PATH, .store = store_output,

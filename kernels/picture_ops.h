@@ -1,0 +1,69 @@
+/* The part of the table of operations that works on pictures. */
+#ifndef PDFLOW_PICTURE_OPS_H
+#define PDFLOW_PICTURE_OPS_H
+
+#include "types.h"
+
+typedef struct Backend Backend;
+
+/* D takes forward differences, which are zero in the last row and column. */
+typedef struct {
+    void (*gradient)(Backend *, Grid, const double *u, double *p);         /* p = Du */
+    void (*gradient_adjoint)(Backend *, Grid, const double *p, double *u); /* u = D'p */
+    /* out = beta d + theta D'P D d; flux is work space of the size of Dd. */
+    void (*normal)(Backend *, Grid, BallBlocks P, double beta, double theta, const double *d,
+                   double *flux, double *out);
+    void (*normal_diagonal)(Backend *, Grid, BallBlocks P, double beta, double theta, double *out);
+} StencilOps;
+
+typedef struct {
+    /* `from` may be the image itself. */
+    PixelRange (*load)(Backend *, Grid, Picture from, double *image);
+    /* Allocates the state in its precision and starts at zero, or goes on from a float32 one.
+       The scale of its dual field is left to the caller. */
+    void (*start)(Backend *, const Rof *, const RofWarmUp *previous, RofWarmUp *);
+    /* Runs the iterations numbered first, ..., first + count - 1. */
+    void (*iterate)(Backend *, Grid, RofWarmUp *, int64_t first, int64_t count);
+    /* These two move lambda into the unit balls first, and see the same bits. */
+    RofSums (*certify)(Backend *, const Rof *, RofPoint);
+    /* The two parts of lambda are stored if their values are not NULL. u may be the image. */
+    void (*store)(Backend *, const Rof *, RofPoint, Picture u, Picture vertical,
+                  Picture horizontal);
+} RofOps;
+
+typedef struct {
+    void (*pdhg)(Backend *, Grid, PdhgStep);
+    /* Updates p, and leaves in u the right-hand side of (rho theta I + D'D) u = rhs. */
+    void (*admm_prepare)(Backend *, Grid, AdmmStep);
+    void (*admm_finish)(Backend *, Grid, AdmmStep); /* updates lambda */
+} BaselineOps;
+
+/* The Newton matrix of the ROF model in the variables (u, p). */
+typedef struct {
+    /* out = J d; work has the size of a picture. */
+    void (*normal)(Backend *, Grid, SplitMatrix J, const double *d, double *work, double *out);
+    /* Incomplete Cholesky of J + shift I, with split_slots values per unknown. False if it breaks
+       down. */
+    bool (*factor)(Backend *, Grid, SplitMatrix J, double shift, double *L);
+    void (*solve)(Backend *, Grid, const double *L, const double *r, double *z);
+} SplitOps;
+
+/* u = (shift I + D'D)^-1 u, by a cosine transform. All NULL where there is no FFT. */
+typedef struct Poisson Poisson;
+typedef struct {
+    Poisson *(*create)(Backend *, Grid); /* destroy the result even after an error */
+    void (*solve)(Backend *, Poisson *, double shift, double *u);
+    void (*destroy)(Backend *, Poisson *);
+} PoissonOps;
+
+/* Sparse Cholesky for the matrix of StencilOps.normal. All NULL where there is none. */
+typedef struct GridFactor GridFactor;
+typedef struct {
+    GridFactor *(*create)(Backend *, Grid);
+    /* Factorises, then solves. False if the matrix is not positive definite. */
+    bool (*solve)(Backend *, GridFactor *, BallBlocks P, double beta, double theta,
+                  const double *rhs, double *solution);
+    void (*destroy)(GridFactor *);
+} GridFactorOps;
+
+#endif
