@@ -1,4 +1,5 @@
 find_package(PNG 1.6 REQUIRED)
+find_package(ZLIB REQUIRED)
 
 add_library(pdflow_io STATIC
   array.c
@@ -13,4 +14,4 @@ add_library(pdflow_io STATIC
   png.c
   text.c)
 target_include_directories(pdflow_io PUBLIC ${PROJECT_SOURCE_DIR}/src)
-target_link_libraries(pdflow_io PRIVATE PNG::PNG m)
+target_link_libraries(pdflow_io PRIVATE PNG::PNG ZLIB::ZLIB m)

@@ -10,7 +10,8 @@ static const struct {
     const char *signature;
     const char *advice;
 } UNSUPPORTED[] = {
-    {"\x1f\x8b", "the file is compressed with gzip; unpack it first"},
+    {"BZh", "the file is compressed with bzip2; unpack it first"},
+    {"\3757zXZ", "the file is compressed with xz; unpack it first"},
     {"PK\x03\x04", "the file is a zip or .npz archive; unpack it first"},
     {"\xff\xd8\xff", "JPEG is not supported; convert the picture to PNG"},
     {"\xff\xfe", "the file is UTF-16 text; save it as UTF-8"},
@@ -52,10 +53,7 @@ bool format_read(const char *path, int64_t available_bytes, Array *array, Fault 
     bool ok = input_open(&input, path, fault);
     if (ok) {
         ok = read_recognised(&input, available_bytes, array, fault);
-        if (input.error != 0) {
-            ok = REFUSE(fault, "cannot read: %s", strerror(input.error));
-        }
-        input_close(&input);
+        ok = input_close(&input, fault) && ok;
     }
     if (!ok) {
         array_free(array);

@@ -84,7 +84,7 @@ TEST_F(Formats, AnswerRandomDamageWithAnArrayOrOneLine) {
 TEST_F(Formats, SayWhyAFileIsNotRead) {
     expect_refused("", "the file is empty");
     expect_refused("1,2\n3,4\n", "expected NumPy (.npy), Matrix Market (.mtx) or PNG (.png)");
-    expect_refused("\x1f\x8b....", "gzip");
+    expect_refused("BZh9....", "bzip2; unpack it first");
 
     OwnedArray array;
     Fault fault;
