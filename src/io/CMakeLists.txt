@@ -7,11 +7,19 @@ add_library(pdflow_io STATIC
   format.c
   input.c
   matrix_market.c
+  model.c
+  mps.c
+  mps_card.c
+  mps_draft.c
+  name_table.c
+  named_values.c
   npy.c
   npy_header.c
   output.c
   picture.c
   png.c
-  text.c)
+  quoting.c
+  text.c
+  triplets.c)
 target_include_directories(pdflow_io PUBLIC ${PROJECT_SOURCE_DIR}/src)
 target_link_libraries(pdflow_io PRIVATE PNG::PNG ZLIB::ZLIB m)

@@ -60,6 +60,7 @@ void array_free(Array *array) {
         free(chunk);
     }
     free(array->picture.alpha);
+    name_table_free(&array->names);
     free(array->values);
     *array = (Array){0};
 }

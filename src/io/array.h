@@ -2,7 +2,7 @@
 #ifndef PDFLOW_IO_ARRAY_H
 #define PDFLOW_IO_ARRAY_H
 
-#include "io/fault.h"
+#include "io/name_table.h"
 
 #include <stddef.h>
 #include <stdint.h>
@@ -32,6 +32,7 @@ typedef struct Array {
     bool column_major; /* The first index runs fastest. Files keep their order: no transposing. */
     double *values;
     PictureTraits picture;
+    NameTable names; /* Empty, or one for each value of a vector. */
 } Array;
 
 typedef struct ShapeText {

@@ -3,7 +3,9 @@
 #include <string.h>
 #include <strings.h>
 
-static const Format *const FORMATS[] = {&NPY_FORMAT, &MATRIX_MARKET_FORMAT, &PNG_FORMAT, NULL};
+static const Format *const READ[] = {&NPY_FORMAT, &MATRIX_MARKET_FORMAT, &PNG_FORMAT, NULL};
+static const Format *const WRITTEN[] = {&NPY_FORMAT, &MATRIX_MARKET_FORMAT, &PNG_FORMAT,
+                                        &CSV_FORMAT, &JSON_FORMAT,          NULL};
 
 /* Files that people bring and no Format reads, so that the refusal can say what to do. */
 static const struct {
@@ -18,10 +20,10 @@ static const struct {
     {"\xfe\xff", "the file is UTF-16 text; save it as UTF-8"},
 };
 
-static void refuse_listing_formats(const char *cause, Fault *fault) {
+static void refuse_listing_formats(const char *cause, const Format *const *formats, Fault *fault) {
     char list[256] = "";
-    for (const Format *const *format = FORMATS; *format != NULL; format++) {
-        const char *separator = format == FORMATS ? "" : format[1] == NULL ? " or " : ", ";
+    for (const Format *const *format = formats; *format != NULL; format++) {
+        const char *separator = format == formats ? "" : format[1] == NULL ? " or " : ", ";
         const size_t length = strlen(list);
         snprintf(list + length, sizeof list - length, "%s%s (%s)", separator, (*format)->name,
                  (*format)->extension);
@@ -29,21 +31,31 @@ static void refuse_listing_formats(const char *cause, Fault *fault) {
     fault_set(fault, FAULT_INPUT, "%s; expected %s", cause, list);
 }
 
-static bool read_recognised(Input *input, int64_t available_bytes, Array *array, Fault *fault) {
-    if (input->end == 0) {
-        return REFUSE(fault, "the file is empty");
+const Format *format_recognise(const Input *input) {
+    const Format *const *format = READ;
+    while (*format != NULL && !(*format)->recognise(input)) {
+        format++;
     }
-    for (const Format *const *format = FORMATS; *format != NULL; format++) {
-        if ((*format)->recognise(input)) {
-            return (*format)->read(input, available_bytes, array, fault);
-        }
-    }
+    return *format;
+}
+
+bool format_check_readable(const Input *input, Fault *fault) {
     for (size_t k = 0; k < sizeof UNSUPPORTED / sizeof *UNSUPPORTED; k++) {
         if (input_starts_with(input, UNSUPPORTED[k].signature, strlen(UNSUPPORTED[k].signature))) {
             return REFUSE(fault, "%s", UNSUPPORTED[k].advice);
         }
     }
-    refuse_listing_formats("the content is of no known format", fault);
+    return input->end > 0 || REFUSE(fault, "the file is empty");
+}
+
+static bool read_recognised(Input *input, int64_t available_bytes, Array *array, Fault *fault) {
+    const Format *format = format_recognise(input);
+    if (format != NULL) {
+        return format->read(input, available_bytes, array, fault);
+    }
+    if (format_check_readable(input, fault)) {
+        refuse_listing_formats("the content is of no known format", READ, fault);
+    }
     return false;
 }
 
@@ -64,11 +76,11 @@ bool format_read(const char *path, int64_t available_bytes, Array *array, Fault 
 
 const Format *format_for_extension(const char *path, Fault *fault) {
     const char *extension = strrchr(path, '.');
-    for (const Format *const *format = FORMATS; *format != NULL && extension != NULL; format++) {
+    for (const Format *const *format = WRITTEN; *format != NULL && extension != NULL; format++) {
         if (strcasecmp(extension, (*format)->extension) == 0) {
             return *format;
         }
     }
-    refuse_listing_formats("the extension names no known format", fault);
+    refuse_listing_formats("the extension names no known format", WRITTEN, fault);
     return NULL;
 }

@@ -10,6 +10,7 @@ typedef struct Format {
     const char *extension;
     bool quantises; /* It holds intensities in [0, 1] at a few bits, not arbitrary doubles. */
 
+    /* NULL, like the next, if the format is only written. */
     bool (*recognise)(const Input *input);
     /* Gives the values as stored. May leave a part of the array to free when it fails. */
     bool (*read)(Input *input, int64_t available_bytes, Array *array, Fault *fault);
@@ -22,6 +23,14 @@ typedef struct Format {
 extern const Format NPY_FORMAT;
 extern const Format MATRIX_MARKET_FORMAT;
 extern const Format PNG_FORMAT;
+extern const Format CSV_FORMAT;
+extern const Format JSON_FORMAT;
+
+/* The format that the start of a file shows, or NULL. */
+const Format *format_recognise(const Input *input);
+
+/* Refuses an empty file, and with advice the kinds that nothing here reads. */
+bool format_check_readable(const Input *input, Fault *fault);
 
 /* Reads a file of any format, recognised by its content. Faults name the file. */
 bool format_read(const char *path, int64_t available_bytes, Array *array, Fault *fault);

@@ -104,7 +104,9 @@ static bool read_npy(Input *input, int64_t available_bytes, Array *array, Fault 
 static bool write_npy(FILE *stream, const Array *array, Fault *fault) {
     (void)fault;
     npy_header_write(stream, array);
-    fwrite(array->values, sizeof(double), (size_t)array_count(array), stream);
+    if (array_count(array) > 0) {
+        fwrite(array->values, sizeof(double), (size_t)array_count(array), stream);
+    }
     return true;
 }
 

@@ -29,6 +29,7 @@ static bool read_line(TextReader *reader) {
         }
     }
     reader->line[length] = '\0';
+    memcpy(reader->split_line, reader->line, length + 1);
     reader->follows_carriage_return = byte == '\r';
     reader->line_number++;
     return true;
@@ -37,7 +38,7 @@ static bool read_line(TextReader *reader) {
 static void split_into_words(TextReader *reader) {
     char *rest = NULL;
     reader->word_count = 0;
-    for (const char *word = strtok_r(reader->line, " \t", &rest); word != NULL;
+    for (const char *word = strtok_r(reader->split_line, " \t", &rest); word != NULL;
          word = strtok_r(NULL, " \t", &rest)) {
         if (reader->word_count < TEXT_MAX_WORDS) {
             reader->words[reader->word_count] = word;
@@ -59,6 +60,10 @@ bool text_next_line(TextReader *reader) {
     return false;
 }
 
+size_t text_word_offset(const TextReader *reader, int word) {
+    return (size_t)(reader->words[word] - reader->split_line);
+}
+
 void text_locate(const TextReader *reader, Fault *fault) {
     char place[32];
     snprintf(place, sizeof place, "line %" PRId64, reader->line_number);
@@ -74,7 +79,7 @@ bool text_parse_count(const char *word, int64_t *count, Fault *fault) {
     return errno == 0 || REFUSE(fault, "%.40s is too large", word);
 }
 
-bool text_parse_real(const char *word, double *value, Fault *fault) {
+static bool parse_double(const char *word, double *value, Fault *fault) {
     char respelt[TEXT_MAX_LINE_BYTES + 1];
     char *end = NULL;
     *value = strtod(word, &end);
@@ -86,7 +91,17 @@ bool text_parse_real(const char *word, double *value, Fault *fault) {
         return REFUSE(fault, "'%.40s' is not a number%s", word,
                       *end == ',' ? "; write a decimal point and no separators" : "");
     }
-    return isfinite(*value) || REFUSE(fault, "'%.40s' is not a finite number", word);
+    return true;
+}
+
+bool text_parse_real(const char *word, double *value, Fault *fault) {
+    return parse_double(word, value, fault) &&
+           (isfinite(*value) || REFUSE(fault, "'%.40s' is not a finite number", word));
+}
+
+bool text_parse_extended_real(const char *word, double *value, Fault *fault) {
+    return parse_double(word, value, fault) &&
+           (!isnan(*value) || REFUSE(fault, "'%.40s' is not a number", word));
 }
 
 bool text_locale_begin(TextLocale *locale, Fault *fault) {

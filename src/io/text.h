@@ -16,6 +16,7 @@ typedef struct TextReader {
     int word_count;   /* May exceed TEXT_MAX_WORDS, which is how many are kept. */
     const char *words[TEXT_MAX_WORDS];
     char line[TEXT_MAX_LINE_BYTES + 1];
+    char split_line[TEXT_MAX_LINE_BYTES + 1]; /* Holds the words. */
     bool follows_carriage_return;
 } TextReader;
 
@@ -25,6 +26,9 @@ size_t text_mark_length(const Input *input);
 /* Moves to the next line that is not blank. False at the end of the file. */
 bool text_next_line(TextReader *reader);
 
+/* Where in the line one of the kept words starts. */
+size_t text_word_offset(const TextReader *reader, int word);
+
 /* Puts the current line's number before the fault's message. */
 void text_locate(const TextReader *reader, Fault *fault);
 
@@ -33,6 +37,9 @@ bool text_parse_count(const char *word, int64_t *count, Fault *fault);
 
 /* A finite decimal number, whose exponent may be Fortran's: 1.5D+02. Needs a TextLocale. */
 bool text_parse_real(const char *word, double *value, Fault *fault);
+
+/* The same, or an infinity. */
+bool text_parse_extended_real(const char *word, double *value, Fault *fault);
 
 /* Between begin and end, this thread reads and prints numbers as the C locale does. */
 typedef struct TextLocale {
