@@ -13,6 +13,7 @@ typedef struct Arguments {
     const char *operands[MAX_OPERANDS];
     const char *solution_path;
     const char *dual_path;
+    const char *ray_path;
     pdflow_options options;
     pdflow_settings settings;
     double rho;
@@ -20,6 +21,7 @@ typedef struct Arguments {
     pdflow_coupling coupling;
     pdflow_variation variation;
     bool is_volume;
+    bool relaxes;
     Verbosity verbosity;
     bool json;
     bool help;
@@ -33,7 +35,8 @@ typedef enum FlagGroup {
     FLAGS_L1 = 1 << 2,
     FLAGS_DENOISE = 1 << 3,
     FLAGS_DEVICE = 1 << 4,
-    FLAGS_PAPER = 1 << 5
+    FLAGS_PAPER = 1 << 5,
+    FLAGS_SOLVE = 1 << 6
 } FlagGroup;
 
 typedef struct Command {
@@ -47,6 +50,7 @@ typedef struct Command {
 
 extern const Command L1_COMMAND;
 extern const Command DENOISE_COMMAND;
+extern const Command SOLVE_COMMAND;
 extern const Command INFO_COMMAND;
 extern const Command SELFTEST_COMMAND;
 

@@ -24,8 +24,9 @@ ExitCode console_fail(const Fault *fault) {
 
 bool console_accept(pdflow_error error, const pdflow_report *report, Fault *fault) {
     if (error != PDFLOW_OK) {
-        fault_set(fault, error == PDFLOW_ERROR_ARGUMENT ? FAULT_INPUT : FAULT_RESOURCE, "%s",
-                  report->message);
+        /* A callback is part of the problem, so its failure is the input's. */
+        const bool lacks_resource = error == PDFLOW_ERROR_MEMORY || error == PDFLOW_ERROR_DEVICE;
+        fault_set(fault, lacks_resource ? FAULT_RESOURCE : FAULT_INPUT, "%s", report->message);
     }
     return error == PDFLOW_OK;
 }

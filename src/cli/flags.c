@@ -56,6 +56,8 @@ STORE(variation, variation, (pdflow_variation)value.choice)
 STORE(volume, is_volume, true)
 STORE(output, solution_path, value.text)
 STORE(dual, dual_path, value.text)
+STORE(ray, ray_path, value.text)
+STORE(relax, relaxes, true)
 STORE(tolerance, options.tolerance, value.number)
 STORE(method, options.method, (pdflow_method)value.choice)
 STORE(linear_solver, options.linear_solver, (pdflow_linear_solver)value.choice)
@@ -104,6 +106,12 @@ const Flag FLAGS[] = {
      .help = "one norm per pixel, or per direction (default isotropic)"},
     {.name = "--volume", .group = FLAGS_DENOISE, .store = store_volume,
      .help = "the axes are slices, rows, columns and maybe channels"},
+
+    {.name = "--relax", .group = FLAGS_SOLVE, .store = store_relax,
+     .help = "take a MODEL's integer variables as continuous"},
+    {.name = "--ray", .placeholder = "FILE", .group = FLAGS_SOLVE,
+     .kind = FLAG_PATH, .store = store_ray,
+     .help = "if unbounded, write a direction that shows it"},
 
     {.name = "--output", .short_name = "-o", .placeholder = "FILE", .group = FLAGS_SOLVER,
      .kind = FLAG_PATH, .store = store_output,

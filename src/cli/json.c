@@ -1,25 +1,15 @@
 #include "cli/json.h"
 
+#include "io/quoting.h"
+
 #include <float.h>
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 
-static void print_quoted(FILE *stream, const char *text) {
-    fputc('"', stream);
-    for (const unsigned char *c = (const unsigned char *)text; *c != '\0'; c++) {
-        if (*c < ' ') {
-            fprintf(stream, "\\u%04x", *c);
-        } else {
-            fprintf(stream, "%s%c", *c == '"' || *c == '\\' ? "\\" : "", *c);
-        }
-    }
-    fputc('"', stream);
-}
-
 static void print_key(Json *json, const char *key) {
     fputs(json->has_members ? ", " : "", json->stream);
-    print_quoted(json->stream, key);
+    quote_for_json(json->stream, key);
     fputs(": ", json->stream);
     json->has_members = true;
 }
@@ -56,7 +46,7 @@ void json_end_element(const Json *element) {
 
 void json_string(Json *json, const char *key, const char *value) {
     print_key(json, key);
-    print_quoted(json->stream, value);
+    quote_for_json(json->stream, value);
 }
 
 void json_boolean(Json *json, const char *key, bool value) {

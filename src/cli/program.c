@@ -5,8 +5,8 @@
 
 #include <string.h>
 
-static const Command *const COMMANDS[] = {&L1_COMMAND, &DENOISE_COMMAND, &INFO_COMMAND,
-                                          &SELFTEST_COMMAND, NULL};
+static const Command *const COMMANDS[] = {&L1_COMMAND,   &DENOISE_COMMAND,  &SOLVE_COMMAND,
+                                          &INFO_COMMAND, &SELFTEST_COMMAND, NULL};
 
 static const Command *find_command(const char *name) {
     const Command *const *command = COMMANDS;

@@ -3,13 +3,18 @@
 #include "cli/signals.h"
 #include "cli/summary.h"
 
-static bool is_wanted(const Run *run, int result) {
-    return run->outputs[result].path != NULL;
+static const char *const OUTPUT_FLAGS[OUTPUT_COUNT] = {"-o", "--dual", "--ray"};
+
+static bool is_wanted(const Run *run, int output) {
+    return run->outputs[output].path != NULL;
 }
 
 static bool takes_standard_output(const Run *run) {
-    return run->outputs[SOLUTION].kind == OUTPUT_STANDARD_OUTPUT ||
-           run->outputs[DUAL].kind == OUTPUT_STANDARD_OUTPUT;
+    bool is_taken = false;
+    for (int k = 0; k < OUTPUT_COUNT; k++) {
+        is_taken |= run->outputs[k].kind == OUTPUT_STANDARD_OUTPUT;
+    }
+    return is_taken;
 }
 
 static bool prepare_output(Output *output, const char *path, bool is_picture, Fault *fault) {
@@ -24,13 +29,19 @@ static bool prepare_output(Output *output, const char *path, bool is_picture, Fa
 
 static bool prepare_outputs(Run *run, bool yields_picture, Fault *fault) {
     const Arguments *arguments = run->arguments;
-    if (!prepare_output(&run->outputs[SOLUTION], arguments->solution_path, yields_picture, fault) ||
-        !prepare_output(&run->outputs[DUAL], arguments->dual_path, false, fault)) {
-        return false;
-    }
-    if (is_wanted(run, SOLUTION) && is_wanted(run, DUAL) &&
-        output_collides(&run->outputs[SOLUTION], &run->outputs[DUAL])) {
-        return REFUSE(fault, "%s: -o and --dual name the same file", arguments->dual_path);
+    const char *const paths[OUTPUT_COUNT] = {arguments->solution_path, arguments->dual_path,
+                                             arguments->ray_path};
+    for (int k = 0; k < OUTPUT_COUNT; k++) {
+        if (!prepare_output(&run->outputs[k], paths[k], yields_picture && k == SOLUTION, fault)) {
+            return false;
+        }
+        for (int earlier = 0; earlier < k; earlier++) {
+            if (is_wanted(run, earlier) && is_wanted(run, k) &&
+                output_collides(&run->outputs[earlier], &run->outputs[k])) {
+                return REFUSE(fault, "%s: %s and %s name the same file", paths[k],
+                              OUTPUT_FLAGS[earlier], OUTPUT_FLAGS[k]);
+            }
+        }
     }
     return !(arguments->json && takes_standard_output(run)) ||
            REFUSE(fault, "--json and a result cannot both go to standard output");
@@ -59,7 +70,9 @@ bool run_begin_solve(Run *run, Fault *fault) {
         if (is_wanted(run, k) && !output_check_shape(&run->outputs[k], result, fault)) {
             return false;
         }
-        if (result->values == NULL && (k == SOLUTION || is_wanted(run, k)) &&
+        /* A model without rows has an empty dual. */
+        const bool is_needed = k == SOLUTION || (is_wanted(run, k) && result->shape[0] > 0);
+        if (result->values == NULL && is_needed &&
             !array_allocate(result, pdflow_available_memory(), fault)) {
             return false;
         }
@@ -71,18 +84,33 @@ bool run_begin_solve(Run *run, Fault *fault) {
     return true;
 }
 
+bool run_begin_vector_solve(Run *run, int64_t rows, int64_t columns, Fault *fault) {
+    run->results[SOLUTION] = (Array){.rank = 1, .shape = {columns}};
+    run->results[DUAL] = (Array){.rank = 1, .shape = {rows}};
+    return run_begin_solve(run, fault);
+}
+
 bool run_end_solve(Run *run, pdflow_error error, Fault *fault) {
     progress_finish(&run->progress);
     return console_accept(error, &run->report, fault);
 }
 
+/* A problem without a solution has only its certificate: a file at -o would pass for one. */
+static bool is_written(const Run *run, int output) {
+    switch (run->report.status) {
+    case PDFLOW_STATUS_INFEASIBLE:
+        return output == DUAL;
+    case PDFLOW_STATUS_UNBOUNDED:
+        return output == RAY;
+    default:
+        return output != RAY;
+    }
+}
+
 static bool stage_results(Run *run, Fault *fault) {
-    for (int k = 0; k < RESULT_COUNT; k++) {
-        /* An infeasible problem has only its certificate; a file at -o would pass for a solution.
-         */
-        const bool exists = k == DUAL || run->report.status != PDFLOW_STATUS_INFEASIBLE;
-        if (exists && is_wanted(run, k) &&
-            !output_stage(&run->outputs[k], &run->results[k], fault)) {
+    for (int k = 0; k < OUTPUT_COUNT; k++) {
+        if (is_wanted(run, k) && is_written(run, k) &&
+            !output_stage(&run->outputs[k], &run->results[k == RAY ? SOLUTION : k], fault)) {
             return false;
         }
     }
@@ -100,9 +128,20 @@ static bool print_report(const Run *run, Fault *fault) {
 
 /* The renames come last, so that a failure of anything else leaves existing files as they were. */
 static bool deliver(Run *run, Fault *fault) {
-    return stage_results(run, fault) && print_report(run, fault) &&
-           output_commit(&run->outputs[SOLUTION], fault) &&
-           output_commit(&run->outputs[DUAL], fault);
+    bool ok = stage_results(run, fault) && print_report(run, fault);
+    for (int k = 0; ok && k < OUTPUT_COUNT; k++) {
+        ok = output_commit(&run->outputs[k], fault);
+    }
+    return ok;
+}
+
+static ExitCode no_solution(const Run *run, const char *reason, int certificate) {
+    const bool is_certified = is_wanted(run, certificate);
+    console_note(run->arguments->verbosity, "%s%s%s%s%s", reason,
+                 is_wanted(run, SOLUTION) ? ", so -o is not written" : "", is_certified ? "; " : "",
+                 is_certified ? OUTPUT_FLAGS[certificate] : "",
+                 is_certified ? " holds the certificate" : "");
+    return EXIT_NO_SOLUTION;
 }
 
 static ExitCode stopped_short(const Run *run, const char *reason, ExitCode code) {
@@ -116,12 +155,9 @@ static ExitCode conclude(const Run *run) {
     case PDFLOW_STATUS_SOLVED:
         return EXIT_DONE;
     case PDFLOW_STATUS_INFEASIBLE:
-        console_note(run->arguments->verbosity, "infeasible: Ax = b has no solution%s%s",
-                     is_wanted(run, SOLUTION) ? ", so -o is not written" : "",
-                     is_wanted(run, DUAL) ? "; --dual holds the certificate" : "");
-        return EXIT_NO_SOLUTION;
+        return no_solution(run, "infeasible: no x meets the constraints", DUAL);
     case PDFLOW_STATUS_UNBOUNDED:
-        return stopped_short(run, "the objective is unbounded below", EXIT_NO_SOLUTION);
+        return no_solution(run, "unbounded: the objective improves without end", RAY);
     case PDFLOW_STATUS_INTERRUPTED:
         return stopped_short(run, "interrupted", EXIT_INTERRUPTED);
     case PDFLOW_STATUS_ITERATION_LIMIT:
@@ -139,12 +175,14 @@ ExitCode run_execute(const Arguments *arguments, Solve solve, bool yields_pictur
                .options = arguments->options,
                .report = PDFLOW_INIT(pdflow_report)};
     Fault fault;
-    signals_guard_outputs(run.outputs, RESULT_COUNT);
+    signals_guard_outputs(run.outputs, OUTPUT_COUNT);
     const bool ok = prepare_outputs(&run, yields_picture, &fault) && solve(&run, &fault) &&
                     deliver(&run, &fault);
 
-    for (int k = 0; k < RESULT_COUNT; k++) {
+    for (int k = 0; k < OUTPUT_COUNT; k++) {
         output_discard(&run.outputs[k]);
+    }
+    for (int k = 0; k < RESULT_COUNT; k++) {
         array_free(&run.results[k]);
     }
     for (int k = 0; k < MAX_OPERANDS; k++) {

@@ -12,11 +12,14 @@
 /* The results of a solve: what -o and --dual write. */
 enum { SOLUTION, DUAL, RESULT_COUNT };
 
+/* One more output, --ray, takes the solution's array if the problem is unbounded. */
+enum { RAY = RESULT_COUNT, OUTPUT_COUNT };
+
 typedef struct Run {
     const Arguments *arguments;
     Array inputs[MAX_OPERANDS];
     Array results[RESULT_COUNT];
-    Output outputs[RESULT_COUNT]; /* Those not asked for have no path. */
+    Output outputs[OUTPUT_COUNT]; /* Those not asked for have no path. */
     double rho;                   /* As solved, for the report. */
     pdflow_options options;
     pdflow_report report;
@@ -35,6 +38,10 @@ bool run_read(const Run *run, int operand, Array *array, Fault *fault);
 /* Given the results' shapes, checks that the outputs can hold them and allocates what is missing.
    A dual that nobody asked for keeps its NULL values. */
 bool run_begin_solve(Run *run, Fault *fault);
+
+/* The same, for a solution with a value per column and a dual with one per row. */
+bool run_begin_vector_solve(Run *run, int64_t rows, int64_t columns, Fault *fault);
+
 bool run_end_solve(Run *run, pdflow_error error, Fault *fault);
 
 #endif
