@@ -1,5 +1,6 @@
 #include "io/array.h"
 
+#include <float.h>
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
@@ -91,14 +92,18 @@ int64_t array_stride(const Array *array, int axis) {
     return stride;
 }
 
+bool array_is_vector(const Array *array) {
+    return array->rank <= 2 && (array_extent(array, 0) == 1 || array_extent(array, 1) == 1);
+}
+
 ShapeText array_shape_text(const Array *array) {
     return array->rank == 0 ? (ShapeText){"a scalar"} : join(array->shape, array->rank, " x ");
 }
 
-bool array_check_finite(const Array *array, Fault *fault) {
+static bool check_magnitudes(const Array *array, double largest, Fault *fault) {
     const int64_t count = array_count(array);
     int64_t position = 0;
-    while (position < count && isfinite(array->values[position])) {
+    while (position < count && fabs(array->values[position]) <= largest) {
         position++;
     }
     if (position == count) {
@@ -110,4 +115,12 @@ bool array_check_finite(const Array *array, Fault *fault) {
     }
     return REFUSE(fault, "entry [%s] is %s", join(index, array->rank, ", ").text,
                   isnan(array->values[position]) ? "NaN" : "infinite");
+}
+
+bool array_check_finite(const Array *array, Fault *fault) {
+    return check_magnitudes(array, DBL_MAX, fault);
+}
+
+bool array_check_not_nan(const Array *array, Fault *fault) {
+    return check_magnitudes(array, INFINITY, fault);
 }

@@ -53,10 +53,14 @@ int64_t array_count(const Array *array);
 int64_t array_extent(const Array *array, int axis);
 int64_t array_stride(const Array *array, int axis);
 
+/* Whether it is a scalar, a vector, a row or a column. */
+bool array_is_vector(const Array *array);
+
 /* The shape as messages spell it: "3 x 4". */
 ShapeText array_shape_text(const Array *array);
 
-/* Refuses NaN and infinity, naming the first such entry. */
+/* Refuses NaN and infinity, or only NaN, naming the first such entry. */
 bool array_check_finite(const Array *array, Fault *fault);
+bool array_check_not_nan(const Array *array, Fault *fault);
 
 #endif

@@ -48,10 +48,10 @@ bool format_check_readable(const Input *input, Fault *fault) {
     return input->end > 0 || REFUSE(fault, "the file is empty");
 }
 
-static bool read_recognised(Input *input, int64_t available_bytes, Array *array, Fault *fault) {
+static bool read_recognised(Input *input, const ReadOptions *options, Array *array, Fault *fault) {
     const Format *format = format_recognise(input);
     if (format != NULL) {
-        return format->read(input, available_bytes, array, fault);
+        return format->read(input, options, array, fault);
     }
     if (format_check_readable(input, fault)) {
         refuse_listing_formats("the content is of no known format", READ, fault);
@@ -60,15 +60,22 @@ static bool read_recognised(Input *input, int64_t available_bytes, Array *array,
 }
 
 bool format_read(const char *path, int64_t available_bytes, Array *array, Fault *fault) {
+    return format_read_with(path, &(ReadOptions){.available_bytes = available_bytes}, array, fault);
+}
+
+bool format_read_with(const char *path, const ReadOptions *options, Array *array, Fault *fault) {
     *array = (Array){0};
     Input input;
     bool ok = input_open(&input, path, fault);
     if (ok) {
-        ok = read_recognised(&input, available_bytes, array, fault);
+        ok = read_recognised(&input, options, array, fault);
         ok = input_close(&input, fault) && ok;
     }
     if (!ok) {
         array_free(array);
+        if (options->sparse != NULL) {
+            triplets_free(options->sparse);
+        }
         fault_locate(fault, path);
     }
     return ok;

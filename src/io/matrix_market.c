@@ -1,4 +1,4 @@
-/* Matrix Market: every real form in, as a dense column-major array; the array form out. */
+/* Matrix Market: every real form in, as a column-major array or as triplets; the array form out. */
 #include "io/format.h"
 #include "io/text.h"
 
@@ -15,6 +15,7 @@ typedef enum Symmetry { GENERAL, SYMMETRIC, HERMITIAN, SKEW_SYMMETRIC } Symmetry
 
 typedef struct Parser {
     TextReader text;
+    const ReadOptions *options;
     Array *array;
     Fault *fault;
     Storage storage;
@@ -26,6 +27,11 @@ typedef struct Parser {
 } Parser;
 
 static const char BANNER[] = "MatrixMarket";
+
+/* The dense solvers are the faster ones, so a matrix stays sparse only where that saves much: if
+   it has more entries than fit in 32 MB, and at most this share of them is listed. */
+static const double MAX_SMALL_COUNT = 4e6;
+static const double MAX_SPARSE_DENSITY = 0.1;
 
 static bool recognise(const Input *input) {
     size_t start = text_mark_length(input);
@@ -124,7 +130,19 @@ static double count_entries(const Parser *parser) {
     return side * (side + 1) / 2;
 }
 
-static bool allocate_zeros(Parser *parser, int64_t available_bytes) {
+static double count_triplets(const Parser *parser) {
+    return (double)parser->entries_promised * (parser->symmetry == GENERAL ? 1 : 2);
+}
+
+static bool stays_sparse(const Parser *parser) {
+    const double count = array_promised_count(parser->array);
+    return parser->options->sparse != NULL && parser->storage == COORDINATE &&
+           !array_is_vector(parser->array) && count > MAX_SMALL_COUNT &&
+           count_triplets(parser) <= MAX_SPARSE_DENSITY * count;
+}
+
+static bool make_room(Parser *parser) {
+    const int64_t available_bytes = parser->options->available_bytes;
     /* An entry takes at least a digit and, unless it is the last, a line break. */
     const double entries = count_entries(parser);
     if (2 * entries - 1 > input_remaining(parser->text.input) || entries >= (double)INT64_MAX) {
@@ -132,6 +150,9 @@ static bool allocate_zeros(Parser *parser, int64_t available_bytes) {
                       entries);
     }
     parser->entries_promised = (int64_t)entries;
+    if (stays_sparse(parser)) {
+        return triplets_check_memory(count_triplets(parser), available_bytes, parser->fault);
+    }
     if (!array_allocate(parser->array, available_bytes, parser->fault)) {
         return false;
     }
@@ -150,29 +171,40 @@ static bool next_entry(Parser *parser, int numbers) {
 }
 
 /* Repeated entries are summed, as in every assembly from triplets. */
-static bool add_entry(Parser *parser, int64_t row, int64_t column, double value) {
-    double *values = parser->array->values;
-    const int64_t rows = parser->array->shape[0];
-    values[row + column * rows] += value;
-    if (parser->symmetry != GENERAL && row != column) {
-        values[column + row * rows] += parser->symmetry == SKEW_SYMMETRIC ? -value : value;
-        parser->has_upper_entry |= row < column;
-        parser->has_lower_entry |= row > column;
+static bool store(Parser *parser, int64_t row, int64_t column, double value) {
+    if (parser->array->values == NULL) {
+        return triplets_add(parser->options->sparse, row, column, value, parser->fault);
     }
+    double *sum = &parser->array->values[row + column * parser->array->shape[0]];
+    *sum += value;
+    return isfinite(*sum) || *sum == value ||
+           REFUSE(parser->fault, "the sum of the repeated entries overflows");
+}
+
+static bool add_entry(Parser *parser, int64_t row, int64_t column, double value) {
+    if (parser->symmetry == GENERAL || row == column) {
+        return store(parser, row, column, value);
+    }
+    parser->has_upper_entry |= row < column;
+    parser->has_lower_entry |= row > column;
     /* Mirroring a file that already lists both triangles would silently double the matrix. */
     if (parser->has_upper_entry && parser->has_lower_entry) {
         return REFUSE(parser->fault, "a matrix with symmetry must list one triangle, not both");
     }
-    return isfinite(values[row + column * rows]) ||
-           REFUSE(parser->fault, "the sum of the repeated entries overflows");
+    return store(parser, row, column, value) &&
+           store(parser, column, row, parser->symmetry == SKEW_SYMMETRIC ? -value : value);
+}
+
+static bool parse_value(Parser *parser, int word, double *value) {
+    return (parser->options->admits_infinity ? text_parse_extended_real : text_parse_real)(
+        parser->text.words[word], value, parser->fault);
 }
 
 static bool read_dense_entries(Parser *parser) {
     for (int64_t column = 0; column < array_extent(parser->array, 1); column++) {
         for (int64_t row = first_listed_row(parser, column); row < parser->array->shape[0]; row++) {
             double value = 0;
-            if (!next_entry(parser, 1) ||
-                !text_parse_real(parser->text.words[0], &value, parser->fault) ||
+            if (!next_entry(parser, 1) || !parse_value(parser, 0, &value) ||
                 !add_entry(parser, row, column, value)) {
                 return false;
             }
@@ -200,7 +232,7 @@ static bool read_coordinate_entries(Parser *parser) {
         double value = 1;
         if (!next_entry(parser, rank + has_value) || !parse_index(parser, 0, &row) ||
             (rank == 2 && !parse_index(parser, 1, &column)) ||
-            (has_value && !text_parse_real(parser->text.words[rank], &value, parser->fault)) ||
+            (has_value && !parse_value(parser, rank, &value)) ||
             !add_entry(parser, row - 1, column - 1, value)) {
             return false;
         }
@@ -217,14 +249,14 @@ static bool read_entries(Parser *parser) {
                   parser->entries_promised);
 }
 
-static bool read_matrix(Input *input, int64_t available_bytes, Array *array, Fault *fault) {
+static bool read_matrix(Input *input, const ReadOptions *options, Array *array, Fault *fault) {
     TextLocale locale;
     if (!text_locale_begin(&locale, fault)) {
         return false;
     }
-    Parser parser = {.text = {.input = input}, .array = array, .fault = fault};
-    const bool ok = read_banner(&parser) && read_sizes(&parser) &&
-                    allocate_zeros(&parser, available_bytes) && read_entries(&parser);
+    Parser parser = {.text = {.input = input}, .options = options, .array = array, .fault = fault};
+    const bool ok =
+        read_banner(&parser) && read_sizes(&parser) && make_room(&parser) && read_entries(&parser);
     if (!ok) {
         text_locate(&parser.text, fault);
     }

@@ -78,7 +78,7 @@ static bool recognise(const Input *input) {
     return input_starts_with(input, NPY_SIGNATURE, NPY_SIGNATURE_BYTES);
 }
 
-static bool read_npy(Input *input, int64_t available_bytes, Array *array, Fault *fault) {
+static bool read_npy(Input *input, const ReadOptions *options, Array *array, Fault *fault) {
     NpyType type;
     if (!npy_header_read(input, &type, array, fault)) {
         return false;
@@ -93,7 +93,7 @@ static bool read_npy(Input *input, int64_t available_bytes, Array *array, Fault 
         array->picture.depth = 8 * (int)type.bytes;
         array->picture.white = ldexp(1, array->picture.depth - (type.kind == 'i')) - 1;
     }
-    if (!array_allocate(array, available_bytes, fault)) {
+    if (!array_allocate(array, options->available_bytes, fault)) {
         return false;
     }
     return read_values(input, type, (size_t)array_count(array), array->values) ||

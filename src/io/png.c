@@ -168,13 +168,13 @@ static bool decode(Codec *codec, Input *input, int64_t available_bytes, Array *a
     return keep_chunks(codec, &array->picture);
 }
 
-static bool read_png(Input *input, int64_t available_bytes, Array *array, Fault *fault) {
+static bool read_png(Input *input, const ReadOptions *options, Array *array, Fault *fault) {
     Codec codec = {.fault = fault};
     codec.png = png_create_read_struct_2(PNG_LIBPNG_VER_STRING, &codec, on_error, ignore_warning,
                                          &codec, allocate, NULL);
     codec.info = png_create_info_struct(codec.png);
-    const bool ok =
-        codec.info != NULL ? decode(&codec, input, available_bytes, array) : OUT_OF_MEMORY(fault);
+    const bool ok = codec.info != NULL ? decode(&codec, input, options->available_bytes, array)
+                                       : OUT_OF_MEMORY(fault);
     png_free(codec.png, codec.row);
     png_destroy_read_struct(&codec.png, &codec.info, NULL);
     return ok;

@@ -13,6 +13,9 @@ typedef struct Triplets {
     double *values;
 } Triplets;
 
+/* Refuses a count that a header promises and the memory cannot hold. */
+bool triplets_check_memory(double count, int64_t available_bytes, Fault *fault);
+
 /* Skips a zero. After a failure, the triplets can only be freed. */
 bool triplets_add(Triplets *triplets, int64_t row, int64_t column, double value, Fault *fault);
 void triplets_free(Triplets *triplets);
