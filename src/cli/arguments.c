@@ -37,6 +37,23 @@ static bool parse_choice(const Flag *flag, FlagValue *value, Fault *fault) {
                   value->text);
 }
 
+static bool parse_per_entry(const Flag *flag, FlagValue *value, Fault *fault) {
+    char *end = NULL;
+    const double number = strtod(value->text, &end);
+    if (*end != '\0') {
+        value->per_entry = (PerEntry){.is_given = true, .path = value->text};
+        return true;
+    }
+    value->per_entry = (PerEntry){.is_given = true, .number = number};
+    if (flag->kind == FLAG_BOUNDS ? isnan(number) : !isfinite(number)) {
+        return REFUSE(fault, "%s must be a%s number or a file, not '%s'", flag->name,
+                      flag->kind == FLAG_BOUNDS ? "" : " finite", value->text);
+    }
+    return flag->kind != FLAG_WEIGHTS || number >= 0 ||
+           REFUSE(fault, "%s must be zero, a positive number or a file, not '%s'", flag->name,
+                  value->text);
+}
+
 static bool parse_value(const Flag *flag, FlagValue *value, Fault *fault) {
     if (value->text == NULL || value->text[0] == '\0') {
         return REFUSE(fault, "%s needs a value", flag->name);
@@ -45,6 +62,10 @@ static bool parse_value(const Flag *flag, FlagValue *value, Fault *fault) {
     switch (flag->kind) {
     case FLAG_CHOICE:
         return parse_choice(flag, value, fault);
+    case FLAG_PER_ENTRY:
+    case FLAG_WEIGHTS:
+    case FLAG_BOUNDS:
+        return parse_per_entry(flag, value, fault);
     case FLAG_POSITIVE:
         return number > 0 ||
                REFUSE(fault, "%s must be a positive number, not '%s'", flag->name, value->text);
@@ -62,6 +83,15 @@ static bool parse_value(const Flag *flag, FlagValue *value, Fault *fault) {
     default:
         return true;
     }
+}
+
+/* Records which of several rival flags was given. */
+static bool claim(const char **holder, const Flag *flag, Fault *fault) {
+    if (*holder != NULL && strcmp(*holder, flag->name) != 0) {
+        return REFUSE(fault, "give %s or %s, not both", *holder, flag->name);
+    }
+    *holder = flag->name;
+    return true;
 }
 
 /* Leaves the cursor on the last word that the flag used. */
@@ -90,11 +120,12 @@ static bool parse_flag(const Command *command, char *const **cursor, Arguments *
         }
     }
 
-    if (flag->sets_rho) {
-        if (arguments->rho_flag != NULL && strcmp(arguments->rho_flag, flag->name) != 0) {
-            return REFUSE(fault, "give %s or %s, not both", arguments->rho_flag, flag->name);
-        }
-        arguments->rho_flag = flag->name;
+    if ((flag->sets_rho && !claim(&arguments->rho_flag, flag, fault)) ||
+        (flag->sets_misfit && !claim(&arguments->terms.misfit_flag, flag, fault))) {
+        return false;
+    }
+    if (flag->group == FLAGS_TERMS && arguments->terms.first_flag == NULL) {
+        arguments->terms.first_flag = flag->name;
     }
     flag->store(arguments, value);
     return true;
@@ -122,7 +153,11 @@ bool arguments_parse(const Command *command, char *const *words, Arguments *argu
             return true;
         }
     }
-    return count == MAX_OPERANDS || command->operands[count] == NULL ||
-           REFUSE(fault, "the file %s is missing; see 'pdflow %s --help'", command->operands[count],
+    if (count == MAX_OPERANDS || command->operands[count] == NULL ||
+        (count == 1 && command->lone_operand != NULL)) {
+        return true;
+    }
+    return REFUSE(fault, "the file %s is missing; see 'pdflow %s --help'",
+                  command->lone_operand != NULL ? command->lone_operand : command->operands[count],
                   command->name);
 }

@@ -8,6 +8,25 @@
 
 enum { MAX_OPERANDS = 2 };
 
+/* The value of a flag that takes one number for all entries, or a file with one for each. */
+typedef struct PerEntry {
+    bool is_given;
+    double number;
+    const char *path; /* NULL for a number. */
+} PerEntry;
+
+/* What the flags of l1 and solve add to the problem. */
+typedef struct TermArguments {
+    const char *first_flag; /* Of solve. */
+    PerEntry linear, quadratic, l1, lower, upper;
+    const char *groups_path, *weights_path;
+    double huber_delta, ball_radius, simplex_sum;
+    bool is_nonnegative, has_cone;
+    const char *misfit_flag; /* Whichever of the flags for the next three was given. */
+    double sigma, lasso;
+    bool is_least_squares;
+} TermArguments;
+
 /* A command line, parsed. Zero means "not given", as it does for the library. */
 typedef struct Arguments {
     const char *operands[MAX_OPERANDS];
@@ -21,6 +40,7 @@ typedef struct Arguments {
     pdflow_coupling coupling;
     pdflow_variation variation;
     bool is_volume;
+    TermArguments terms;
     bool relaxes;
     Verbosity verbosity;
     bool json;
@@ -36,12 +56,14 @@ typedef enum FlagGroup {
     FLAGS_DENOISE = 1 << 3,
     FLAGS_DEVICE = 1 << 4,
     FLAGS_PAPER = 1 << 5,
-    FLAGS_SOLVE = 1 << 6
+    FLAGS_SOLVE = 1 << 6,
+    FLAGS_TERMS = 1 << 7
 } FlagGroup;
 
 typedef struct Command {
     const char *name;
-    const char *operands[MAX_OPERANDS]; /* Their names in the help; all are required. */
+    const char *operands[MAX_OPERANDS]; /* Their names in the help. */
+    const char *lone_operand;           /* NULL, or the name of one that may stand for them all. */
     unsigned flag_groups;
     const char *summary;
     const char *description;

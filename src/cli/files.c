@@ -1,4 +1,50 @@
-#include "cli/matrix.h"
+#include "cli/files.h"
+
+#include "io/format.h"
+
+static bool read_checked(const char *path, ReadOptions options, Array *array, Fault *fault) {
+    options.available_bytes = pdflow_available_memory();
+    if (!format_read_with(path, &options, array, fault)) {
+        return false;
+    }
+    if (array->values != NULL &&
+        !(options.admits_infinity ? array_check_not_nan : array_check_finite)(array, fault)) {
+        fault_locate(fault, path);
+        return false;
+    }
+    return true;
+}
+
+bool files_read_finite(const char *path, Array *array, Fault *fault) {
+    return read_checked(path, (ReadOptions){0}, array, fault);
+}
+
+bool files_read_bounds(const char *path, Array *array, Fault *fault) {
+    return read_checked(path, (ReadOptions){.admits_infinity = true}, array, fault);
+}
+
+bool files_read_matrix(const char *path, StoredMatrix *matrix, Fault *fault) {
+    return read_checked(path, (ReadOptions){.sparse = &matrix->triplets}, &matrix->array, fault);
+}
+
+void matrix_free(StoredMatrix *matrix) {
+    array_free(&matrix->array);
+    triplets_free(&matrix->triplets);
+}
+
+pdflow_matrix matrix_view(const StoredMatrix *matrix) {
+    const Array *array = &matrix->array;
+    if (array->values == NULL) {
+        return matrix_of_triplets(array->shape[0], array->shape[1], &matrix->triplets);
+    }
+    return (pdflow_matrix){
+        .size = sizeof(pdflow_matrix),
+        .rows = array->shape[0],
+        .columns = array->shape[1],
+        .layout = array->column_major ? PDFLOW_COLUMN_MAJOR : PDFLOW_ROW_MAJOR,
+        .values = array->values,
+    };
+}
 
 pdflow_matrix matrix_of_triplets(int64_t rows, int64_t columns, const Triplets *triplets) {
     return (pdflow_matrix){

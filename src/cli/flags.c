@@ -54,6 +54,21 @@ STORE(weight, rho, value.number > 0 ? 1 / value.number : INFINITY)
 STORE(channels, coupling, (pdflow_coupling)value.choice)
 STORE(variation, variation, (pdflow_variation)value.choice)
 STORE(volume, is_volume, true)
+STORE(linear, terms.linear, value.per_entry)
+STORE(quadratic, terms.quadratic, value.per_entry)
+STORE(l1, terms.l1, value.per_entry)
+STORE(lower, terms.lower, value.per_entry)
+STORE(upper, terms.upper, value.per_entry)
+STORE(groups, terms.groups_path, value.text)
+STORE(weights, terms.weights_path, value.text)
+STORE(huber, terms.huber_delta, value.number)
+STORE(ball, terms.ball_radius, value.number)
+STORE(simplex, terms.simplex_sum, value.number)
+STORE(nonnegative, terms.is_nonnegative, true)
+STORE(cone, terms.has_cone, true)
+STORE(sigma, terms.sigma, value.number)
+STORE(lasso, terms.lasso, value.number)
+STORE(least_squares, terms.is_least_squares, true)
 STORE(output, solution_path, value.text)
 STORE(dual, dual_path, value.text)
 STORE(ray, ray_path, value.text)
@@ -91,6 +106,20 @@ const Flag FLAGS[] = {
     {.name = "--rho", .placeholder = "R", .group = FLAGS_L1,
      .kind = FLAG_NON_NEGATIVE, .store = store_rho,
      .help = "weight of the quadratic term (default 0: basis pursuit)"},
+    {.name = "--sigma", .placeholder = "S", .group = FLAGS_L1,
+     .kind = FLAG_NON_NEGATIVE, .sets_misfit = true, .store = store_sigma,
+     .help = "allow noise: |Ax - b| <= S"},
+    {.name = "--lasso", .placeholder = "W", .group = FLAGS_L1,
+     .kind = FLAG_POSITIVE, .sets_misfit = true, .store = store_lasso,
+     .help = "minimise W |x|_1 + R/2 |x|^2 + |Ax - b|^2 / 2 instead"},
+    {.name = "--nonnegative", .group = FLAGS_L1, .store = store_nonnegative,
+     .help = "require x >= 0"},
+    {.name = "--groups", .placeholder = "FILE", .group = FLAGS_L1,
+     .kind = FLAG_PATH, .store = store_groups,
+     .help = "a label per column; the groups' norms replace |x_j|"},
+    {.name = "--weights", .placeholder = "FILE", .group = FLAGS_L1,
+     .kind = FLAG_PATH, .store = store_weights,
+     .help = "a factor for each |x_j|, or for each group"},
 
     {.name = "--rho", .placeholder = "R", .group = FLAGS_DENOISE,
      .kind = FLAG_POSITIVE, .sets_rho = true, .store = store_rho,
@@ -151,6 +180,49 @@ const Flag FLAGS[] = {
      .help = "print this help"},
     {.name = "--version", .group = FLAGS_COMMON, .store = store_version,
      .help = "print the version"},
+
+    {.name = "--linear", .placeholder = "V", .group = FLAGS_TERMS,
+     .kind = FLAG_PER_ENTRY, .store = store_linear,
+     .help = "sum V_j x_j"},
+    {.name = "--quadratic", .placeholder = "V", .group = FLAGS_TERMS,
+     .kind = FLAG_WEIGHTS, .store = store_quadratic,
+     .help = "sum V_j x_j^2 / 2, or x'Qx / 2 for a file with a matrix"},
+    {.name = "--l1", .placeholder = "V", .group = FLAGS_TERMS,
+     .kind = FLAG_WEIGHTS, .store = store_l1,
+     .help = "sum V_j |x_j|"},
+    {.name = "--rho", .placeholder = "R", .group = FLAGS_TERMS,
+     .kind = FLAG_NON_NEGATIVE, .store = store_rho,
+     .help = "R/2 |x|^2"},
+    {.name = "--huber", .placeholder = "DELTA", .group = FLAGS_TERMS,
+     .kind = FLAG_POSITIVE, .store = store_huber,
+     .help = "sum x_j^2 / 2, continued linearly beyond |x_j| = DELTA"},
+    {.name = "--groups", .placeholder = "FILE", .group = FLAGS_TERMS,
+     .kind = FLAG_PATH, .store = store_groups,
+     .help = "a label per column: the sum of the groups' norms"},
+    {.name = "--weights", .placeholder = "FILE", .group = FLAGS_TERMS,
+     .kind = FLAG_PATH, .store = store_weights,
+     .help = "a factor for each group"},
+    {.name = "--lower", .placeholder = "V", .group = FLAGS_TERMS,
+     .kind = FLAG_BOUNDS, .store = store_lower,
+     .help = "x >= V, which may be -inf"},
+    {.name = "--upper", .placeholder = "V", .group = FLAGS_TERMS,
+     .kind = FLAG_BOUNDS, .store = store_upper,
+     .help = "x <= V, which may be inf"},
+    {.name = "--nonnegative", .group = FLAGS_TERMS, .store = store_nonnegative,
+     .help = "x >= 0"},
+    {.name = "--ball", .placeholder = "R", .group = FLAGS_TERMS,
+     .kind = FLAG_POSITIVE, .store = store_ball,
+     .help = "|x| <= R"},
+    {.name = "--cone", .group = FLAGS_TERMS, .store = store_cone,
+     .help = "|(x_1, x_2, ...)| <= x_0"},
+    {.name = "--simplex", .placeholder = "SUM", .group = FLAGS_TERMS,
+     .kind = FLAG_POSITIVE, .store = store_simplex,
+     .help = "x >= 0 and sum x_j = SUM"},
+    {.name = "--sigma", .placeholder = "S", .group = FLAGS_TERMS,
+     .kind = FLAG_NON_NEGATIVE, .sets_misfit = true, .store = store_sigma,
+     .help = "|Ax - b| <= S in place of Ax = b"},
+    {.name = "--least-squares", .group = FLAGS_TERMS, .sets_misfit = true, .store = store_least_squares,
+     .help = "|Ax - b|^2 / 2 in place of Ax = b"},
 
     {.name = "--armijo-nu", .placeholder = "V", .group = FLAGS_PAPER,
      .kind = FLAG_POSITIVE, .store = store_armijo_nu,

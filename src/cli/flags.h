@@ -9,6 +9,7 @@ typedef struct FlagValue {
     const char *text;
     double number;
     int choice;
+    PerEntry per_entry;
 } FlagValue;
 
 typedef enum FlagKind {
@@ -17,8 +18,11 @@ typedef enum FlagKind {
     FLAG_CHOICE,
     FLAG_POSITIVE,
     FLAG_NON_NEGATIVE,
-    FLAG_COUNT, /* A whole number from 1 to `maximum`. */
-    FLAG_WHOLE  /* The same from 0. */
+    FLAG_PER_ENTRY, /* A finite number, or else a path. */
+    FLAG_WEIGHTS,   /* The same, but not negative. */
+    FLAG_BOUNDS,    /* The same, of any sign and maybe infinite. */
+    FLAG_COUNT,     /* A whole number from 1 to `maximum`. */
+    FLAG_WHOLE      /* The same from 0. */
 } FlagKind;
 
 typedef struct Flag {
@@ -31,6 +35,7 @@ typedef struct Flag {
     double maximum;
     const char *(*choice_name)(int choice); /* NULL past the last choice. */
     bool sets_rho;                          /* Two such flags would contradict each other. */
+    bool sets_misfit;                       /* So would two that say what becomes of Ax - b. */
     void (*store)(Arguments *arguments, FlagValue value);
 } Flag;
 

@@ -14,6 +14,9 @@ static const char EXIT_CODES[] =
 /* Returns the width printed. */
 static int print_synopsis(const Command *command) {
     int width = printf("%s", command->name);
+    if (command->lone_operand != NULL) {
+        width += printf(" %s |", command->lone_operand);
+    }
     for (int k = 0; k < MAX_OPERANDS && command->operands[k] != NULL; k++) {
         width += printf(" %s", command->operands[k]);
     }
@@ -42,9 +45,20 @@ static void print_flag(const Flag *flag) {
     print_explanation(width, flag->help);
 }
 
+static const char *group_heading(FlagGroup group) {
+    switch (group) {
+    case FLAGS_TERMS:
+        return "\nTerms for A B, which add up. V is a number, or a file with one per column:\n";
+    case FLAGS_PAPER:
+        return "\nSettings of the paper's methods, with their defaults:\n";
+    default:
+        return "";
+    }
+}
+
 void help_print_overview(const Command *const *commands) {
     printf("Usage: pdflow COMMAND [FILES] [FLAGS]\n\n"
-           "Sparse recovery and total-variation denoising by primal-dual flow.\n\n"
+           "Sparse recovery, denoising and convex programs by primal-dual flow.\n\n"
            "Commands:\n");
     for (; *commands != NULL; commands++) {
         const int indent = printf("  ");
@@ -61,8 +75,8 @@ void help_print_command(const Command *command) {
     printf(" [FLAGS]\n\n%s\nFlags:\n", command->description);
     for (const Flag *flag = FLAGS; flag->name != NULL; flag++) {
         if ((flag->group & command->flag_groups) != 0) {
-            if (flag->group == FLAGS_PAPER && flag[-1].group != FLAGS_PAPER) {
-                printf("\nSettings of the paper's methods, with their defaults:\n");
+            if (flag > FLAGS && flag[-1].group != flag->group) {
+                fputs(group_heading(flag->group), stdout);
             }
             print_flag(flag);
         }

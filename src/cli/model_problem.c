@@ -1,6 +1,6 @@
 #include "cli/model_problem.h"
 
-#include "cli/matrix.h"
+#include "cli/files.h"
 #include "io/mps.h"
 
 #include <inttypes.h>
@@ -63,12 +63,7 @@ static bool minimise(Run *run, const Model *model, Fault *fault) {
         problem.row_terms = &row_box;
         problem.row_term_count = 1;
     }
-    if (!run_begin_vector_solve(run, rows, columns, fault)) {
-        return false;
-    }
-    const pdflow_error error = pdflow_solve(&problem, &run->options, run->results[SOLUTION].values,
-                                            run->results[DUAL].values, &run->report);
-    return run_end_solve(run, error, fault);
+    return run_solve_problem(run, &problem, fault);
 }
 
 static bool maximise(Run *run, Model *model, Fault *fault) {

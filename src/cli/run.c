@@ -1,5 +1,6 @@
 #include "cli/run.h"
 
+#include "cli/files.h"
 #include "cli/signals.h"
 #include "cli/summary.h"
 
@@ -48,15 +49,7 @@ static bool prepare_outputs(Run *run, bool yields_picture, Fault *fault) {
 }
 
 bool run_read(const Run *run, int operand, Array *array, Fault *fault) {
-    const char *path = run->arguments->operands[operand];
-    if (!format_read(path, pdflow_available_memory(), array, fault)) {
-        return false;
-    }
-    if (!array_check_finite(array, fault)) {
-        fault_locate(fault, path);
-        return false;
-    }
-    return true;
+    return files_read_finite(run->arguments->operands[operand], array, fault);
 }
 
 static int on_progress(const pdflow_progress *state, void *progress) {
@@ -93,6 +86,15 @@ bool run_begin_vector_solve(Run *run, int64_t rows, int64_t columns, Fault *faul
 bool run_end_solve(Run *run, pdflow_error error, Fault *fault) {
     progress_finish(&run->progress);
     return console_accept(error, &run->report, fault);
+}
+
+bool run_solve_problem(Run *run, const pdflow_problem *problem, Fault *fault) {
+    if (!run_begin_vector_solve(run, problem->b_length, problem->variables, fault)) {
+        return false;
+    }
+    const pdflow_error error = pdflow_solve(problem, &run->options, run->results[SOLUTION].values,
+                                            run->results[DUAL].values, &run->report);
+    return run_end_solve(run, error, fault);
 }
 
 /* A problem without a solution has only its certificate: a file at -o would pass for one. */
@@ -184,9 +186,6 @@ ExitCode run_execute(const Arguments *arguments, Solve solve, bool yields_pictur
     }
     for (int k = 0; k < RESULT_COUNT; k++) {
         array_free(&run.results[k]);
-    }
-    for (int k = 0; k < MAX_OPERANDS; k++) {
-        array_free(&run.inputs[k]);
     }
     signals_guard_outputs(NULL, 0);
     return ok ? conclude(&run) : console_fail(&fault);

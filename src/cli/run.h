@@ -17,7 +17,6 @@ enum { RAY = RESULT_COUNT, OUTPUT_COUNT };
 
 typedef struct Run {
     const Arguments *arguments;
-    Array inputs[MAX_OPERANDS];
     Array results[RESULT_COUNT];
     Output outputs[OUTPUT_COUNT]; /* Those not asked for have no path. */
     double rho;                   /* As solved, for the report. */
@@ -43,5 +42,8 @@ bool run_begin_solve(Run *run, Fault *fault);
 bool run_begin_vector_solve(Run *run, int64_t rows, int64_t columns, Fault *fault);
 
 bool run_end_solve(Run *run, pdflow_error error, Fault *fault);
+
+/* Both, with the general solver between them. The problem states its variables and b_length. */
+bool run_solve_problem(Run *run, const pdflow_problem *problem, Fault *fault);
 
 #endif
