@@ -7,5 +7,6 @@ target_link_libraries(io_test_support PUBLIC pdflow_io GTest::gmock PRIVATE ZLIB
 pdflow_compile_as_test(io_test_support)
 
 pdflow_add_test(io_test
-  SOURCES format_test.cpp matrix_market_test.cpp npy_test.cpp output_test.cpp png_test.cpp
+  SOURCES format_test.cpp matrix_market_test.cpp mps_test.cpp named_values_test.cpp
+          npy_test.cpp output_test.cpp png_test.cpp
   LIBRARIES io_test_support)

@@ -59,3 +59,11 @@ std::string deflated(const std::string &data) {
     compress(reinterpret_cast<Bytef *>(packed.data()), &size, data_of(data), data.size());
     return packed.substr(0, size);
 }
+
+std::string gzipped(const std::string &data) {
+    const std::string stream = deflated(data); // Between two bytes of header and four of checksum.
+    const std::string trailer =
+        big_endian(data.size()) + big_endian(crc32(0, data_of(data), data.size()));
+    return bytes({0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 3}) + stream.substr(2, stream.size() - 6) +
+           std::string(trailer.rbegin(), trailer.rend());
+}

@@ -37,5 +37,6 @@ std::string png(PngHeader header, const std::vector<std::string> &scanlines,
                 const std::string &chunks = "");
 
 std::string deflated(const std::string &data);
+std::string gzipped(const std::string &data);
 
 #endif

@@ -45,6 +45,14 @@ TEST_F(Formats, AreReadFromPipes) {
     }
 }
 
+TEST_F(Formats, AreReadFromWholeArchives) {
+    for (const std::string &content : small_files()) {
+        const std::string archive = gzipped(content);
+        EXPECT_EQ(parse(archive).by_rows(), (Values{1, 2, 3, 4}));
+        expect_refused(archive.substr(0, archive.size() - 1), "the gzip archive is truncated");
+    }
+}
+
 TEST_F(Formats, RefuseEveryTruncation) {
     for (const std::string &content : small_files()) {
         for (size_t length = 0; length < content.size(); length++) {

@@ -103,6 +103,33 @@ TEST_F(MatrixMarket, RefusesLargePromisesBeforeAllocating) {
               FAULT_RESOURCE);
 }
 
+TEST_F(MatrixMarket, StaysSparseOnlyWhereThatSavesMuch) {
+    Triplets sparse = {};
+    const ReadOptions options = {1 << 20, false, &sparse};
+    const auto read = [&](const std::string &content) -> std::string {
+        OwnedArray array;
+        Fault fault;
+        if (!format_read_with(put("A", content).c_str(), &options, &array, &fault)) {
+            return fault.message;
+        }
+        return array.values == nullptr ? "sparse" : "dense";
+    };
+    using testing::HasSubstr;
+    EXPECT_EQ(read(triplets("100 100 1\n1 1 1\n")), "dense");
+    EXPECT_THAT(read(gzipped(triplets("3000 3000 2000000\n"))),
+                HasSubstr("3000 x 3000 values need"));
+    EXPECT_THAT(read(gzipped(triplets("3000 3000 200000\n"))), HasSubstr("200000 entries need"));
+    EXPECT_THAT(read(triplets("3000 3000 2\n1 1 1\n1 3001 1\n")), HasSubstr("line 4: column 3001"));
+
+    ASSERT_EQ(read(mtx("coordinate real skew-symmetric", "400000 400000 1\n400000 2 5\n")),
+              "sparse");
+    ASSERT_EQ(sparse.count, 2);
+    EXPECT_EQ(Shape(sparse.rows, sparse.rows + 2), (Shape{399999, 1}));
+    EXPECT_EQ(Shape(sparse.columns, sparse.columns + 2), (Shape{1, 399999}));
+    EXPECT_EQ(Values(sparse.values, sparse.values + 2), (Values{5, -5}));
+    triplets_free(&sparse);
+}
+
 TEST_F(MatrixMarket, SamplesEqualTheirExpandedTwins) {
     const std::filesystem::path samples = sample_directory("formats/mtx");
     if (samples.empty()) {
