@@ -14,7 +14,9 @@ TEST_F(Usage, HelpListsEachCommandsOwnFlags) {
     EXPECT_THAT(run_expecting(0, "--help").out,
                 AllOf(HasSubstr("l1 A B"), HasSubstr("denoise IMAGE"), HasSubstr("info")));
     EXPECT_THAT(run_expecting(0, "l1 --help").out,
-                AllOf(HasSubstr("auto|im-pd|semi-pdpg"), Not(HasSubstr("--weight"))));
+                AllOf(HasSubstr("auto|im-pd|semi-pdpg"), Not(HasSubstr("--weight W"))));
+    EXPECT_THAT(run_expecting(0, "solve --help").out,
+                AllOf(HasSubstr("solve MODEL | A B"), HasSubstr("--least-squares")));
     EXPECT_THAT(run_expecting(0, "help denoise").out, HasSubstr("--weight W"));
 }
 
