@@ -7,10 +7,11 @@ include(Cuda)
 set(dependencies ${blas_libraries})
 set(definitions ${blas_definitions})
 file(GLOB sources CONFIGURE_DEPENDS kernels/*.c kernels/cpu/*.c src/api/*.c src/methods/*.c
-     src/model/*.c src/newton/*.c src/problems/*.c src/selftest/*.c src/support/*.c)
+     src/model/*.c src/newton/*.c src/problems/*.c src/problems/general/*.c
+     src/selftest/*.c src/support/*.c)
 file(GLOB loop_sources CONFIGURE_DEPENDS kernels/cpu/loops/*.c)
 
-# pdflow_use_if_found(<NAME> <header> <the source that needs it> <what is lost> <libraries>)
+# pdflow_use_if_found(<NAME> <header> <the sources that need it> <what is lost> <libraries>)
 macro(pdflow_use_if_found name header source loss)
   set(found "")
   if(PDFLOW_WITH_${name})
@@ -33,8 +34,10 @@ macro(pdflow_use_if_found name header source loss)
 endmacro()
 
 set(include_directories "")
-pdflow_use_if_found(CHOLMOD cholmod.h grid_factor.c "denoising takes its Newton steps by PCG" cholmod)
-pdflow_use_if_found(FFTW fftw3.h poisson.c "no A-ADMM on the CPU" fftw3_threads fftw3)
+pdflow_use_if_found(CHOLMOD cholmod.h "(grid|sparse)_factor.c"
+                    "large sparse Newton systems go to PCG" cholmod)
+pdflow_use_if_found(FFTW fftw3.h "(poisson|dct).c" "no A-ADMM and no DCT on the CPU"
+                    fftw3_threads fftw3)
 pdflow_use_if_found(CVODE cvode/cvode.h continuous.c "no continuous flow" sundials_cvode)
 if(NOT wheel_library)
   list(FILTER sources EXCLUDE REGEX "/blas_wheel.c$")

@@ -19,6 +19,13 @@ void backend_fail(Backend *backend, pdflow_error error, const char *format, ...)
     va_end(arguments);
 }
 
+bool backend_adopt_error(Backend *backend, const Backend *other) {
+    if (other->error) {
+        backend_fail(backend, other->error, "%s", other->message);
+    }
+    return backend->error != PDFLOW_OK;
+}
+
 bool backend_has_room(Backend *backend, double bytes) {
     return bytes <= SMALL_REQUEST_BYTES || bytes <= (double)backend->memory.available(backend);
 }
@@ -84,9 +91,9 @@ void backend_close(Backend *backend) {
     }
 }
 
-static bool can_address(Backend *backend, int64_t count, const double *given) {
+bool backend_can_address(Backend *backend, size_t bytes, const void *given) {
     if (!backend->memory.can_address(backend, given) ||
-        !backend->memory.can_address(backend, given + count - 1)) {
+        !backend->memory.can_address(backend, (const char *)given + bytes - 1)) {
         backend_fail(backend, PDFLOW_ERROR_ARGUMENT,
                      "data_on_device is set, but an array is not in the memory of that GPU");
     }
@@ -95,7 +102,7 @@ static bool can_address(Backend *backend, int64_t count, const double *given) {
 
 const double *backend_map_input(Backend *backend, int64_t count, const double *given) {
     if (backend->addresses_callers_data) {
-        return can_address(backend, count, given) ? given : NULL;
+        return backend_can_address(backend, (size_t)count * sizeof *given, given) ? given : NULL;
     }
     double *copy = backend_allocate(backend, count, sizeof(double));
     if (copy) {
@@ -106,7 +113,8 @@ const double *backend_map_input(Backend *backend, int64_t count, const double *g
 
 double *backend_map_output(Backend *backend, int64_t count, double *given) {
     if (!given || backend->addresses_callers_data) {
-        return given && can_address(backend, count, given) ? given : NULL;
+        return given && backend_can_address(backend, (size_t)count * sizeof *given, given) ? given
+                                                                                           : NULL;
     }
     return backend_allocate(backend, count, sizeof(double));
 }

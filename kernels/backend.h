@@ -9,6 +9,7 @@
 
 #include "pdflow/pdflow.h"
 #include "picture_ops.h"
+#include "term_types.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -59,6 +60,22 @@ typedef struct {
     LineSums (*groups_line)(Backend *, Balls, ProxPoint, const double *w, double t);
 } ProxOps;
 
+typedef struct {
+    double slope;  /* <w, before - after> */
+    double energy; /* <w, P w> */
+} TermSlopes;
+
+typedef struct {
+    /* x = the prox after the point's g has moved to g + t w, and P its Jacobian. */
+    void (*prox)(Backend *, Terms, ProxPoint, const double *w, double t, double *x, TermJacobian P);
+    void (*derive)(Backend *, Terms, TermJacobian P, const double *d, double *out); /* out = P d */
+    TermSlopes (*slopes)(Backend *, Terms, TermJacobian P, const double *w, const double *before,
+                         const double *after);
+    double (*probe)(Backend *, Terms, Probe, const double *z, double *remainder);
+    /* Returns the sum of log(1 + exp(-label z)), and replaces z by its gradient. */
+    double (*logistic)(Backend *, int64_t n, const double *labels, double *z);
+} TermOps;
+
 /* Products with the selected columns S of a column-major A, summed in double precision. */
 typedef struct {
     /* Sets work space aside, so that products with this many columns allocate nothing. */
@@ -104,13 +121,46 @@ typedef struct {
 } FactorOps;
 
 typedef struct {
-    void (*apply)(Backend *, Csr A, const double *x, double *out);
-    /* out = beta d + theta A diag(mask) At d. `work` has a finite entry for each column. */
-    void (*normal)(Backend *, Csr A, Csr At, const uint8_t *mask, double beta, double theta,
-                   const double *d, double *work, double *out);
-    void (*normal_diagonal)(Backend *, Csr A, const uint8_t *mask, double beta, double theta,
-                            double *out);
+    /* out_S = (A x)_S. The other entries are set too or left alone, whichever is quicker. */
+    void (*apply)(Backend *, Csr A, Selection rows, const double *x, double *out);
+    /* out = A x, for an x that is zero outside the selection. */
+    void (*apply_columns)(Backend *, Csr A, Csr At, Selection, const double *x, double *out);
+    /* out = beta d + theta [A -I] diag(weights) [A -I]'d, where the weights of A's columns vanish
+       outside the selection. `work` has a finite entry for each of those columns. */
+    void (*normal)(Backend *, Csr A, Csr At, Selection, const double *weights, double beta,
+                   double theta, const double *d, double *work, double *out);
+    /* out = the diagonal of A diag(weights) A' */
+    void (*weighted_squares)(Backend *, Csr A, const double *weights, double *out);
 } SparseOps;
+
+typedef struct {
+    double flops;
+    double entries;
+} FactorCost;
+
+/* Sparse Cholesky in host memory. All NULL where there is none. */
+typedef struct SparseFactor SparseFactor;
+typedef struct {
+    /* Orders the pattern of an upper triangle, which must outlive the result. NULL on failure. */
+    SparseFactor *(*analyse)(Backend *, Csr upper, FactorCost *);
+    /* False if the matrix with these values is not positive definite. */
+    bool (*factorise)(Backend *, SparseFactor *, const double *values);
+    void (*solve)(Backend *, SparseFactor *, double *x);
+    /* An R with R'R = the matrix. From here on the factor only owns R. */
+    Csr (*root)(Backend *, SparseFactor *);
+    void (*destroy)(SparseFactor *);
+} SparseFactorOps;
+
+/* Distinct rows of the DCT of a size n > 1. All NULL where there is no FFT. */
+typedef struct Dct Dct;
+typedef struct {
+    Dct *(*create)(Backend *, int64_t n); /* destroy the result even after an error */
+    void (*apply)(Backend *, Dct *, int64_t count, const Harmonic *rows, const double *x,
+                  double *out);
+    void (*adjoint)(Backend *, Dct *, int64_t count, const Harmonic *rows, const double *d,
+                    double *out);
+    void (*destroy)(Backend *, Dct *);
+} DctOps;
 
 /* Jacobi-preconditioned conjugate gradients. The caller forms the product between steps. The stop
    may show a step late, and from then on products with the direction may be skipped. */
@@ -124,15 +174,18 @@ typedef struct {
     void (*turn)(Backend *, CgState, const double *preconditioned);
 } CgOps;
 
-enum { BACKEND_MAX_BUFFERS = 128 };
+enum { BACKEND_MAX_BUFFERS = 256 };
 
 struct Backend {
     MemoryOps memory;
     VectorOps vector;
     ProxOps prox;
+    TermOps terms;
     DenseOps dense;
     FactorOps factor;
     SparseOps sparse;
+    SparseFactorOps sparse_factor;
+    DctOps dct;
     CgOps cg;
     StencilOps stencil;
     RofOps rof;
@@ -140,12 +193,17 @@ struct Backend {
     SplitOps split;
     PoissonOps poisson;
     GridFactorOps grid_factor;
+    /* Opening takes over settings of the calling thread. A back end that outlives a call gives them
+       back in between, and may be resumed on another thread. Close it only while it is resumed. */
+    void (*suspend)(Backend *);
+    void (*resume)(Backend *);
     void (*close)(Backend *);
 
     pdflow_device device;
     int threads;
     bool addresses_callers_data; /* otherwise it works on copies */
     int64_t poll_interval;       /* cheap iterations to run between looks at their result */
+    void *stream;                /* where the caller's functions queue their work */
     void *state;                 /* the back end's own */
 
     pdflow_error error;
@@ -158,6 +216,9 @@ struct Backend {
 /* Records an error, unless there already is one. */
 __attribute__((format(printf, 3, 4))) void backend_fail(Backend *backend, pdflow_error error,
                                                         const char *format, ...);
+
+/* Takes over the error of another back end, which may be the same one. True if there is any. */
+bool backend_adopt_error(Backend *backend, const Backend *other);
 
 void backend_fail_for_memory(Backend *backend, double bytes);
 
@@ -174,6 +235,9 @@ void backend_release(Backend *backend, void *buffer);
 int backend_mark(const Backend *backend);
 void backend_rewind(Backend *backend, int mark);
 void backend_close(Backend *backend);
+
+/* False, after an argument error, unless operations can address these bytes of the caller's. */
+bool backend_can_address(Backend *backend, size_t bytes, const void *given);
 
 /* The caller's array as operations can address it: itself, or a copy on the device. */
 const double *backend_map_input(Backend *backend, int64_t count, const double *given);

@@ -29,6 +29,7 @@ static const struct {
 typedef struct {
     void *scratch;
     size_t scratch_bytes;
+    int wanted_threads;
     int callers_openmp_threads;
     int callers_blas_threads; /* zero until the BLAS is used */
 } CpuState;
@@ -101,12 +102,18 @@ static bool can_address(Backend *backend, const void *address) {
     return true;
 }
 
-static void close_cpu(Backend *backend) {
+static void suspend(Backend *backend) {
     CpuState *state = backend->state;
     if (state->callers_blas_threads) {
         blas_exchange_threads(state->callers_blas_threads);
+        state->callers_blas_threads = 0;
     }
     omp_set_num_threads(state->callers_openmp_threads);
+}
+
+static void close_cpu(Backend *backend) {
+    CpuState *state = backend->state;
+    suspend(backend);
     free(state->scratch);
     free(state);
 }
@@ -122,29 +129,40 @@ static int usable_threads(int wanted) {
     return threads < limit ? threads : limit;
 }
 
+static void resume(Backend *backend) {
+    CpuState *state = backend->state;
+    backend->threads = usable_threads(state->wanted_threads);
+    state->callers_openmp_threads = omp_get_max_threads();
+    omp_set_num_threads(backend->threads);
+}
+
 void cpu_backend_open(Backend *backend, int threads, SimdLevel level) {
     *backend = (Backend){.memory = {allocate, release, available, copy, copy, copy, can_address},
                          .device = PDFLOW_DEVICE_CPU,
-                         .threads = usable_threads(threads),
+                         .threads = 1,
                          .addresses_callers_data = true,
                          .poll_interval = 1};
     LEVELS[level].bind_loops(backend);
     bind_factor(backend);
 #ifdef PDFLOW_FFTW
     bind_poisson(backend);
+    bind_dct(backend);
 #endif
 #ifdef PDFLOW_CHOLMOD
     bind_grid_factor(backend);
+    bind_sparse_factor(backend);
 #endif
     CpuState *state = calloc(1, sizeof *state);
     if (!state) {
         backend_fail(backend, PDFLOW_ERROR_MEMORY, "not enough memory to start the solver");
         return;
     }
-    state->callers_openmp_threads = omp_get_max_threads();
-    omp_set_num_threads(backend->threads);
+    state->wanted_threads = threads;
     backend->state = state;
+    backend->suspend = suspend;
+    backend->resume = resume;
     backend->close = close_cpu;
+    resume(backend);
 }
 
 void cpu_describe(pdflow_info *info) {

@@ -11,10 +11,12 @@ void bind_factor(Backend *backend);
 
 #ifdef PDFLOW_FFTW
 void bind_poisson(Backend *backend);
+void bind_dct(Backend *backend);
 #endif
 
 #ifdef PDFLOW_CHOLMOD
 void bind_grid_factor(Backend *backend);
+void bind_sparse_factor(Backend *backend);
 void describe_grid_factor(char *text, size_t size);
 #endif
 

@@ -15,6 +15,7 @@
 /* Each file enters its operations in the table. */
 void AT_THIS_LEVEL(bind_vector)(Backend *backend);
 void AT_THIS_LEVEL(bind_prox)(Backend *backend);
+void AT_THIS_LEVEL(bind_terms)(Backend *backend);
 void AT_THIS_LEVEL(bind_dense_products)(Backend *backend);
 void AT_THIS_LEVEL(bind_dense_import)(Backend *backend);
 void AT_THIS_LEVEL(bind_sparse)(Backend *backend);

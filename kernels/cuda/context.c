@@ -23,6 +23,19 @@ void cuda_wait(Backend *backend) {
     cuda_of(backend)->iterations_queued = false;
 }
 
+static void suspend(Backend *backend) {
+    CudaContext *cuda = cuda_of(backend);
+    cuda_check(backend, "the last step", cudaStreamSynchronize(cuda->stream));
+    cudaSetDevice(cuda->callers_index);
+}
+
+/* Also after an error, since closing needs the device. */
+static void resume(Backend *backend) {
+    CudaContext *cuda = cuda_of(backend);
+    cuda_check(backend, "cudaGetDevice", cudaGetDevice(&cuda->callers_index));
+    cuda_check(backend, "cudaSetDevice", cudaSetDevice(cuda->index));
+}
+
 static void close_cuda(Backend *backend) {
     CudaContext *cuda = cuda_of(backend);
     if (cuda->callers_index >= 0) {
@@ -63,6 +76,7 @@ static void start(Backend *backend, CudaContext *cuda) {
         RUNTIME_CALL(backend, cudaStreamCreateWithFlags, &cuda->stream, cudaStreamNonBlocking);
         cuda->owns_stream = !backend->error;
     }
+    backend->stream = cuda->stream;
     void *sums = NULL;
     RUNTIME_CALL(backend, cudaMalloc, &sums, (PARTIALS + MAX_SUMS) * sizeof(double));
     if (!backend->error) {
@@ -84,10 +98,14 @@ void cuda_backend_open(Backend *backend, CudaRequest request) {
     }
     *cuda = (CudaContext){.index = request.index, .callers_index = -1, .stream = request.stream};
     backend->state = cuda;
+    backend->suspend = suspend;
+    backend->resume = resume;
     backend->close = close_cuda;
     cuda_bind_memory(backend);
     cuda_bind_vector(backend);
     cuda_bind_prox(backend);
+    cuda_bind_terms(backend);
+    cuda_bind_dct(backend);
     cuda_bind_dense(backend);
     cuda_bind_factor(backend);
     cuda_bind_sparse(backend);

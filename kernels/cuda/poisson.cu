@@ -1,13 +1,12 @@
 // The shifted Poisson equation, by cuFFT.
 #include "cuda/launch.cuh"
-#include "math/cosine.h"
+#include "cuda/real_fft.cuh"
 
 #include <stdlib.h>
 
 struct Poisson {
     Grid grid;
-    cufftHandle plans[2]; // forward and backward
-    int plan_count;
+    RealFft fft;
     double *lines;
     Complex *spectrum, *inverses;
 };
@@ -16,23 +15,9 @@ namespace {
 
 void destroy(Backend *backend, Poisson *self) {
     if (self) {
-        cuda_wait(backend);
-        for (int k = 0; k < self->plan_count; k++) {
-            cuda_of(backend)->libraries.call_cufftDestroy(self->plans[k]);
-        }
+        self->fft.destroy(backend);
         free(self);
     }
-}
-
-void add_plan(Backend *backend, Poisson *self, cufftType type) {
-    cufftHandle *plan = &self->plans[self->plan_count];
-    LIBRARY_CALL(backend, cufftCreate, plan);
-    self->plan_count += !backend->error;
-    long long length = self->grid.columns;
-    size_t work_bytes = 0;
-    LIBRARY_CALL(backend, cufftMakePlanMany64, *plan, 1, &length, nullptr, 1, 0, nullptr, 1, 0,
-                 type, self->grid.channels * self->grid.rows, &work_bytes);
-    LIBRARY_CALL(backend, cufftSetStream, *plan, cuda_of(backend)->stream);
 }
 
 Poisson *create(Backend *backend, Grid grid) {
@@ -47,8 +32,7 @@ Poisson *create(Backend *backend, Grid grid) {
     self->spectrum = static_cast<Complex *>(backend_allocate(backend, outputs, sizeof(Complex)));
     self->inverses = static_cast<Complex *>(backend_allocate(backend, outputs, sizeof(Complex)));
     if (grid.columns > 1) { // one pixel is its own transform
-        add_plan(backend, self, CUFFT_D2Z);
-        add_plan(backend, self, CUFFT_Z2D);
+        self->fft.create(backend, grid.columns, grid.channels * grid.rows);
     }
     return self;
 }
@@ -84,17 +68,16 @@ __global__ void solve_columns(Poisson self, double shift) {
 void solve(Backend *backend, Poisson *self, double shift, double *u) {
     const int64_t n = self->grid.columns, size = grid_size(self->grid);
     double *lines = self->lines;
-    auto *spectrum = reinterpret_cast<cufftDoubleComplex *>(self->spectrum);
     for_each(backend, size,
              [=] __device__(int64_t k) { lines[k - k % n + cosine_position(k % n, n)] = u[k]; });
     if (n > 1) {
-        LIBRARY_CALL(backend, cufftExecD2Z, self->plans[0], lines, spectrum);
+        self->fft.forward(backend, lines, self->spectrum);
     }
     // There are few threads, so small blocks spread them over the device.
     const Shape shape = {parts_of(self->grid.channels * (n / 2 + 1), WARP), dim3(WARP)};
     launch<solve_columns>(backend, shape, *self, shift);
     if (n > 1) {
-        LIBRARY_CALL(backend, cufftExecZ2D, self->plans[1], spectrum, lines);
+        self->fft.backward(backend, self->spectrum, lines);
     }
     const double scale = 1 / double(n);
     for_each(backend, size, [=] __device__(int64_t k) {

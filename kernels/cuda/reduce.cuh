@@ -94,20 +94,25 @@ __global__ void sum_partials(Partials<S> partials, S *total) {
     }
 }
 
-// Of term(0), ..., term(n - 1), each called once. Waits for the device.
-template <typename S, typename Term>
-S reduce(Backend *backend, int64_t n, Term term) {
-    const Partials<S> partials = sum_partly<S>(backend, n, term);
+// The second half. Waits for the device.
+template <typename S>
+S fetch_total(Backend *backend, Partials<S> partials) {
     S *on_device = partials.values;
     if (partials.count > 1) {
         on_device = reinterpret_cast<S *>(cuda_of(backend)->totals);
         launch<sum_partials<S>>(backend, shape_for(partials.count, 1), partials, on_device);
     }
     S total = S::none();
-    if (n > 0) {
+    if (partials.count > 0) {
         backend->memory.download(backend, sizeof total, on_device, &total);
     }
     return backend->error ? S::none() : total;
+}
+
+// Of term(0), ..., term(n - 1), each called once.
+template <typename S, typename Term>
+S reduce(Backend *backend, int64_t n, Term term) {
+    return fetch_total(backend, sum_partly<S>(backend, n, term));
 }
 
 #endif

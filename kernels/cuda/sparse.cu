@@ -55,47 +55,50 @@ void multiply(Backend *backend, Csr A, double scale, const double *x, double kee
     }
 }
 
-void apply(Backend *backend, Csr A, const double *x, double *out) {
+void apply(Backend *backend, Csr A, Selection /*rows*/, const double *x, double *out) {
     backend->vector.fill(backend, A.rows, 0, out);
     multiply(backend, A, 1, x, 0, out);
 }
 
-void normal(Backend *backend, Csr A, Csr At, const uint8_t *mask, double beta, double theta,
-            const double *d, double *work, double *out) {
+void apply_columns(Backend *backend, Csr A, Csr /*At*/, Selection /*columns*/, const double *x,
+                   double *out) {
+    apply(backend, A, select_all(A.rows), x, out);
+}
+
+void normal(Backend *backend, Csr A, Csr At, Selection /*columns*/, const double *weights,
+            double beta, double theta, const double *d, double *work, double *out) {
     multiply(backend, At, 1, d, 0, work);
     for_each(backend, A.rows > A.columns ? A.rows : A.columns, [=] __device__(int64_t i) {
-        if (i < A.columns && !mask[i]) {
-            work[i] = 0;
+        if (i < A.columns) {
+            work[i] *= weights[i];
         }
         if (i < A.rows) {
-            out[i] = beta * d[i];
+            out[i] = (beta + theta * weights[A.columns + i]) * d[i];
         }
     });
     multiply(backend, A, theta, work, 1, out);
 }
 
 // A warp per row.
-__global__ void sum_masked_squares(Csr A, const uint8_t *mask, double beta, double theta,
-                                   double *out) {
+__global__ void sum_weighted_squares(Csr A, const double *weights, double *out) {
     for (int64_t row = blockIdx.x; row < A.rows; row += gridDim.x) {
         Sums<1> own = Sums<1>::none();
         for (int64_t k = A.starts[row] + threadIdx.x; k < A.starts[row + 1]; k += WARP) {
-            own.at[0] += mask[A.indices[k]] ? A.values[k] * A.values[k] : 0;
+            own.at[0] += weights[A.indices[k]] * A.values[k] * A.values[k];
         }
         own = block_total(own);
         if (threadIdx.x == 0) {
-            out[row] = beta + theta * own.at[0];
+            out[row] = own.at[0];
         }
     }
 }
 
-void normal_diagonal(Backend *backend, Csr A, const uint8_t *mask, double beta, double theta,
-                     double *out) {
-    launch<sum_masked_squares>(backend, {A.rows, dim3(WARP)}, A, mask, beta, theta, out);
+void weighted_squares(Backend *backend, Csr A, const double *weights, double *out) {
+    launch<sum_weighted_squares>(backend, {A.rows, dim3(WARP)}, A, weights, out);
 }
 
 } // namespace
 
 void cuda_bind_sparse(Backend *backend) {
-    backend->sparse = {apply, normal, normal_diagonal};
+    backend->sparse = {apply, apply_columns, normal, weighted_squares};
 }

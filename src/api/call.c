@@ -96,19 +96,19 @@ static bool report_is_usable(const pdflow_report *report) {
            report->size <= LARGEST_STRUCT;
 }
 
-bool call_begin(Call *call, const pdflow_options *options, double default_tolerance,
-                pdflow_report *report) {
-    *call = (Call){.report = report};
+static bool start_run(Call *call, pdflow_report *report) {
     Run *run = &call->run;
-    *run = (Run){.backend = &call->backend,
-                 .progress = {.size = sizeof(pdflow_progress), .kkt_residual = INFINITY},
-                 .start_time = run_clock()};
-    if (!report_is_usable(report)) {
-        return REFUSE(call, "the report is not initialised");
-    }
-    pdflow_options *known = &run->options;
-    if (options && !(call_read_struct(call, "options", options, known, sizeof *known) &&
-                     check_options(call, known))) {
+    call->report = report;
+    run->progress = (pdflow_progress){.size = sizeof(pdflow_progress), .kkt_residual = INFINITY};
+    run->start_time = run_clock();
+    run->stop = PDFLOW_STATUS_NONE;
+    return report_is_usable(report) || REFUSE(call, "the report is not initialised");
+}
+
+static bool read_options(Call *call, const pdflow_options *given, double default_tolerance,
+                         pdflow_options *known) {
+    if (given && !(call_read_struct(call, "options", given, known, sizeof *known) &&
+                   check_options(call, known))) {
         return false;
     }
     known->tolerance = known->tolerance > 0 ? known->tolerance : default_tolerance;
@@ -118,7 +118,31 @@ bool call_begin(Call *call, const pdflow_options *options, double default_tolera
             known->method >= PDFLOW_METHOD_ALB && known->method <= PDFLOW_METHOD_A_ADMM;
         known->max_iterations = is_baseline ? BASELINE_ITERATIONS : INT64_MAX;
     }
-    return settings_read(call, known->settings, &run->settings);
+    return true;
+}
+
+bool call_begin(Call *call, const pdflow_options *options, double default_tolerance,
+                pdflow_report *report) {
+    *call = (Call){.run = {.backend = &call->backend}};
+    Run *run = &call->run;
+    return start_run(call, report) &&
+           read_options(call, options, default_tolerance, &run->options) &&
+           settings_read(call, run->options.settings, &run->settings);
+}
+
+bool call_resume(Call *call, const pdflow_options *options, double default_tolerance,
+                 pdflow_report *report) {
+    call->backend.resume(&call->backend);
+    pdflow_options fresh = {0}, *known = &call->run.options;
+    if (!start_run(call, report) || !read_options(call, options, default_tolerance, &fresh)) {
+        return false;
+    }
+    known->tolerance = fresh.tolerance;
+    known->time_limit = fresh.time_limit;
+    known->max_iterations = fresh.max_iterations;
+    known->callback = fresh.callback;
+    known->callback_context = fresh.callback_context;
+    return !call->backend.error;
 }
 
 bool call_open(Call *call, Demand demand) {
@@ -147,9 +171,9 @@ static void describe_solve(const Call *call, Outcome outcome, pdflow_report *rep
     report->cg_iterations = run->progress.cg_iterations;
 }
 
-pdflow_error call_finish(Call *call, Outcome outcome) {
-    backend_close(&call->backend);
+static pdflow_error write_report(Call *call, Outcome outcome) {
     free(call->host_copy);
+    call->host_copy = NULL;
     if (report_is_usable(call->report)) {
         pdflow_report report = {.size = call->report->size};
         if (call->backend.error) {
@@ -161,4 +185,19 @@ pdflow_error call_finish(Call *call, Outcome outcome) {
         memcpy(call->report, &report, report.size < sizeof report ? report.size : sizeof report);
     }
     return call->backend.error;
+}
+
+pdflow_error call_finish(Call *call, Outcome outcome) {
+    backend_close(&call->backend);
+    return write_report(call, outcome);
+}
+
+pdflow_error call_suspend(Call *call, Outcome outcome) {
+    Backend *backend = &call->backend;
+    backend->suspend(backend);
+    const pdflow_error error = write_report(call, outcome);
+    if (error == PDFLOW_ERROR_ARGUMENT || error == PDFLOW_ERROR_CALLBACK) {
+        backend->error = PDFLOW_OK;
+    }
+    return error;
 }

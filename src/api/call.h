@@ -21,6 +21,13 @@ bool call_begin(Call *call, const pdflow_options *options, double default_tolera
 bool call_open(Call *call, Demand demand);
 pdflow_error call_finish(Call *call, Outcome outcome);
 
+/* In place of call_finish and call_begin, for a back end that stays open. Of the options, only the
+   tolerance, the limits and the callback are taken anew. A lack of memory or a fault of the device
+   stays its error for good. */
+pdflow_error call_suspend(Call *call, Outcome outcome);
+bool call_resume(Call *call, const pdflow_options *options, double default_tolerance,
+                 pdflow_report *report);
+
 /* Records an argument error, and is false. */
 #define REFUSE(call, ...)                                                                          \
     (backend_fail(&(call)->backend, PDFLOW_ERROR_ARGUMENT, __VA_ARGS__), false)

@@ -32,8 +32,10 @@ void device_open(Backend *backend, const pdflow_options *options, Demand demand,
         }
     } else if (options->device == PDFLOW_DEVICE_CPU) {
         cpu_backend_open(backend, options->threads, cpu_best_simd());
-    } else if (demand.cpu_only || demand.worth < 1) {
-        why = demand.cpu_only ? demand.cpu_only : "the problem is too small to gain from a GPU";
+    } else if (demand.cpu_only || demand.cpu_by_default || demand.worth < 1) {
+        why = demand.cpu_only         ? demand.cpu_only
+              : demand.cpu_by_default ? demand.cpu_by_default
+                                      : "the problem is too small to gain from a GPU";
         cpu_backend_open(backend, options->threads, cpu_best_simd());
     } else if (try_gpu(backend, options, demand, reason)) {
         why = "the problem is large enough to gain from the GPU, and fits it";

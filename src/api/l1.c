@@ -1,5 +1,6 @@
 #include "problems/l1.h"
 #include "api/constraint.h"
+#include "api/l1_variants.h"
 #include "cuda/cuda.h"
 
 static const double DEFAULT_TOLERANCE = 1e-6;
@@ -24,21 +25,26 @@ static bool check_problem(Call *call, double rho) {
 static Outcome solve(Call *call, const pdflow_l1_problem *given, double *x, double *lambda) {
     Backend *backend = &call->backend;
     pdflow_l1_problem problem;
-    Matrix callers = {0};
+    pdflow_matrix known;
     if (!call_read_struct(call, "the problem", given, &problem, sizeof problem) ||
-        !constraint_read(call, problem.A, problem.b, problem.b_length, &callers) ||
+        !matrix_read(call, "A", problem.A, 1, &known) ||
+        !constraint_check_b(call, known.rows, problem.b, problem.b_length) ||
         !check_problem(call, problem.rho) || !(x || REFUSE(call, "x is NULL"))) {
         return (Outcome){0};
     }
+    if (!matrix_is_dense(&known) || l1_is_variant(&problem)) {
+        return l1_solve_variant(call, &problem, known.columns, x, lambda);
+    }
+    const Matrix callers = matrix_as_dense(&known);
     const Demand demand = {.worth = (double)(callers.rows * callers.columns) / ENTRIES_WORTH_A_GPU,
-                           .bytes = (double)constraint_span(callers) * sizeof(double) +
-                                    l1_bytes(callers),
+                           .bytes =
+                               (double)matrix_span(callers) * sizeof(double) + l1_bytes(callers),
                            .libraries = CUDA_DENSE};
     if (!call_open(call, demand)) {
         return (Outcome){0};
     }
     Matrix A = callers;
-    A.values = (void *)backend_map_input(backend, constraint_span(callers), callers.values);
+    A.values = (void *)backend_map_input(backend, matrix_span(callers), callers.values);
     const double *b = backend_map_input(backend, A.rows, problem.b);
     if (backend->addresses_callers_data) { /* only to check them */
         backend_map_output(backend, A.columns, x);
@@ -50,7 +56,7 @@ static Outcome solve(Call *call, const pdflow_l1_problem *given, double *x, doub
 
     const L1Solution solution = l1_solve(&call->run, A, b, problem.rho);
     if (backend->error == PDFLOW_ERROR_ARGUMENT) {
-        constraint_blame_matrix(call, callers); /* the solver sees that there is one, not where */
+        matrix_blame_dense(call, "A", callers); /* the solver sees that there is one, not where */
     }
     backend_commit_output(backend, A.columns, solution.x, x);
     backend_commit_output(backend, A.rows, solution.lambda, lambda);

@@ -125,7 +125,7 @@ static Outcome solve(Call *call, const pdflow_flow_problem *given, Samples sampl
         !constraint_check_finite(call, "b", A.rows, problem.b)) {
         return (Outcome){0};
     }
-    constraint_blame_matrix(call, A);
+    matrix_blame_dense(call, "A", A);
     problem.beta = problem.beta > 0 ? problem.beta : 1;
     problem.gamma = problem.gamma > 0 ? problem.gamma : 1;
     return integrate(call, &problem, A, samples);

@@ -21,6 +21,12 @@ typedef struct {
     NewtonGoal goal;
 } FlowSettings;
 
+typedef struct {
+    double *previous; /* the x before the last step; both start as x */
+    double *anchor;   /* where that step's gradient was taken */
+    int64_t steps;
+} Momentum;
+
 typedef struct Flow Flow;
 typedef void Scheme(Flow *);
 
@@ -31,11 +37,13 @@ struct Flow {
     Damping damping;
     double alpha;          /* of the last step */
     NewtonOutcome outcome; /* likewise */
+    Momentum momentum;
 };
 
-Scheme scheme_im_pd;     /* the paper's Algorithm 1 */
-Scheme scheme_semi_pdpg; /* its Algorithm 2; the model needs an h */
-Scheme scheme_restarted; /* Im-PD, restarted at every step */
+Scheme scheme_im_pd;       /* the paper's Algorithm 1 */
+Scheme scheme_semi_pdpg;   /* its Algorithm 2; the model needs an h */
+Scheme scheme_restarted;   /* Im-PD, restarted at every step */
+Scheme scheme_accelerated; /* the same with gradient steps on an h; the flow needs a momentum */
 
 /* For the schemes: sets the equation's beta and z = beta (lambda - (Ax - b) / beta_k) - b. */
 void flow_pose_multiplier(Flow *flow, double next_beta);

@@ -6,7 +6,7 @@
 
 void scheme_semi_pdpg(Flow *flow) {
     Newton *newton = &flow->newton;
-    const Smooth *h = newton->model.h;
+    Smooth *h = newton->model.h;
     const double mu = h->convexity, gamma = flow->damping.gamma;
 
     /* The paper's step tends to 1 as L does to 0, and would take beta to 0 at once. A shorter one

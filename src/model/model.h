@@ -7,7 +7,7 @@
 
 typedef struct {
     Function *f;
-    const Smooth *h; /* NULL unless the scheme is Semi-PDPG */
+    Smooth *h; /* for the schemes that take gradient steps */
     const Operator *A;
     const double *b;
 

@@ -35,17 +35,6 @@ Operator *dense_operator(DenseOperator *self, Backend *backend, Matrix A);
 /* out = Ax, for either layout. */
 void matrix_apply(Backend *backend, Matrix A, const double *x, double *out);
 
-/* Takes a masked P. It keeps the transpose too, so that both products run along rows. */
-typedef struct {
-    Operator base;
-    Csr A;
-    Csr At;
-    double *work;
-} CsrOperator;
-
-/* Copies a matrix from host memory. */
-Operator *csr_operator(CsrOperator *self, Backend *backend, Csr host);
-
 /* A = D', from differences to pixels. Takes a P of blocks. */
 typedef struct {
     Operator base;

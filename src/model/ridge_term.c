@@ -1,7 +1,7 @@
 #include "model/smooth.h"
 #include "support/vector.h"
 
-static void descend(const Smooth *self, double step, const double *x, double *y) {
+static void descend(Smooth *self, double step, const double *x, double *y) {
     vector_scale(self->backend, self->size, 1 - step * self->lipschitz, x, y);
 }
 

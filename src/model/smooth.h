@@ -11,7 +11,7 @@ struct Smooth {
     double lipschitz; /* L */
     double convexity; /* mu */
     /* y = x - step grad h(x) */
-    void (*descend)(const Smooth *, double step, const double *x, double *y);
+    void (*descend)(Smooth *, double step, const double *x, double *y);
 };
 
 /* rho/2 |x|^2 */

@@ -37,7 +37,7 @@ CgScalars pcg_iterate(Pcg *self, NewtonMatrix J, const double *rhs, double toler
         return scalars;
     }
     while (!scalars.finished && scalars.iterations < max_iterations && run_continues(self->run)) {
-        for (int64_t k = 0; k < backend->poll_interval; k++) {
+        for (int64_t k = 0; k < self->poll_interval; k++) {
             step(self, J, cg);
         }
         backend->memory.download(backend, sizeof scalars, cg.scalars, &scalars);
@@ -59,7 +59,8 @@ LinearSolver *pcg_solver(Pcg *self, Run *run, const Operator *A) {
                   .run = run,
                   .A = A,
                   .state = {.size = A->rows},
-                  .max_iterations = MAX_ITERATIONS_PER_SYSTEM};
+                  .max_iterations = MAX_ITERATIONS_PER_SYSTEM,
+                  .poll_interval = backend->poll_interval};
     self->state.diagonal = vector_new(backend, A->rows);
     self->state.residual = vector_new(backend, A->rows);
     self->state.direction = vector_new(backend, A->rows);

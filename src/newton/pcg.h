@@ -16,6 +16,7 @@ typedef struct {
     const Operator *A;
     CgState state;
     int64_t max_iterations; /* per Newton system */
+    int64_t poll_interval;
     Preconditioner *preconditioner;
     double *preconditioned;
 } Pcg;

@@ -97,7 +97,7 @@ void l1_flow(L1Result *result, const RowBasis *basis) {
 
     /* Semi-PDPG takes the quadratic term out of the prox. */
     const bool split = run->options.method == PDFLOW_METHOD_SEMI_PDPG;
-    const Smooth ridge = ridge_term(backend, n, problem.units.f.rho);
+    Smooth ridge = ridge_term(backend, n, problem.units.f.rho);
     const ElasticNet in_prox = {problem.units.f.weight, split ? 0 : problem.units.f.rho};
     Scheme *scheme = split                                        ? scheme_semi_pdpg
                      : run->options.method == PDFLOW_METHOD_IM_PD ? scheme_im_pd

@@ -156,7 +156,7 @@ void l1_semi_pdpg(L1Result *result, Precision precision) {
     Backend *backend = run->backend;
     const Judge judge = judge_start(result, precision);
     const Iterate start = starting_point(&judge);
-    const Smooth ridge = ridge_term(backend, judge.A.columns, result->rho);
+    Smooth ridge = ridge_term(backend, judge.A.columns, result->rho);
     ElasticFunction f;
     DenseOperator A;
     const Model model = {.f = elastic_function(&f, backend, judge.A.columns, (ElasticNet){1, 0}),

@@ -1,14 +1,8 @@
 #include "selftest/rig.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 enum { GUARD_VALUES = 16, MATRIX_PADDING = 3 };
-
-struct HostBlock {
-    HostBlock *next;
-    max_align_t values[];
-};
 
 static void run_until_abandoned(Rig *rig, CheckFunction *check, int64_t size) {
     if (setjmp(rig->abandon) == 0) {
@@ -17,27 +11,24 @@ static void run_until_abandoned(Rig *rig, CheckFunction *check, int64_t size) {
 }
 
 Verdict rig_run(Backend *backend, CheckFunction *check, int64_t size) {
-    Rig rig = {.backend = backend, .verdict = {.what = ""}, .random_state = (uint64_t)size};
+    Rig rig = {.backend = backend,
+               .verdict = {.what = ""},
+               .random_state = (uint64_t)size,
+               .pool = {backend, NULL}};
     const int mark = backend_mark(backend);
     run_until_abandoned(&rig, check, size);
+    map_destroy(&rig.map);
     backend_rewind(backend, mark);
-    while (rig.host_blocks) {
-        HostBlock *next = rig.host_blocks->next;
-        free(rig.host_blocks);
-        rig.host_blocks = next;
-    }
+    pool_free(&rig.pool);
     return rig.verdict;
 }
 
 void *rig_host_zeros(Rig *rig, int64_t count, size_t element_bytes) {
-    HostBlock *block = calloc(1, sizeof(HostBlock) + (size_t)count * element_bytes);
-    if (!block) {
-        backend_fail(rig->backend, PDFLOW_ERROR_MEMORY, "not enough memory for the self-test");
+    void *zeros = pool_zeros(&rig->pool, count, element_bytes);
+    if (!zeros) {
         longjmp(rig->abandon, 1);
     }
-    block->next = rig->host_blocks;
-    rig->host_blocks = block;
-    return block->values;
+    return zeros;
 }
 
 void *rig_upload(Rig *rig, int64_t count, size_t element_bytes, const void *host) {

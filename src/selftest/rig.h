@@ -2,7 +2,7 @@
 #ifndef PDFLOW_SELFTEST_RIG_H
 #define PDFLOW_SELFTEST_RIG_H
 
-#include "backend.h"
+#include "model/linear_map.h"
 
 #include <setjmp.h>
 
@@ -12,13 +12,12 @@ typedef struct {
     int64_t comparisons;
 } Verdict;
 
-typedef struct HostBlock HostBlock;
-
 typedef struct {
     Backend *backend;
     Verdict verdict;
     uint64_t random_state;
-    HostBlock *host_blocks;
+    Pool pool;
+    LinearMap map;   /* for a check that needs one destroyed however it ends */
     jmp_buf abandon; /* taken when memory runs out, so that the checks need not test for it */
 } Rig;
 

@@ -25,6 +25,18 @@ static inline double *vector_start(Backend *backend, int64_t n, const double *va
     return vector;
 }
 
+static inline void vector_upload(Backend *backend, int64_t n, const double *host, double *to) {
+    if (!backend->error && n > 0) {
+        backend->memory.upload(backend, (size_t)n * sizeof(double), host, to);
+    }
+}
+
+static inline void vector_download(Backend *backend, int64_t n, const double *from, double *host) {
+    if (!backend->error && n > 0) {
+        backend->memory.download(backend, (size_t)n * sizeof(double), from, host);
+    }
+}
+
 /* out = a x + b y */
 static inline void vector_combine(Backend *backend, int64_t n, double a, const double *x, double b,
                                   const double *y, double *out) {

@@ -244,7 +244,7 @@ class Lyapunov : public BackendTest {
         const Matrix matrix = matrix_packed(upload(problem.A), M, N, FLOAT64);
         backend.dense.convert(&backend, by_rows, select_all(N), nullptr, matrix);
         const bool split = scheme == scheme_semi_pdpg;
-        const Smooth ridge = ridge_term(&backend, N, rho);
+        Smooth ridge = ridge_term(&backend, N, rho);
         ElasticFunction f;
         DenseOperator A;
         DenseCholesky cholesky;

@@ -24,6 +24,8 @@ class CheckTest : public testing::TestWithParam<int> {
         EXPECT_LE(verdict.error, 1) << verdict.what << " at size " << size;
         CheckFunction *run = CHECKS[GetParam()].run;
         const bool is_absent = (run == check_grid_factor && !backend->grid_factor.create) ||
+                               (run == check_sparse_factor && !backend->sparse_factor.analyse) ||
+                               (run == check_dct && !backend->dct.create) ||
                                (run == check_poisson && !backend->poisson.create);
         EXPECT_EQ(verdict.comparisons == 0, is_absent);
     }

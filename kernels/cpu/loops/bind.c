@@ -3,6 +3,7 @@
 void AT_THIS_LEVEL(bind_loops)(Backend *backend) {
     AT_THIS_LEVEL(bind_vector)(backend);
     AT_THIS_LEVEL(bind_prox)(backend);
+    AT_THIS_LEVEL(bind_terms)(backend);
     AT_THIS_LEVEL(bind_dense_products)(backend);
     AT_THIS_LEVEL(bind_dense_import)(backend);
     AT_THIS_LEVEL(bind_sparse)(backend);

@@ -12,40 +12,73 @@ static double row_product(Csr A, int64_t row, const double *x) {
     return sum;
 }
 
-static void apply(Backend *backend, Csr A, const double *x, double *out) {
-#pragma omp parallel for schedule(dynamic, ROWS_PER_TURN) num_threads(team_size(backend, A.count))
-    for (int64_t i = 0; i < A.rows; i++) {
-        out[i] = row_product(A, i, x);
+static void apply(Backend *backend, Csr A, Selection rows, const double *x, double *out) {
+    const int team = team_size(backend, rows.count * (A.count / (A.rows + 1) + 1));
+#pragma omp parallel for schedule(dynamic, ROWS_PER_TURN) num_threads(team)
+    for (int64_t k = 0; k < rows.count; k++) {
+        out[selected(rows, k)] = row_product(A, selected(rows, k), x);
     }
 }
 
-static void normal(Backend *backend, Csr A, Csr At, const uint8_t *mask, double beta, double theta,
-                   const double *d, double *work, double *out) {
+/* One thread adds up a few columns sooner than all of them run along the rows. */
+static bool are_few(const Backend *backend, Csr A, Selection columns) {
+    return columns.count * team_size(backend, A.count) < A.columns;
+}
+
+static void add_column(Csr At, int64_t j, double factor, double *out) {
+    for (int64_t k = At.starts[j]; k < At.starts[j + 1]; k++) {
+        out[At.indices[k]] += factor * At.values[k];
+    }
+}
+
+static void apply_columns(Backend *backend, Csr A, Csr At, Selection columns, const double *x,
+                          double *out) {
+    if (!are_few(backend, A, columns)) {
+        apply(backend, A, select_all(A.rows), x, out);
+        return;
+    }
+    backend->vector.fill(backend, A.rows, 0, out);
+    for (int64_t k = 0; k < columns.count; k++) {
+        add_column(At, selected(columns, k), x[selected(columns, k)], out);
+    }
+}
+
+static void normal(Backend *backend, Csr A, Csr At, Selection columns, const double *weights,
+                   double beta, double theta, const double *d, double *work, double *out) {
+    for (int64_t i = 0; i < A.rows; i++) {
+        out[i] = (beta + theta * weights[A.columns + i]) * d[i];
+    }
+    if (are_few(backend, A, columns)) {
+        for (int64_t k = 0; k < columns.count; k++) {
+            const int64_t j = selected(columns, k);
+            add_column(At, j, theta * weights[j] * row_product(At, j, d), out);
+        }
+        return;
+    }
 #pragma omp parallel num_threads(team_size(backend, A.count))
     {
 #pragma omp for schedule(dynamic, ROWS_PER_TURN)
         for (int64_t j = 0; j < At.rows; j++) {
-            work[j] = mask[j] ? row_product(At, j, d) : 0;
+            work[j] = weights[j] != 0 ? weights[j] * row_product(At, j, d) : 0;
         }
 #pragma omp for schedule(dynamic, ROWS_PER_TURN)
         for (int64_t i = 0; i < A.rows; i++) {
-            out[i] = beta * d[i] + theta * row_product(A, i, work);
+            out[i] += theta * row_product(A, i, work);
         }
     }
 }
 
-static void normal_diagonal(Backend *backend, Csr A, const uint8_t *mask, double beta, double theta,
-                            double *out) {
+static void weighted_squares(Backend *backend, Csr A, const double *weights, double *out) {
 #pragma omp parallel for schedule(dynamic, ROWS_PER_TURN) num_threads(team_size(backend, A.count))
     for (int64_t i = 0; i < A.rows; i++) {
         double sum = 0;
         for (int64_t k = A.starts[i]; k < A.starts[i + 1]; k++) {
-            sum += mask[A.indices[k]] ? A.values[k] * A.values[k] : 0;
+            sum += weights[A.indices[k]] * A.values[k] * A.values[k];
         }
-        out[i] = beta + theta * sum;
+        out[i] = sum;
     }
 }
 
 void AT_THIS_LEVEL(bind_sparse)(Backend *backend) {
-    backend->sparse = (SparseOps){apply, normal, normal_diagonal};
+    backend->sparse = (SparseOps){apply, apply_columns, normal, weighted_squares};
 }

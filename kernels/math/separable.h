@@ -1,0 +1,58 @@
+/* The part of Terms that treats each entry on its own. */
+#ifndef PDFLOW_MATH_SEPARABLE_H
+#define PDFLOW_MATH_SEPARABLE_H
+
+#include "math/formula.h"
+#include "term_types.h"
+
+/* The prox's argument after g has moved by t w. */
+typedef struct {
+    ProxPoint at;
+    const double *w;
+    double t;
+} MovedPoint;
+
+FORMULA double curvature_gain(Terms f, double theta, int64_t i) {
+    return 1 / (1 + theta * f.curvature[i]);
+}
+
+FORMULA void separable_prox(Terms f, MovedPoint p, int64_t i, double *x, TermJacobian P) {
+    const double theta = p.at.theta, gain = curvature_gain(f, theta, i);
+    const double v = gain * (p.at.y[i] - theta * (p.at.g[i] + p.t * p.w[i]));
+    const double threshold = gain * theta * f.weight[i], knee = f.knee[i];
+    const bool at_tip = fabs(v) < knee + threshold;
+    const double slope = at_tip ? knee / (knee + threshold) : 1;
+    const double unbounded = at_tip ? slope * v + 0.0 : v - clamped(v, -threshold, threshold);
+    const double lower = f.lower[i], upper = f.upper[i];
+    const double derivative = (unbounded > lower) & (unbounded < upper) ? gain * slope : 0;
+    x[i] = clamped(unbounded, lower, upper);
+    P.diagonal[i] = derivative;
+    P.mask[i] = derivative != 0;
+}
+
+FORMULA double separable_probe(Terms f, Probe probe, int64_t i, const double *z,
+                               double *remainder) {
+    const double value = z[i], size = fabs(value), bound = value > 0 ? f.upper[i] : f.lower[i];
+    const bool is_bounded = fabs(bound) < INFINITY;
+    if (probe == PROBE_SUPPORT) {
+        remainder[i] = is_bounded ? 0 : value;
+        return is_bounded ? value * bound : 0;
+    }
+    if (probe == PROBE_RECESSION) {
+        remainder[i] = is_bounded || f.curvature[i] > 0 ? value : 0;
+        return f.weight[i] * size;
+    }
+    const double knee = f.knee[i];
+    const double rounded = size < knee ? size * size / (2 * knee) : size - knee / 2;
+    remainder[i] = 0;
+    return f.curvature[i] / 2 * value * value + f.weight[i] * rounded;
+}
+
+/* Returns log(1 + exp(-label z)), and replaces z by the derivative. */
+FORMULA double logistic_loss(double label, double *z) {
+    const double margin = label * *z, decay = exp(-fabs(margin));
+    *z = -label * (margin > 0 ? decay : 1) / (1 + decay);
+    return log1p(decay) + larger(-margin, 0);
+}
+
+#endif

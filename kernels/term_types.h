@@ -1,0 +1,51 @@
+/* The functions of the general solver, as back-end operations see them. */
+#ifndef PDFLOW_TERM_TYPES_H
+#define PDFLOW_TERM_TYPES_H
+
+#include "types.h"
+
+typedef enum { BLOCK_GROUP, BLOCK_BALL, BLOCK_CONE, BLOCK_SIMPLEX } BlockKind;
+
+/* A function that couples the entries members[begin], ..., members[end - 1]. */
+typedef struct {
+    int64_t begin, end;
+    double parameter; /* a group's weight, a ball's radius or a simplex's sum */
+    BlockKind kind;
+} Block;
+
+/*
+ * The sum over the entries of curvature/2 x^2 + weight H(x) on [lower, upper], where H is |x| with
+ * its tip rounded up to |x| = knee, and of blocks that share no entry. Within a block the entries'
+ * own terms are such that the prox is the block's after theirs.
+ */
+typedef struct {
+    int64_t size;
+    double *curvature, *weight, *knee, *lower, *upper;
+    int64_t block_count, member_count;
+    Block *blocks;
+    int64_t *members;
+} Terms;
+
+/* diag(diagonal), and for each block plus plus' - minus minus'. These two follow the members. */
+typedef struct {
+    double *diagonal;
+    double *plus, *minus;
+    uint8_t *mask; /* clear where the row and column are zero */
+} TermJacobian;
+
+/* What can be asked of a function g at a vector z. Where the answer would be infinite, z is split
+   into a part for which it is finite, and a remainder. */
+typedef enum {
+    PROBE_VALUE,    /* g(z), for a z in its domain */
+    PROBE_SUPPORT,  /* the largest <z, x> over the domain */
+    PROBE_RECESSION /* the slope of g far out along z */
+} Probe;
+
+/* Rows of a DCT, in terms of the real FFT V of the reordered vector: Re(weight V[slot]). */
+typedef struct {
+    int64_t slot;
+    double re, im;
+    bool is_mirrored; /* a frequency above the middle, which shares its slot with one below */
+} Harmonic;
+
+#endif

@@ -1,0 +1,22 @@
+/* The general solver behind a call: what pdflow_solve, the handle and sparse recovery share. */
+#ifndef PDFLOW_API_ENGINE_H
+#define PDFLOW_API_ENGINE_H
+
+#include "api/problem.h"
+
+static const double GENERAL_TOLERANCE = 1e-6;
+
+/* Start from a zeroed one, and destroy it in any case, before its call's back end closes. */
+typedef struct {
+    General general;
+    Backend host; /* for factorisations; open only beside a GPU */
+} Engine;
+
+/* Sets up an opened problem. False after any error. */
+bool engine_init(Engine *self, Call *call, const Problem *problem);
+void engine_destroy(Engine *self);
+
+/* Checks the outputs, and writes them last. */
+Outcome engine_solve(Engine *self, Call *call, double *x, double *lambda);
+
+#endif

@@ -1,0 +1,103 @@
+#include "api/matrix.h"
+#include "cuda/cuda.h"
+
+#include <limits.h>
+#include <stdio.h>
+
+/* More elements than any address space holds, yet safe to count in bytes. */
+static const double MAX_ELEMENTS = 1e17;
+/* With these the CPU needs a second or so, as does the start of CUDA and its libraries. */
+static const double DENSE_WORTH_A_GPU = 2e7, SPARSE_WORTH_A_GPU = 4e6, DCT_WORTH_A_GPU = 5e5;
+
+bool matrix_is_dense(const pdflow_matrix *known) {
+    return known->layout == PDFLOW_ROW_MAJOR || known->layout == PDFLOW_COLUMN_MAJOR;
+}
+
+Matrix matrix_as_dense(const pdflow_matrix *known) {
+    const bool row_major = known->layout == PDFLOW_ROW_MAJOR;
+    const int64_t line = row_major ? known->columns : known->rows;
+    const int64_t leading = known->leading_dimension ? known->leading_dimension : line;
+    return (Matrix){
+        (void *)known->values, known->rows, known->columns, leading, FLOAT64, row_major};
+}
+
+static bool check_dense(Call *call, const char *name, Matrix A) {
+    const long long line = A.row_major ? A.columns : A.rows, leading = A.leading;
+    const long long lines = A.row_major ? A.rows : A.columns;
+    if (leading < line) {
+        return REFUSE(call, "the leading dimension of %s is %lld, but a %s has %lld entries", name,
+                      leading, A.row_major ? "row" : "column", line);
+    }
+    if (lines > INT_MAX || leading > INT_MAX || (double)lines * (double)leading > MAX_ELEMENTS) {
+        return REFUSE(call, "%s is too large: %lld x %lld with the leading dimension %lld", name,
+                      (long long)A.rows, (long long)A.columns, leading);
+    }
+    return A.values || A.rows == 0 || REFUSE(call, "the values of %s are NULL", name);
+}
+
+bool matrix_read(Call *call, const char *name, const pdflow_matrix *given, int64_t least_rows,
+                 pdflow_matrix *known) {
+    if (!call_read_struct(call, name, given, known, sizeof *known)) {
+        return false;
+    }
+    const long long rows = known->rows, columns = known->columns;
+    if (rows < least_rows || columns < 1) {
+        return REFUSE(call, "%s is empty: it has %lld rows and %lld columns", name, rows, columns);
+    }
+    if ((unsigned)known->layout > PDFLOW_MATRIX_FREE) {
+        return REFUSE(call, "there is no layout %d", (int)known->layout);
+    }
+    if (matrix_is_dense(known)) {
+        return check_dense(call, name, matrix_as_dense(known));
+    }
+    if (fmax((double)rows + (double)columns, (double)known->entries) > MAX_ELEMENTS / 100) {
+        return REFUSE(call, "%s is too large: %lld x %lld", name, rows, columns);
+    }
+    if (known->layout == PDFLOW_TRIPLETS && known->entries < 0) {
+        return REFUSE(call, "%s has %lld entries", name, (long long)known->entries);
+    }
+    return known->layout != PDFLOW_MATRIX_FREE || (known->apply && known->adjoint) ||
+           REFUSE(call, "%s is matrix-free, and needs both 'apply' and 'adjoint'", name);
+}
+
+/* Only a guide to the choice of device, which is made already if the data is there. */
+static double sparse_entries(const Call *call, const pdflow_matrix *known) {
+    if (known->layout == PDFLOW_TRIPLETS || !known->starts || call->run.options.data_on_device) {
+        return (double)known->entries;
+    }
+    return (double)known->starts[known->layout == PDFLOW_CSR ? known->rows : known->columns];
+}
+
+void matrix_add_demand(const Call *call, const pdflow_matrix *known, Demand *demand) {
+    const double columns = (double)known->columns;
+    if (matrix_is_dense(known)) {
+        demand->worth += (double)known->rows * columns / DENSE_WORTH_A_GPU;
+        demand->bytes += (double)known->rows * columns * 2 * sizeof(double);
+    } else if (known->layout == PDFLOW_PARTIAL_DCT) {
+        demand->worth += columns / DCT_WORTH_A_GPU;
+        demand->bytes += columns * 6 * sizeof(double);
+        demand->libraries |= CUDA_FFT;
+    } else if (known->layout == PDFLOW_MATRIX_FREE) {
+        demand->cpu_by_default = "the problem has callbacks";
+    } else {
+        demand->worth += sparse_entries(call, known) / SPARSE_WORTH_A_GPU;
+        demand->bytes += sparse_entries(call, known) * 4 * sizeof(double);
+    }
+}
+
+void matrix_blame_dense(Call *call, const char *name, Matrix A) {
+    const Matrix stored = A.row_major ? matrix_transposed(A) : A;
+    const double *values = call_view_on_host(call, matrix_span(A), A.values);
+    for (long long line = 0; values && line < stored.columns; line++) {
+        for (long long k = 0; k < stored.rows; k++) {
+            const double value = values[line * A.leading + k];
+            if (!isfinite(value)) {
+                char position[48];
+                snprintf(position, sizeof position, "%lld, %lld", A.row_major ? line : k,
+                         A.row_major ? k : line);
+                call_blame_entry(call, name, position, value);
+                return;
+            }
+        }
+    }
+}

@@ -1,0 +1,30 @@
+/* The caller's matrices. */
+#ifndef PDFLOW_API_MATRIX_H
+#define PDFLOW_API_MATRIX_H
+
+#include "api/call.h"
+#include "model/linear_map.h"
+
+/* Checks all that needs no look into the arrays. */
+bool matrix_read(Call *call, const char *name, const pdflow_matrix *given, int64_t least_rows,
+                 pdflow_matrix *known);
+
+bool matrix_is_dense(const pdflow_matrix *known);
+/* The values stay where the caller has them. */
+Matrix matrix_as_dense(const pdflow_matrix *known);
+
+/* Adds what the matrix would ask of a GPU. */
+void matrix_add_demand(const Call *call, const pdflow_matrix *known, Demand *demand);
+
+/* The rest need the back end open. */
+
+/* Checks the arrays, and that the callbacks are adjoint. False after any error. */
+bool matrix_import(Call *call, Pool *pool, const char *name, const pdflow_matrix *known,
+                   MapSource *source);
+
+/* Names the first entry that is not finite, if there is one. */
+void matrix_blame_dense(Call *call, const char *name, Matrix A);
+
+bool matrix_check_symmetric(Call *call, Pool *pool, const char *name, MapSource source);
+
+#endif

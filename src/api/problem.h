@@ -1,0 +1,23 @@
+/* The caller's general problem. */
+#ifndef PDFLOW_API_PROBLEM_H
+#define PDFLOW_API_PROBLEM_H
+
+#include "api/terms.h"
+#include "problems/general/general.h"
+
+typedef struct {
+    pdflow_problem known;
+    pdflow_matrix A, M; /* without rows where there is none */
+    pdflow_smooth h;
+    double weight_factor; /* on the weights of the terms on x */
+} Problem;
+
+/* Checks all that needs no look into the arrays, and opens the back end. */
+bool problem_open(Call *call, const pdflow_problem *given, Problem *problem);
+
+/* These check the arrays too. What they make stays in the pool. */
+bool problem_import_matrices(Call *call, Pool *pool, const Problem *problem, MapSource *A,
+                             SmoothSource *h);
+bool problem_import_data(Call *call, Pool *pool, const Problem *problem, GeneralData *data);
+
+#endif

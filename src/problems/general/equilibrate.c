@@ -1,0 +1,169 @@
+#include "problems/general/equilibrate.h"
+#include "support/vector.h"
+#include <stdlib.h>
+double knob(const char *name, double fallback);
+
+enum { GEOMETRIC_PASSES = 4, RUIZ_PASSES = 6 };
+/* Dense columns whose norms are within this ratio are left as they are. */
+static const double ALIKE = 4;
+
+/* A size for each column and then each row; zero for one without entries. */
+typedef struct {
+    int64_t columns, rows;
+    Ties ties;
+    double *size, *shape;
+} Balance;
+
+static void tie(double *size, const int64_t *members, int64_t begin, int64_t end) {
+    double largest = 0;
+    for (int64_t k = begin; k < end; k++) {
+        largest = fmax(largest, size[members ? members[k] : k]);
+    }
+    for (int64_t k = begin; k < end; k++) {
+        size[members ? members[k] : k] = largest;
+    }
+}
+
+/* Divides each line by a power of its size. Afterwards `size` holds those divisors. */
+static void divide_lines(Balance balance, double power) {
+    const TermTable *table = balance.ties.table;
+    const Terms f = table->terms;
+    for (int64_t k = 0; k < f.block_count; k++) {
+        tie(balance.size, f.members, f.blocks[k].begin, f.blocks[k].end);
+    }
+    for (int64_t k = 0; k < table->custom_count; k++) {
+        const CustomTerm *term = &table->customs[k];
+        tie(balance.size, NULL, term->first, term->first + term->count);
+    }
+    tie(balance.size, NULL, 0, balance.ties.all_of_x ? balance.columns : 0);
+    for (int64_t i = 0; i < balance.columns + balance.rows; i++) {
+        const double size = balance.size[i] > 0 ? fmax(balance.size[i], 1e-300) : 1;
+        balance.size[i] = power == 1 ? size : sqrt(size);
+        balance.shape[i] *= i < balance.columns ? 1 / balance.size[i] : balance.size[i];
+    }
+}
+
+typedef enum { ROW_LARGEST, ROW_NORM, BOTH_LARGEST, ROW_GEOMETRIC, COLUMN_GEOMETRIC } Measure;
+
+static void sparse_pass(Balance balance, Csr A, double *values, double *least, Measure measure) {
+    const int64_t n = A.columns, lines = n + A.rows;
+    double *size = balance.size;
+    for (int64_t i = 0; i < lines; i++) {
+        size[i] = 0;
+        least[i] = INFINITY;
+    }
+    for (int64_t i = 0; i < A.rows; i++) {
+        for (int64_t k = A.starts[i]; k < A.starts[i + 1]; k++) {
+            const double entry = fabs(values[k]);
+            const int64_t line = measure == COLUMN_GEOMETRIC ? A.indices[k] : n + i;
+            size[line] = measure == ROW_NORM  ? size[line] + entry * entry
+                         : entry > size[line] ? entry
+                                              : size[line];
+            least[line] = entry < least[line] ? entry : least[line];
+            if (measure == BOTH_LARGEST && entry > size[A.indices[k]]) {
+                size[A.indices[k]] = entry;
+            }
+        }
+    }
+    for (int64_t i = 0; measure >= ROW_GEOMETRIC && i < lines; i++) {
+        size[i] = size[i] > 0 ? size[i] * fmax(least[i], 1e-6 * size[i]) : 0;
+    }
+    divide_lines(balance, measure == ROW_LARGEST ? 1 : 0.5);
+    for (int64_t i = 0; i < A.rows; i++) {
+        for (int64_t k = A.starts[i]; k < A.starts[i + 1]; k++) {
+            values[k] /= size[n + i] * size[A.indices[k]];
+        }
+    }
+}
+
+static void balance_sparse(LinearMap *scaled, Pool *pool, Pool *scratch, Csr A, Balance balance) {
+    double *values = POOL_ZEROS(scratch, A.count, double);
+    double *least = POOL_ZEROS(scratch, A.columns + A.rows, double);
+    if (!values || !least) {
+        return;
+    }
+    for (int64_t k = 0; k < A.count; k++) {
+        values[k] = A.values[k];
+    }
+    sparse_pass(balance, A, values, least, ROW_LARGEST);
+    for (int pass = 0; pass < knob("GEO", 0); pass++) {
+        sparse_pass(balance, A, values, least, COLUMN_GEOMETRIC);
+        sparse_pass(balance, A, values, least, ROW_GEOMETRIC);
+    }
+    for (int pass = 0; pass < knob("RUIZ", RUIZ_PASSES); pass++) {
+        sparse_pass(balance, A, values, least, BOTH_LARGEST);
+    }
+    sparse_pass(balance, A, values, least, ROW_NORM);
+    A.values = values;
+    map_init(scaled, pool, map_source_of(A));
+}
+
+/* Scales the rows of A, which are the lines from `first` on. False if they are alike already. */
+static bool dense_pass(Backend *backend, Balance balance, Matrix A, int64_t first, double spread,
+                       double *factors) {
+    double *size = balance.size + first, least = INFINITY, largest = 0;
+    for (int64_t i = 0; i < balance.columns + balance.rows; i++) {
+        balance.size[i] = 0;
+    }
+    backend->dense.row_scales(backend, A, factors);
+    vector_download(backend, A.rows, factors, size);
+    for (int64_t i = 0; i < A.rows; i++) {
+        size[i] = 1 / size[i];
+        least = fmin(least, size[i]);
+        largest = fmax(largest, size[i]);
+    }
+    if (backend->error || largest < spread * least) {
+        return false;
+    }
+    divide_lines(balance, 1);
+    for (int64_t i = 0; i < A.rows; i++) {
+        size[i] = 1 / size[i];
+    }
+    vector_upload(backend, A.rows, size, factors);
+    backend->dense.convert(backend, A, select_all(A.columns), factors, A);
+    return true;
+}
+
+static void balance_dense(const LinearMap *A, Balance balance, double *work) {
+    Backend *backend = A->backend;
+    dense_pass(backend, balance, A->dense, A->columns, 0, work);
+    if (dense_pass(backend, balance, matrix_transposed(A->dense), 0, ALIKE, work)) {
+        dense_pass(backend, balance, A->dense, A->columns, 0, work);
+    }
+}
+
+/* One factor for all rows, from the gain of a random vector. */
+static void balance_products(LinearMap *A, Balance balance, double *work) {
+    Backend *backend = A->backend;
+    double *d = work + A->columns;
+    backend->vector.fill_noise(backend, A->rows, 0, -1, d);
+    map_adjoint(A, select_all(A->columns), d, work);
+    const double gain = vector_norm(backend, A->columns, work) / vector_norm(backend, A->rows, d);
+    A->factor = gain > 0 ? 1 / gain : 1;
+    for (int64_t i = 0; i < A->rows; i++) {
+        balance.shape[A->columns + i] = 1 / A->factor;
+    }
+}
+
+void equilibrate(LinearMap *scaled, Pool *pool, MapSource A, Ties ties, double *shape) {
+    Backend *backend = pool->backend;
+    const int64_t lines = A.columns + A.rows;
+    Pool scratch = {backend, NULL};
+    const Balance balance = {A.columns, A.rows, ties, POOL_ZEROS(&scratch, lines, double), shape};
+    for (int64_t i = 0; balance.size && i < lines; i++) {
+        shape[i] = 1;
+    }
+    if (A.kind == MAP_SPARSE) {
+        balance_sparse(scaled, pool, &scratch, A.sparse, balance);
+    } else {
+        map_init(scaled, pool, A);
+        double *work = vector_new(backend, lines);
+        if (work && A.kind == MAP_DENSE) {
+            balance_dense(scaled, balance, work);
+        } else if (work && A.kind == MAP_CALLBACKS) {
+            balance_products(scaled, balance, work);
+        }
+        backend_release(backend, work);
+    }
+    pool_free(&scratch);
+}

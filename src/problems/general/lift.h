@@ -1,0 +1,19 @@
+/* Writes h as |Rx - target|^2 / 2 + the sum of diagonal x^2 / 2. */
+#ifndef PDFLOW_PROBLEMS_LIFT_H
+#define PDFLOW_PROBLEMS_LIFT_H
+
+#include "model/smooth_term.h"
+#include "model/terms_function.h"
+
+typedef struct {
+    bool exists;
+    MapSource R;
+    const double *target; /* NULL for zeros, as is the next */
+    const double *diagonal;
+} Lift;
+
+/* A quadratic h that is not convex is an argument error. The diagonal is zero where the table's
+   terms admit none. */
+Lift lift_find(Pool *pool, Backend *host, SmoothSource h, const TermTable *table);
+
+#endif
