@@ -71,6 +71,12 @@ typedef struct {
     void (*derive)(Backend *, Terms, TermJacobian P, const double *d, double *out); /* out = P d */
     TermSlopes (*slopes)(Backend *, Terms, TermJacobian P, const double *w, const double *before,
                          const double *after);
+    /* Turns the Jacobian of a barrier's prox x into the primal-dual one at the estimate. */
+    void (*linearise)(Backend *, Terms, double theta, const double *x, const double *estimate,
+                      TermJacobian P);
+    /* Moves the estimate towards x - theta P w, but not out of the bounds. */
+    void (*predict)(Backend *, Terms, double theta, TermJacobian P, const double *x,
+                    const double *w, double *estimate);
     double (*probe)(Backend *, Terms, Probe, const double *z, double *remainder);
     /* Returns the sum of log(1 + exp(-label z)), and replaces z by its gradient. */
     double (*logistic)(Backend *, int64_t n, const double *labels, double *z);

@@ -43,7 +43,8 @@ Partials<Sum> for_each_block(Backend *backend, Terms f, Body body) {
 void prox(Backend *backend, Terms f, ProxPoint at, const double *w, double t, double *x,
           TermJacobian P) {
     const MovedPoint point = {at, w, t};
-    for_each(backend, f.size, [=] __device__(int64_t i) { separable_prox(f, point, i, x, P); });
+    for_each(backend, f.size,
+             [=] __device__(int64_t i) { separable_prox(f, f.barrier > 0, point, i, x, P); });
     for_each_block(backend, f, [=] __device__(Block block) {
         block_prox(f, block, at.theta, x, P);
         return 0.0;
@@ -70,6 +71,20 @@ TermSlopes slopes(Backend *backend, Terms f, TermJacobian P, const double *w, co
     return {sums.at[0], sums.at[1] + of_blocks.at[0]};
 }
 
+void linearise(Backend *backend, Terms f, double theta, const double *x, const double *estimate,
+               TermJacobian P) {
+    for_each(backend, f.size, [=] __device__(int64_t i) {
+        barrier_linearise(f, theta, i, x, estimate, P.diagonal);
+    });
+}
+
+void predict(Backend *backend, Terms f, double theta, TermJacobian P, const double *x,
+             const double *w, double *estimate) {
+    for_each(backend, f.size, [=] __device__(int64_t i) {
+        barrier_predict(f, i, x[i], -theta * P.diagonal[i] * w[i], estimate);
+    });
+}
+
 double probe(Backend *backend, Terms f, Probe question, const double *z, double *remainder) {
     const Sum of_entries = reduce<Sum>(backend, f.size, [=] __device__(int64_t i) {
         return Sum{{separable_probe(f, question, i, z, remainder)}};
@@ -88,5 +103,5 @@ double logistic(Backend *backend, int64_t n, const double *labels, double *z) {
 } // namespace
 
 void cuda_bind_terms(Backend *backend) {
-    backend->terms = {prox, derive, slopes, probe, logistic};
+    backend->terms = {prox, derive, slopes, linearise, predict, probe, logistic};
 }

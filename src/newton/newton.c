@@ -87,6 +87,7 @@ static double take_step(Newton *self, NewtonGoal goal, double F_norm) {
                        .w = self->w,
                        .slope = -F_norm * vector_dot(backend, m, self->F, self->d),
                        .stiffness = J.beta * length * length};
+    self->decrement = -line.slope;
     const double t = goal.armijo.nu > 0 ? line_backtrack(&line, goal.armijo) : line_minimise(&line);
     if (!(t > 0)) {
         return isfinite(length) && line.slope < 0 ? 0 : -1;
@@ -126,8 +127,8 @@ NewtonOutcome newton_solve(Newton *self, NewtonGoal goal) {
         const bool lost_in_rounding =
             F_norm > before / 2 &&
             distance <= 4 * DBL_EPSILON * vector_norm(backend, m, self->point.lambda);
-        outcome.converged =
-            F_norm <= fmax(target * self->model.primal_unit, DBL_MIN) || lost_in_rounding;
+        outcome.converged = F_norm <= fmax(target * self->model.primal_unit, DBL_MIN) ||
+                            lost_in_rounding || self->decrement < goal.decrement;
     }
     return outcome;
 }

@@ -30,6 +30,7 @@ typedef struct {
 
     Iterate point;
     ProxNorms norms;
+    double decrement; /* -<F, d> of the last step */
     double *F;
     double *d; /* the direction; work space between steps */
     double *w; /* A'd; likewise */
@@ -40,6 +41,7 @@ typedef struct {
 typedef struct {
     double looseness;
     double floor;
+    double decrement; /* if positive, it also stops after a step whose decrement was smaller */
     /* Zeros select the solver's own choices, which include a nearly exact line search. */
     int max_steps;
     double linear_tolerance;

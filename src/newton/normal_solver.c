@@ -4,12 +4,14 @@
 #include <string.h>
 
 /* An exact direction saves Newton steps, so a factorisation this cheap needs no trial of PCG. */
-static const double NEGLIGIBLE_NANOSECONDS = 2e5;
+static const double NEGLIGIBLE_NANOSECONDS = 1e6;
 enum { FEW_ITERATIONS = 40 };
 /* Ordering takes about this long for each pair of entries that share a column. */
 static const double ANALYSIS_NANOSECONDS = 100, ANALYSIS_BYTES = 100;
 /* Within this ratio of the factorised weights, a solve is right to the same ratio. */
 static const double REUSE_RATIO = 1.02;
+/* What PCG spends, over several truncated solves, in place of one exact solve of a hard system. */
+static const double ILL_CONDITIONED_ITERATIONS = 2e4;
 enum { MAX_REFINEMENTS = 100 };
 
 static double iteration_nanoseconds(const NormalSolver *self) {
@@ -94,16 +96,19 @@ static bool solve_directly(NormalSolver *self, NewtonMatrix J, const double *rhs
     return self->refinement.base.solve(&self->refinement.base, J, rhs, tolerance, d);
 }
 
+static bool fits(NormalSolver *self, Expense expense, double nanoseconds) {
+    return expense.nanoseconds <= nanoseconds && backend_has_room(self->host, expense.bytes);
+}
+
 typedef enum { PCG_SERVED, PCG_TOO_SLOW, PCG_FAILED } Trial;
 
 /* Gives PCG as long as the alternative would take, or as long as it likes if that does not fit. */
 static Trial try_pcg(NormalSolver *self, Expense alternative, NewtonMatrix J, const double *rhs,
                      double tolerance, double *d) {
     Pcg *pcg = &self->jacobi;
-    const double budget = alternative.nanoseconds / iteration_nanoseconds(self);
-    /* PCG's usual limit cuts it off short of the solution, which costs several systems more. */
-    if (budget > 10 * (double)pcg->max_iterations ||
-        !backend_has_room(self->host, alternative.bytes)) {
+    const double iteration = iteration_nanoseconds(self),
+                 budget = alternative.nanoseconds / iteration;
+    if (!fits(self, alternative, ILL_CONDITIONED_ITERATIONS * iteration)) {
         return pcg->base.solve(&pcg->base, J, rhs, tolerance, d) ? PCG_SERVED : PCG_FAILED;
     }
     if (alternative.nanoseconds < NEGLIGIBLE_NANOSECONDS || budget < FEW_ITERATIONS) {
@@ -143,6 +148,23 @@ static bool solve(LinearSolver *base, NewtonMatrix J, const double *rhs, double 
         self->stage = self->J->A->kind == MAP_DENSE ? STAGE_ANALYSED : STAGE_DIRECT;
     }
     return solve_directly(self, J, rhs, tolerance, d);
+}
+
+bool normal_solver_go_direct(NormalSolver *self) {
+    const LinearMap *A = self->J->A;
+    self->J->active = select_all(A->columns);
+    const double limit = ILL_CONDITIONED_ITERATIONS * iteration_nanoseconds(self);
+    if (self->stage == STAGE_UNANALYSED && fits(self, analysis_expense(A), limit) &&
+        analyse(self)) {
+        self->stage = STAGE_ANALYSED;
+    }
+    if (self->stage == STAGE_ANALYSED) {
+        NormalColumns *sum = &self->factor.sum;
+        self->host->vector.fill(self->host, sum->count, 1, sum->weights);
+        self->stage =
+            fits(self, normal_factor_expense(&self->factor), limit) ? STAGE_DIRECT : STAGE_ANALYSED;
+    }
+    return self->stage == STAGE_DIRECT;
 }
 
 LinearSolver *normal_solver(NormalSolver *self, Run *run, Pool *pool, Backend *host,

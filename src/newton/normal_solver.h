@@ -40,4 +40,8 @@ LinearSolver *normal_solver(NormalSolver *self, Run *run, Pool *pool, Backend *h
                             SlackOperator *J);
 void normal_solver_destroy(NormalSolver *self);
 
+/* For systems that have every column and are ill-conditioned. False if factorising those is ruled
+   out or too dear. */
+bool normal_solver_go_direct(NormalSolver *self);
+
 #endif

@@ -12,15 +12,24 @@ static int team_for(const Backend *backend, Terms f) {
     return team_size(backend, 2 * (f.size + f.member_count));
 }
 
+SPECIALISED void prox_entries(Terms f, bool has_barrier, MovedPoint point, Span entries, double *x,
+                              TermJacobian P) {
+#pragma GCC ivdep
+    for (int64_t i = entries.begin; i < entries.end; i++) {
+        separable_prox(f, has_barrier, point, i, x, P);
+    }
+}
+
 static void prox(Backend *backend, Terms f, ProxPoint at, const double *w, double t, double *x,
                  TermJacobian P) {
     const MovedPoint point = {at, w, t};
 #pragma omp parallel num_threads(team_for(backend, f)) firstprivate(f, point, P)
     {
         const Span entries = team_share(f.size), blocks = team_share(f.block_count);
-#pragma GCC ivdep
-        for (int64_t i = entries.begin; i < entries.end; i++) {
-            separable_prox(f, point, i, x, P);
+        if (f.barrier > 0) {
+            prox_entries(f, true, point, entries, x, P);
+        } else {
+            prox_entries(f, false, point, entries, x, P);
         }
 #pragma omp barrier
         for (int64_t k = blocks.begin; k < blocks.end; k++) {
@@ -57,6 +66,22 @@ static TermSlopes slopes(Backend *backend, Terms f, TermJacobian P, const double
     return (TermSlopes){totals[0], totals[1]};
 }
 
+static void linearise(Backend *backend, Terms f, double theta, const double *x,
+                      const double *estimate, TermJacobian P) {
+#pragma omp parallel for simd schedule(static) num_threads(team_for(backend, f))
+    for (int64_t i = 0; i < f.size; i++) {
+        barrier_linearise(f, theta, i, x, estimate, P.diagonal);
+    }
+}
+
+static void predict(Backend *backend, Terms f, double theta, TermJacobian P, const double *x,
+                    const double *w, double *estimate) {
+#pragma omp parallel for simd schedule(static) num_threads(team_for(backend, f))
+    for (int64_t i = 0; i < f.size; i++) {
+        barrier_predict(f, i, x[i], -theta * P.diagonal[i] * w[i], estimate);
+    }
+}
+
 static double probe(Backend *backend, Terms f, Probe question, const double *z, double *remainder) {
     double total = 0;
 #pragma omp parallel num_threads(team_for(backend, f))
@@ -90,5 +115,5 @@ static double logistic(Backend *backend, int64_t n, const double *labels, double
 }
 
 void AT_THIS_LEVEL(bind_terms)(Backend *backend) {
-    backend->terms = (TermOps){prox, derive, slopes, probe, logistic};
+    backend->terms = (TermOps){prox, derive, slopes, linearise, predict, probe, logistic};
 }

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 double knob(const char *name, double fallback);
 
-enum { GEOMETRIC_PASSES = 4, RUIZ_PASSES = 6 };
+enum { GEOMETRIC_PASSES = 4, RUIZ_PASSES = 3 };
 /* Dense columns whose norms are within this ratio are left as they are. */
 static const double ALIKE = 4;
 
@@ -86,7 +86,7 @@ static void balance_sparse(LinearMap *scaled, Pool *pool, Pool *scratch, Csr A, 
         values[k] = A.values[k];
     }
     sparse_pass(balance, A, values, least, ROW_LARGEST);
-    for (int pass = 0; pass < knob("GEO", 0); pass++) {
+    for (int pass = 0; pass < knob("GEO", 4); pass++) {
         sparse_pass(balance, A, values, least, COLUMN_GEOMETRIC);
         sparse_pass(balance, A, values, least, ROW_GEOMETRIC);
     }

@@ -96,7 +96,8 @@ static Model build_scaled(General *self, TermTable table) {
     if (self->steps_on_h) {
         scaled_smooth_init(&scaled->h, &self->stated.h, size);
     }
-    return (Model){.f = terms_function(&scaled->g, &self->pool, &table),
+    terms_function(&scaled->g, &self->pool, &table);
+    return (Model){.f = barrier_function(&scaled->barrier, &scaled->g),
                    .h = self->steps_on_h ? &scaled->h.base : &self->no_h,
                    .A = slack_operator(&scaled->slack, &scaled->A, &scaled->g),
                    .b = scaled->b};

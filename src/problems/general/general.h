@@ -10,6 +10,7 @@
 #define PDFLOW_PROBLEMS_GENERAL_H
 
 #include "methods/flow.h"
+#include "model/barrier_function.h"
 #include "model/smooth_term.h"
 #include "newton/normal_solver.h"
 #include "problems/quality.h"
@@ -35,6 +36,8 @@ typedef struct {
 typedef struct {
     LinearMap A;
     TermsFunction g;
+    BarrierFunction barrier;
+    int64_t bounds; /* that a barrier would round off; 0 where none applies */
     SlackOperator slack;
     ScaledSmooth h;
     double *linear, *b, *unit;
@@ -59,6 +62,8 @@ typedef struct {
 
     NormalSolver solver;
     Flow flow;
+    bool follows_barrier;
+    double centring;
     Smooth no_h;
     Pair best, previous;
     bool is_warm; /* `best` is from an earlier solve */

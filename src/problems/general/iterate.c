@@ -1,6 +1,7 @@
 /* Drives the flow on the general problem, and decides when it is over. */
 #include "problems/general/certify.h"
 #include "problems/general/rays.h"
+#include "problems/general/schedule.h"
 #include "support/record.h"
 #include "support/vector.h"
 #include <stdio.h>
@@ -11,17 +12,11 @@ double knob(const char *name, double fallback) {
 }
 
 /* The flaw of a ray that ends the solve, and of one that does where the flow has stalled. */
-static const double CLEAN_RAY = 1e-9, FAIR_RAY = 1e-6;
+static const double CLEAN_RAY = 1e-8, FAIR_RAY = 1e-6;
 /* Outer iterations without a clear improvement. */
 enum { PATIENCE = 40, GRADIENT_PATIENCE = 2000 };
 /* Gradient steps are cheap beside a look at their result. */
 enum { GRADIENT_STEPS_PER_LOOK = 8 };
-
-/* Of the scaled problem. */
-typedef struct {
-    double primal, dual; /* relative */
-    double gap;          /* the objective's error, to first order */
-} Residuals;
 
 typedef struct {
     General *problem;
@@ -42,14 +37,6 @@ static void copy_pair(const General *self, Pair from, Pair to) {
     vector_copy(self->run->backend, self->scaled.A.rows, from.lambda, to.lambda);
 }
 
-static Scheme *scheme_for(const General *self) {
-    const pdflow_method method = self->run->options.method;
-    return method == PDFLOW_METHOD_SEMI_PDPG ? scheme_semi_pdpg
-           : method == PDFLOW_METHOD_IM_PD   ? scheme_im_pd
-           : self->steps_on_h                ? scheme_accelerated
-                                             : scheme_restarted;
-}
-
 static void start(General *self) {
     Backend *backend = self->run->backend;
     Flow *flow = &self->flow;
@@ -67,26 +54,30 @@ static void start(General *self) {
         vector_copy(backend, size, self->best.z, flow->momentum.previous);
         vector_copy(backend, size, self->best.z, flow->momentum.anchor);
     }
-    flow->scheme = scheme_for(self);
-    flow->settings = (FlowSettings){.start = {.beta = knob("B0", 1), .gamma = knob("G0", 1)},
-                                    .floor = {.beta = knob("BF", 1e-7), .gamma = knob("GF", 1e-7)},
-                                    .alpha = knob("ALPHA", 3),
-                                    .goal = {.looseness = knob("LOOSE", 0.5),
-                                             .max_steps = (int)knob("STEPS", 50),
-                                             .floor = 0.1 * self->run->options.tolerance}};
-    flow->damping = flow->settings.start;
+    schedule_start(self);
 }
 
 /* The linear terms ride in g, where the entries that cancel keep their accuracy. */
-static bool step(General *self) {
+static bool step(General *self, bool refreshes) {
     Flow *flow = &self->flow;
     const Iterate point = flow->newton.point;
     const Operator *A = flow->newton.model.A;
     copy_pair(self, iterate_of(self), self->previous);
-    A->adjoint(A, point.lambda, point.g);
-    vector_combine(self->run->backend, A->columns, 1, point.g, 1, self->scaled.linear, point.g);
-    flow->settings.floor.gamma = fmax(flow->settings.floor.gamma, flow->newton.model.h->lipschitz);
-    return flow_step(flow);
+    if (refreshes) {
+        A->adjoint(A, point.lambda, point.g);
+        vector_combine(self->run->backend, A->columns, 1, point.g, 1, self->scaled.linear, point.g);
+    }
+    return schedule_step(self);
+}
+
+/* A prox step without the barrier, which moves x by its lack of complementarity. */
+static double *settle_on_bounds(General *self) {
+    const Iterate point = self->flow.newton.point;
+    Terms terms = self->scaled.g.terms;
+    terms.barrier = 0;
+    terms_try_prox(&self->scaled.g, terms, (ProxPoint){1, point.x, point.g}, point.g, 0,
+                   self->work[2]);
+    return self->work[2];
 }
 
 /* The prox leaves stationarity off by its move over theta. */
@@ -101,11 +92,31 @@ static Residuals measure(General *self) {
     vector_combine(backend, rows, 1, point.Ax, -1, model->b, miss);
     vector_combine(backend, size, 1, point.x, -1,
                    has_momentum ? self->flow.momentum.anchor : self->previous.z, move);
-    return (Residuals){.primal = vector_norm(backend, rows, miss) / model->primal_unit,
-                       .dual = vector_norm(backend, size, move) / newton->theta /
-                               (model->dual_unit + sqrt(newton->norms.g_square)),
-                       .gap = fabs(vector_dot(backend, rows, miss, point.lambda)) +
-                              fabs(vector_dot(backend, size, move, point.x)) / newton->theta};
+    const double dual_unit = model->dual_unit + sqrt(newton->norms.g_square);
+    const double complementarity = self->scaled.g.terms.barrier * (double)self->scaled.bounds;
+    Residuals residuals = {.primal = vector_norm(backend, rows, miss) / model->primal_unit,
+                           .dual = vector_norm(backend, size, move) / newton->theta / dual_unit,
+                           .gap = fabs(vector_dot(backend, rows, miss, point.lambda)) +
+                                  fabs(vector_dot(backend, size, move, point.x)) / newton->theta +
+                                  complementarity};
+    residuals.balance = (1e-12 + vector_norm(backend, rows, point.lambda)) /
+                        (1e-12 + vector_norm(backend, size, point.x));
+    residuals.scale = model->primal_unit * model->dual_unit;
+    residuals.barrier_drag = complementarity;
+    residuals.dual_drag = residuals.dual * dual_unit * vector_norm(backend, size, point.x);
+    vector_combine(backend, rows, 1, point.lambda, -1, self->previous.lambda, miss);
+    residuals.primal_drag =
+        newton->beta * vector_norm(backend, rows, miss) * vector_norm(backend, rows, point.lambda);
+    const double objective =
+        vector_dot(backend, size, self->scaled.linear, point.x) +
+        backend->terms.probe(backend, self->scaled.g.terms, PROBE_VALUE, point.x, move) +
+        self->stated.constant / self->scaled.cost;
+    residuals.objective = fmax(fabs(objective), 1e-3 * fmin(1, 1 / self->scaled.cost));
+    if (complementarity > 0) {
+        vector_combine(backend, size, 1, point.x, -1, settle_on_bounds(self), move);
+        residuals.barrier = vector_norm(backend, size, move) / dual_unit;
+    }
+    return residuals;
 }
 
 static Quality certify(General *self, Pair point, Residuals residuals) {
@@ -118,15 +129,16 @@ static Quality certify(General *self, Pair point, Residuals residuals) {
 
 /* The caller's data is read only near the end. A small residual can go with a poor objective, so
    the search also waits for the gap, unless that is small in any units. */
-static void judge(Search *search, Residuals now) {
+static void judge(Search *search, Residuals *now) {
     General *self = search->problem;
     const double tolerance = self->run->options.tolerance;
-    double error = worse(now.primal, now.dual);
+    double error = worse(worse(now->primal, now->dual), now->barrier);
     bool is_solved = false;
     self->run->progress.kkt_residual = error;
     if (error <= tolerance) {
-        const Quality quality = certify(self, iterate_of(self), now);
-        const double gap = fmin(quality.relative_gap, 1e3 * fmax(now.gap, quality.duality_gap));
+        const Quality quality = certify(self, iterate_of(self), *now);
+        const double gap = fmin(quality.relative_gap, 1e3 * fmax(now->gap, quality.duality_gap));
+        now->stated = quality.kkt_residual;
         is_solved = quality.kkt_residual <= tolerance;
         self->run->progress.kkt_residual = quality.kkt_residual;
         /* Points that have come this far rank before all others. */
@@ -137,7 +149,7 @@ static void judge(Search *search, Residuals now) {
     if (is_solved > search->best_is_solved ||
         (is_solved == search->best_is_solved && error < search->best_error)) {
         copy_pair(self, iterate_of(self), self->best);
-        search->best = now;
+        search->best = *now;
         search->best_error = error;
         search->best_is_solved = is_solved;
     }
@@ -148,7 +160,7 @@ static void look_for_rays(Search *search, Residuals now) {
     const double tolerance = self->run->options.tolerance;
     search->was_feasible |= now.primal <= tolerance;
     search->flaw = INFINITY;
-    if (!search->was_feasible && now.primal > search->last.primal / 2) {
+    if (!search->was_feasible) {
         search->ray = PDFLOW_STATUS_INFEASIBLE;
         search->flaw = infeasibility_flaw(self);
     } else if (search->was_feasible && now.dual > tolerance && now.dual > search->last.dual / 2) {
@@ -172,21 +184,24 @@ Outcome general_solve(General *self) {
                      .best_error = INFINITY,
                      .flaw = INFINITY};
     start(self);
-    while (!is_finished(&search) && search.record.idle < knob("PAT", PATIENCE) && step(self)) {
-        const Residuals now = measure(self);
-        judge(&search, now);
+    while (!is_finished(&search) && search.record.idle < knob("PAT", PATIENCE) &&
+           step(self, run->progress.iterations == 0 || search.last.stated > 0 || knob("REF", 0))) {
+        Residuals now = measure(self);
+        judge(&search, &now);
         look_for_rays(&search, now);
+        schedule_adapt(self, now);
         if (getenv("LOG"))
             fprintf(stderr,
                     "%3d st %2d%c beta %.0e gam %.0e p %.1e d %.1e gap %.1e kkt %.1e |x| %.1e |l| "
-                    "%.1e flaw %.1e cg %d\n",
+                    "%.1e flaw %.1e cg %d mu %.0e %.0e\n",
                     (int)run->progress.iterations, self->flow.outcome.steps,
                     self->flow.outcome.converged ? ' ' : '!', self->flow.newton.beta,
                     1 / self->flow.newton.theta, now.primal, now.dual, now.gap,
                     run->progress.kkt_residual,
                     vector_norm(run->backend, self->scaled.g.terms.size, self->flow.newton.point.x),
                     vector_norm(run->backend, self->scaled.A.rows, self->flow.newton.point.lambda),
-                    search.flaw, (int)run->progress.cg_iterations);
+                    search.flaw, (int)run->progress.cg_iterations, now.barrier,
+                    self->scaled.g.terms.barrier);
     }
     Outcome outcome = {.status = run_status(run, search.best_is_solved)};
     if (!run->backend->error) {

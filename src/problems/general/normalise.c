@@ -2,6 +2,7 @@
 #include "support/vector.h"
 
 #include <float.h>
+#include <stdlib.h>
 
 /* New data keeps the units within this ratio of its own, and with them the last factorisation. */
 static const double UNIT_SLACK = 4;
@@ -29,6 +30,18 @@ static double tally_median(const Tally *tally, double if_empty) {
         }
     }
     return if_empty;
+}
+
+/* The root mean square, roughly. */
+static double tally_mean(const Tally *tally, double if_empty) {
+    double square = 0;
+    int top = 0;
+    for (int k = DBL_MAX_EXP - DBL_MIN_EXP; k >= 0; k--) {
+        top = square == 0 ? k : top;
+        square += tally->counts[k] > 0 ? ldexp(tally->counts[k], 2 * (k - top)) : 0;
+    }
+    return square > 0 ? ldexp(1, top + DBL_MIN_EXP + ilogb(sqrt(square / (double)tally->total)))
+                      : if_empty;
 }
 
 static double curvature_of(const General *self, Terms f, int64_t i) {
@@ -66,7 +79,7 @@ static double typical_size(const General *self, const GeneralData *data, double 
         }
     }
     tally_add(&minima, h_slope / self->lipschitz / shape[0]);
-    return tally_median(&rows, tally_median(&bounds, tally_median(&minima, 1)));
+    return tally_mean(&rows, tally_median(&bounds, tally_median(&minima, 1)));
 }
 
 /* What the objective changes by when an entry moves by its unit. */
@@ -90,7 +103,7 @@ static double typical_cost(const General *self, const GeneralData *data, double 
             tally_add(&costs, slope * size * shape[f.members[e]]);
         }
     }
-    return tally_median(&costs, size * shape[0]);
+    return (getenv("CMED") ? tally_median : tally_mean)(&costs, size * shape[0]);
 }
 
 static bool is_near(double a, double b) {
@@ -168,6 +181,23 @@ static void load_scaled(General *self, const GeneralData *data) {
     pool_free(&scratch);
 }
 
+/* A barrier leaves no entry at zero, which would rob l1 terms and groups of their speed. */
+static int64_t count_bounds(Terms f) {
+    int64_t count = 0;
+    for (int64_t i = 0; i < f.size; i++) {
+        if (f.weight[i] > 0) {
+            return 0;
+        }
+        count += f.lower[i] < f.upper[i] ? !isinf(f.lower[i]) + !isinf(f.upper[i]) : 0;
+    }
+    for (int64_t k = 0; k < f.member_count; k++) {
+        if (!isinf(f.lower[f.members[k]]) || !isinf(f.upper[f.members[k]])) {
+            return 0;
+        }
+    }
+    return count;
+}
+
 void normalise_data(General *self, const GeneralData *data) {
     Backend *backend = self->run->backend;
     Stated *stated = &self->stated;
@@ -175,6 +205,7 @@ void normalise_data(General *self, const GeneralData *data) {
     terms_function_load(&stated->g, &data->table);
     vector_upload(backend, self->n + self->m, data->table.linear, stated->linear);
     vector_upload(backend, self->m, data->b, stated->b);
+    self->scaled.bounds = count_bounds(data->table.terms);
     choose_units(self, data);
     load_scaled(self, data);
 }
