@@ -97,6 +97,21 @@ static pdflow_term box(const TermArguments *flags, const TermFiles *files) {
                          .uppers = files->upper.values};
 }
 
+/* The library would refuse them too, but could not name the flags. */
+static bool check_bounds(pdflow_term bounds, int64_t columns, Fault *fault) {
+    const int64_t count = bounds.lowers != NULL || bounds.uppers != NULL ? columns : 1;
+    for (int64_t j = 0; j < count; j++) {
+        const double lower = bounds.lowers != NULL ? bounds.lowers[j] : bounds.lower;
+        const double upper = bounds.uppers != NULL ? bounds.uppers[j] : bounds.upper;
+        if (lower > upper || lower == INFINITY || upper == -INFINITY) {
+            return REFUSE(fault,
+                          "no value of x[%" PRId64 "] lies between --lower %.15g and --upper %.15g",
+                          j, lower, upper);
+        }
+    }
+    return true;
+}
+
 static TermList list_terms(const TermArguments *flags, const TermFiles *files, double rho) {
     const Grouping *grouping = &files->grouping;
     TermList list = {0};
@@ -167,6 +182,7 @@ bool term_problem_solve(Run *run, Fault *fault) {
     TermFiles files = {0};
     const bool ok = check_flags(flags, fault) && system_read(run->arguments, &system, fault) &&
                     read_files(flags, system.A.array.shape[1], &files, fault) &&
+                    check_bounds(box(flags, &files), system.A.array.shape[1], fault) &&
                     minimise(run, &system, &files, fault);
     free_files(&files);
     system_free(&system);

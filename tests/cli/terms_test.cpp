@@ -89,7 +89,8 @@ TEST_F(SolveTerms, RefuseBadValues) {
     expect_refusal("--lower b.npy", "b.npy: expected one value for each column of A, 3 in all");
     expect_refusal("--quadratic A.npy",
                    "A.npy: Q must be 3 x 3 to match A, but its shape is 2 x 3");
-    expect_refusal("--lower 2 --upper 1", "lower");
+    expect_refusal("--lower 2 --upper 1", "no value of x[0] lies between --lower 2 and --upper 1");
+    expect_refusal("--nonnegative --upper negative.npy", "no value of x[1]");
     expect_refusal("--weights b.npy", "--weights needs --groups");
     expect_refusal("--lower 1 --nonnegative", "not both");
     expect_refusal("--sigma 1 --least-squares", "give --sigma or --least-squares, not both");
