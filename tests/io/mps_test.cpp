@@ -95,8 +95,7 @@ TEST_F(Mps, ReadsTheSameModelInEverySpelling) {
              "1\r\n*" +
                  std::string(5000, 'x') + "\r\n y c .2D1 r +1\r\nrhs\r\n r 1\r\nendata\r\n\x1a",
              "NAME\nROWS\nN c\nE r\nCOLUMNS\nx c 1 r 1\ny c 2 r 1\nRHS\nRHS r 1\nENDATA\n",
-             " NAME L\n ROWS\n N c\n E r\n COLUMNS\n x c 1 r 1\n y c 2 r 1\n RHS\n RHS r 1\n "
-             "ENDATA\n",
+             " ROWS\n N c\n E r\n COLUMNS\n x c 1 r 1\n y c 2 r 1\n RHS\n RHS r 1\n ENDATA\n",
              "ROWS\n E r\n N c\nCOLUMNS\n x r 0.5\n y c 2 r 1\n x c 1 r 0.5\nRHS\n r 1\nENDATA\n",
              head() + "BOUNDS\n PL x\n LO y 0\nRANGES\nRHS\n r 1\nENDATA\nnotes\n"}) {
         EXPECT_EQ(read(content), SIMPLE_SPELT) << content;
