@@ -1,8 +1,13 @@
 add_executable(pdflow_twice compare/twice.c)
 target_link_libraries(pdflow_twice PRIVATE pdflow_cli_parts)
 
-file(GLOB bench_sources CONFIGURE_DEPENDS paper/*.c)
+file(GLOB bench_sources CONFIGURE_DEPENDS paper/*.c general/*.c)
 add_executable(pdflow_bench ${bench_sources})
 target_link_libraries(pdflow_bench PRIVATE pdflow_cli_parts)
+target_include_directories(pdflow_bench PRIVATE .)
+if(PDFLOW_FFTW IN_LIST definitions)
+  target_compile_definitions(pdflow_bench PRIVATE PDFLOW_FFTW)
+  target_include_directories(pdflow_bench SYSTEM PRIVATE ${PDFLOW_FFTW_INCLUDE})
+endif()
 set_target_properties(pdflow_bench PROPERTIES OUTPUT_NAME pdflow-bench
                       RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

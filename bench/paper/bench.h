@@ -1,4 +1,4 @@
-/* pdflow-bench: the experiments of the paper, through the public API. */
+/* pdflow-bench: the experiments of the paper and of the general solver, through the public API. */
 #ifndef PDFLOW_BENCH_H
 #define PDFLOW_BENCH_H
 
@@ -31,9 +31,16 @@ bool bench_goes_on(const Bench *bench);
 bool bench_wants_row(const Bench *bench, int number);
 bool bench_wants_method(const Bench *bench, const char *name);
 
+/* The benchmark's options, with a callback that stops a solve at Ctrl-C. */
+pdflow_options bench_options(const Bench *bench);
+/* Makes an error of the library the benchmark's failure. */
+void bench_accept(Bench *bench, pdflow_error error, const pdflow_report *report);
+
 void bench_table1(Bench *bench);
 void bench_table2(Bench *bench);
 void bench_figures(Bench *bench);
 void bench_scale(Bench *bench);
+void bench_large(Bench *bench);
+void bench_resolve(Bench *bench);
 
 #endif

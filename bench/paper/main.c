@@ -20,8 +20,10 @@ static const char HELP[] =
     "  figures   the flow's trajectories, restarting, and the warm-up; the tables\n"
     "            record the PCG iterations per step\n"
     "  scale     time and memory of the default method as the size doubles\n"
+    "  large     time and memory for a sparse A, a partial DCT and a volume\n"
+    "  resolve   the solver handle against a fresh solve, after a change of b\n"
     "\n"
-    "  --quick            small sizes; without a command, all four in under a minute\n"
+    "  --quick            small sizes; without a command, all of them in under a minute\n"
     "  --rows LIST        such as 1,4-6\n"
     "  --methods LIST     of direct, zero-start, pcg, alb, im-pd, a-admm, pdhg, default\n"
     "  --pictures DIR     barbara.png (or barb.png), boat.png, cameraman.png, lena.png;\n"
@@ -41,10 +43,8 @@ static const char HELP[] =
 static const struct {
     const char *name;
     void (*run)(Bench *);
-} COMMANDS[] = {{"table1", bench_table1},
-                {"table2", bench_table2},
-                {"figures", bench_figures},
-                {"scale", bench_scale}};
+} COMMANDS[] = {{"table1", bench_table1}, {"table2", bench_table2}, {"figures", bench_figures},
+                {"scale", bench_scale},   {"large", bench_large},   {"resolve", bench_resolve}};
 enum { COMMAND_COUNT = sizeof COMMANDS / sizeof *COMMANDS };
 
 static bool lists(const char *list, const char *name, size_t length) {
@@ -68,6 +68,22 @@ bool bench_wants_row(const Bench *bench, int number) {
 
 bool bench_wants_method(const Bench *bench, const char *name) {
     return bench_goes_on(bench) && (!bench->methods || lists(bench->methods, name, strlen(name)));
+}
+
+static int is_interrupted(const pdflow_progress *progress, void *context) {
+    (void)progress;
+    (void)context;
+    return signals_interrupted();
+}
+
+pdflow_options bench_options(const Bench *bench) {
+    pdflow_options options = bench->options;
+    options.callback = is_interrupted;
+    return options;
+}
+
+void bench_accept(Bench *bench, pdflow_error error, const pdflow_report *report) {
+    bench->has_failed = bench->has_failed || !console_accept(error, report, &bench->fault);
 }
 
 static bool parse_methods(Bench *bench, const char *text) {

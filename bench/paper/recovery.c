@@ -39,7 +39,11 @@ static pdflow_error solve(Problem *problem, const pdflow_options *options, pdflo
                              .rows = problem->rows,
                              .columns = problem->columns,
                              .values = problem->data};
-    const pdflow_l1_problem posed = {sizeof posed, &A, problem->b, problem->rows, problem->rho};
+    const pdflow_l1_problem posed = {.size = sizeof posed,
+                                     .A = &A,
+                                     .b = problem->b,
+                                     .b_length = problem->rows,
+                                     .rho = problem->rho};
     return pdflow_l1(&posed, options, problem->solution, problem->lambda, report);
 }
 

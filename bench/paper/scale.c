@@ -1,32 +1,10 @@
 /* The default method, with its default tolerance, as the size doubles. */
 #include "cell.h"
+#include "peak.h"
 
 #include <math.h>
-#include <stdlib.h>
-#include <string.h>
 
 enum { SIZES = 5, QUICK_SIZES = 2 };
-
-/* Linux can start the peak of the resident memory afresh. */
-static bool reset_peak(void) {
-    FILE *file = fopen("/proc/self/clear_refs", "we");
-    const bool written = file && fputs("5", file) >= 0;
-    return file && fclose(file) == 0 && written;
-}
-
-static double peak_bytes(void) {
-    static const char KEY[] = "VmHWM:";
-    double bytes = NAN;
-    FILE *file = fopen("/proc/self/status", "re");
-    for (char line[256]; file && fgets(line, sizeof line, file);) {
-        bytes =
-            strncmp(line, KEY, strlen(KEY)) == 0 ? 1024 * strtod(line + strlen(KEY), NULL) : bytes;
-    }
-    if (file) {
-        fclose(file);
-    }
-    return bytes;
-}
 
 static void run_series(Bench *bench, Table *table, bool is_recovery) {
     double last_seconds = NAN;
@@ -47,7 +25,7 @@ static void run_series(Bench *bench, Table *table, bool is_recovery) {
         Cell cell = {.status = "no memory", .kkt_residual = NAN, .seconds = NAN, .spread = NAN};
         double peak = NAN;
         if (bytes < (double)pdflow_available_memory()) {
-            const bool is_fresh = reset_peak();
+            const bool is_fresh = peak_reset();
             Problem problem = is_recovery ? problem_recovery(bench, rows, columns, 0.1)
                                           : problem_denoising(bench, NULL, rows, 0.1, 10);
             char label[32];
