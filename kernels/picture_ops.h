@@ -6,7 +6,7 @@
 
 typedef struct Backend Backend;
 
-/* D takes forward differences, which are zero in the last row and column. */
+/* D takes forward differences, which are zero in the last row, column and slice. */
 typedef struct {
     void (*gradient)(Backend *, Grid, const double *u, double *p);         /* p = Du */
     void (*gradient_adjoint)(Backend *, Grid, const double *p, double *u); /* u = D'p */
@@ -23,14 +23,16 @@ typedef struct {
        The scale of its dual field is left to the caller. */
     void (*start)(Backend *, const Rof *, const RofWarmUp *previous, RofWarmUp *);
     /* Runs the iterations numbered first, ..., first + count - 1. */
-    void (*iterate)(Backend *, Grid, RofWarmUp *, int64_t first, int64_t count);
+    void (*iterate)(Backend *, const Rof *, RofWarmUp *, int64_t first, int64_t count);
+    /* The minimiser and its horizontal lambda, for one row of separate channels and a finite rho.
+       `work` has two chords per sample. */
+    void (*taut_string)(Backend *, const Rof *, Chord *work, double *u, double *lambda);
     /* These two move lambda into the unit balls first, and see the same bits. */
     RofSums (*certify)(Backend *, const Rof *, RofPoint);
-    /* The two parts of lambda are stored if their values are not NULL. u may be the image. */
-    void (*store)(Backend *, const Rof *, RofPoint, Picture u, Picture vertical,
-                  Picture horizontal);
+    void (*store)(Backend *, const Rof *, RofPoint, RofOutputs); /* u may be the image */
 } RofOps;
 
+/* These, SplitOps and PoissonOps take flat, isotropic grids. */
 typedef struct {
     void (*pdhg)(Backend *, Grid, PdhgStep);
     /* Updates p, and leaves in u the right-hand side of (rho theta I + D'D) u = rhs. */
@@ -56,7 +58,8 @@ typedef struct {
     void (*destroy)(Backend *, Poisson *);
 } PoissonOps;
 
-/* Sparse Cholesky for the matrix of StencilOps.normal. All NULL where there is none. */
+/* Sparse Cholesky for the matrix of StencilOps.normal on a flat grid. All NULL where there is none.
+ */
 typedef struct GridFactor GridFactor;
 typedef struct {
     GridFactor *(*create)(Backend *, Grid);

@@ -129,17 +129,39 @@ typedef struct {
 
 /* ---- Pictures ---- */
 
-/* Pictures are stored as (channels, rows, columns), differences as (2, channels, rows, columns)
-   with the vertical ones first. */
+/* To the next row, column and slice. A flat picture has the first two. */
+enum { DIRECTION_DOWN, DIRECTION_RIGHT, DIRECTION_BACK, MAX_DIRECTIONS };
+
+/* Pictures are stored as (channels, slices, rows, columns), and differences as (directions,
+   channels, ...). Anisotropic ones are (channels, directions, ...), which makes them Balls too. */
 typedef struct {
     int64_t rows;
     int64_t columns;
     int64_t channels;
-    bool coupled; /* one norm over all channels of a pixel */
+    bool coupled;     /* one norm over all channels of a pixel */
+    bool anisotropic; /* a norm for each direction */
+    int64_t slices;   /* 0 for a flat picture */
 } Grid;
 
+/* The rows of all slices of one channel. */
+static inline int64_t grid_lines(Grid grid) {
+    return grid.slices ? grid.slices * grid.rows : grid.rows;
+}
+
+static inline int64_t grid_pixels(Grid grid) {
+    return grid_lines(grid) * grid.columns;
+}
+
 static inline int64_t grid_size(Grid grid) {
-    return grid.rows * grid.columns * grid.channels;
+    return grid_pixels(grid) * grid.channels;
+}
+
+static inline int grid_directions(Grid grid) {
+    return grid.slices ? 3 : 2;
+}
+
+static inline int64_t grid_differences(Grid grid) {
+    return grid_directions(grid) * grid_size(grid);
 }
 
 /* How many channels share a norm. */
@@ -147,9 +169,45 @@ static inline int64_t grid_group(Grid grid) {
     return grid.coupled ? grid.channels : 1;
 }
 
+/* The differences at a pixel that share a norm. */
+typedef struct {
+    int64_t channels;
+    int directions;
+} NormShape;
+
+static inline NormShape grid_norm(Grid grid) {
+    NormShape norm = {grid_group(grid), grid.anisotropic ? 1 : grid_directions(grid)};
+    return norm;
+}
+
 static inline Balls grid_balls(Grid grid) {
-    Balls balls = {grid_size(grid) / grid_group(grid), 2 * grid_group(grid)};
+    const int64_t dimension = grid_norm(grid).channels * grid_norm(grid).directions;
+    Balls balls = {grid_differences(grid) / dimension, dimension};
     return balls;
+}
+
+/* The paper's own case, for which it prints its methods. */
+static inline bool grid_is_flat_and_isotropic(Grid grid) {
+    return !grid.slices && !grid.anisotropic;
+}
+
+/* Only one axis is longer than 1, and no channels share a norm. */
+static inline bool grid_is_scalar_signal(Grid grid) {
+    const int long_axes = (grid.slices > 1) + (grid.rows > 1) + (grid.columns > 1);
+    return long_axes <= 1 && grid_group(grid) == 1;
+}
+
+/* How far apart a Grid's differences are stored. */
+typedef struct {
+    int64_t direction;
+    int64_t channel;
+} DifferenceStrides;
+
+static inline DifferenceStrides grid_difference_strides(Grid grid) {
+    const int64_t pixels = grid_pixels(grid);
+    DifferenceStrides isotropic = {grid_size(grid), pixels};
+    DifferenceStrides anisotropic = {pixels, grid_directions(grid) * pixels};
+    return grid.anisotropic ? anisotropic : isotropic;
 }
 
 /* A picture in any layout; strides count elements. */
@@ -158,7 +216,19 @@ typedef struct {
     int64_t row_stride;
     int64_t column_stride;
     int64_t channel_stride;
+    int64_t slice_stride;
 } Picture;
+
+static inline Picture picture_planar(Grid grid, double *values) {
+    Picture planar = {values, grid.columns, 1, grid_pixels(grid), grid.rows * grid.columns};
+    return planar;
+}
+
+static inline Picture picture_interleaved(Grid grid, double *values) {
+    const int64_t row = grid.columns * grid.channels;
+    Picture interleaved = {values, row, grid.channels, 1, grid.rows * row};
+    return interleaved;
+}
 
 typedef struct {
     double lowest;
@@ -176,21 +246,47 @@ typedef struct {
 } Rof;
 
 /* The multiplier lambda = scale * values, up to rounding errors that may leave the unit balls.
-   The entries of a row are adjacent. */
+   The entries of a row are adjacent, and the rows of a slice follow those of the one before. */
 typedef struct {
     void *values;
     Precision precision;
     int64_t row_stride;
     int64_t channel_stride;
-    int64_t direction_stride; /* from a vertical entry to its horizontal partner */
+    int64_t direction_stride;
     double scale;
 } DualField;
+
+/* For differences that are stored as a Grid describes. */
+static inline DualField dual_packed(Grid grid, double *lambda) {
+    const DifferenceStrides strides = grid_difference_strides(grid);
+    DualField dual = {lambda, FLOAT64, grid.columns, strides.channel, strides.direction, 1};
+    return dual;
+}
 
 /* A primal-dual pair. Without u it stands for u = image + D'lambda / rho. */
 typedef struct {
     const double *u;
     DualField dual;
 } RofPoint;
+
+/* Where a RofPoint goes. The parts of lambda, one per direction, may all be without values. */
+typedef struct {
+    Picture u;
+    Picture lambda[MAX_DIRECTIONS];
+} RofOutputs;
+
+/* Stored as a Grid describes. */
+static inline RofOutputs outputs_packed(Grid grid, double *u, double *lambda) {
+    const DifferenceStrides strides = grid_difference_strides(grid);
+    RofOutputs outputs;
+    outputs.u = picture_planar(grid, u);
+    for (int d = 0; d < MAX_DIRECTIONS; d++) {
+        double *part = d < grid_directions(grid) ? lambda + d * strides.direction : NULL;
+        outputs.lambda[d] = picture_planar(grid, part);
+        outputs.lambda[d].channel_stride = strides.channel;
+    }
+    return outputs;
+}
 
 /* Sums over the pixels at a RofPoint, with p = Du and r = rho (u - image) - D'lambda. Those marked
    with a hat are in normalised units. */
@@ -214,6 +310,12 @@ typedef struct {
     double radius;  /* of the balls: 1 / rho */
     DualField dual; /* the current iterate, inside memory */
 } RofWarmUp;
+
+/* A straight piece of a taut string. */
+typedef struct {
+    double length;
+    double rise;
+} Chord;
 
 /* One iteration of accelerated PDHG. */
 typedef struct {

@@ -8,19 +8,25 @@
 namespace {
 
 __device__ double *pixel_in(Picture picture, Place at) {
-    return picture.values + at.channel * picture.channel_stride + at.row * picture.row_stride +
-           at.column * picture.column_stride;
+    return picture.values + at.channel * picture.channel_stride + at.slice * picture.slice_stride +
+           at.row * picture.row_stride + at.column * picture.column_stride;
 }
 
 // A point in double precision, as planar pictures in the work space.
 struct Planes {
-    double *u, *adjoint, *down, *right;
+    double *u, *adjoint;
+    double *lambda; // a picture per direction
 };
 
 Planes planes_for(Backend *backend, Grid grid) {
-    const int64_t size = grid_size(grid);
-    auto *first = static_cast<double *>(cuda_scratch(backend, size_t(size) * 4 * sizeof(double)));
-    return first ? Planes{first, first + size, first + 2 * size, first + 3 * size} : Planes{};
+    const int64_t size = grid_size(grid), count = 2 * size + grid_differences(grid);
+    auto *first = static_cast<double *>(cuda_scratch(backend, size_t(count) * sizeof(double)));
+    return first ? Planes{first, first + size, first + 2 * size} : Planes{};
+}
+
+Spacing spacing_of_planes(Grid grid) {
+    grid.anisotropic = false;
+    return spacing_of(grid);
 }
 
 PixelRange load(Backend *backend, Grid grid, Picture from, double *image) {
@@ -38,65 +44,89 @@ PixelRange load(Backend *backend, Grid grid, Picture from, double *image) {
 
 Planes rebuild(Backend *backend, Rof rof, RofPoint point) {
     const Grid grid = rof.grid;
-    const int64_t size = grid_size(grid), group = grid_group(grid), balls = size / group;
+    const int64_t size = grid_size(grid), sites = sites_of(grid);
+    const NormShape norm = grid_norm(grid);
+    const Spacing s = spacing_of_planes(grid);
     const Planes planes = planes_for(backend, grid);
     const DualField dual = point.dual;
-    for_each(backend, balls, [=] __device__(int64_t ball) {
-        const Place at = place_of(grid, ball);
-        int64_t source = at.channel * dual.channel_stride + at.row * dual.row_stride + at.column;
-        const double factor = dual_factor(dual, dual.precision, group, source);
-        for (int64_t k = ball; k < size; k += balls, source += dual.channel_stride) {
-            planes.down[k] = factor * load_real(dual.values, source, dual.precision);
-            planes.right[k] =
-                factor * load_real(dual.values, source + dual.direction_stride, dual.precision);
+    for_each(backend, sites, [=] __device__(int64_t site) {
+        const Place at = place_of(grid, site);
+        const int64_t first = at.channel * dual.channel_stride +
+                              (at.slice * grid.rows + at.row) * dual.row_stride + at.column;
+        double factor = 0;
+        for (int d = 0; d < s.directions; d++) {
+            int64_t source = first + d * dual.direction_stride;
+            if (d == 0 || grid.anisotropic) {
+                factor = dual_factor(dual, dual.precision, norm, source);
+            }
+            for (int64_t k = site; k < size; k += sites, source += dual.channel_stride) {
+                planes.lambda[d * size + k] =
+                    factor * load_real(dual.values, source, dual.precision);
+            }
         }
     });
     const double weight = 1 / rof.rho, *u = point.u;
     for_each(backend, size, [=] __device__(int64_t k) {
-        const double adjoint =
-            gradient_adjoint_at(size, grid.columns, k, place_of(grid, k).has, planes.down);
+        const Place at = place_of(grid, k);
+        const double adjoint = differences_adjoint_at(s, at.channel, k, at.has, planes.lambda);
         planes.adjoint[k] = adjoint;
         planes.u[k] = u ? u[k] : rof.image[k] + weight * adjoint;
     });
     return planes;
 }
 
+using AllSums = Sums<sizeof(RofSums) / sizeof(double)>;
+
+__device__ AllSums as_sums(RofSums terms) {
+    AllSums same;
+    memcpy(&same, &terms, sizeof same);
+    return same;
+}
+
 RofSums certify(Backend *backend, const Rof *problem, RofPoint point) {
-    using All = Sums<sizeof(RofSums) / sizeof(double)>;
     const Rof rof = *problem;
-    const int64_t group = grid_group(rof.grid), balls = grid_balls(rof.grid).count;
+    const int64_t size = grid_size(rof.grid), sites = sites_of(rof.grid);
+    const NormShape norm = grid_norm(rof.grid);
+    const Spacing s = spacing_of_planes(rof.grid);
     const Planes planes = rebuild(backend, rof, point);
-    const All sums = reduce<All>(backend, balls, [=] __device__(int64_t ball) {
-        const Neighbours has = place_of(rof.grid, ball).has;
-        const PointRow at = {planes.u,
-                             planes.u + (has.down ? rof.grid.columns : 0),
-                             planes.u + (has.right ? 1 : 0),
-                             planes.down,
-                             planes.right,
-                             planes.adjoint,
-                             balls,
-                             rof.image,
-                             balls};
-        const RofSums terms = rof_pixel_terms(rof, at, group, ball);
-        All same;
-        memcpy(&same, &terms, sizeof same);
-        return same;
+    const AllSums sums = reduce<AllSums>(backend, sites, [=] __device__(int64_t site) {
+        const Neighbours has = place_of(rof.grid, site).has;
+        const auto ahead = [&](int d) {
+            return planes.u + (has_next(has, d) ? step_along(s, d) : 0);
+        };
+        AllSums own = AllSums::none();
+        for (int64_t k = site; k < size; k += sites) {
+            own.include(
+                as_sums(rof_pixel_terms(rof, rof.image[k], planes.u[k], planes.adjoint[k])));
+        }
+        for (int d = 0; d < s.directions; d += norm.directions) {
+            const BallRow at = {planes.u,
+                                {ahead(d), ahead(DIRECTION_RIGHT), ahead(DIRECTION_BACK)},
+                                planes.lambda + d * size,
+                                sites,
+                                size};
+            own.include(as_sums(rof_ball_terms(rof.range, at, norm, site)));
+        }
+        return own;
     });
     RofSums named;
     memcpy(&named, &sums, sizeof named);
     return named;
 }
 
-void store(Backend *backend, const Rof *rof, RofPoint point, Picture u, Picture vertical,
-           Picture horizontal) {
+void store(Backend *backend, const Rof *rof, RofPoint point, RofOutputs to) {
     const Grid grid = rof->grid;
+    const int64_t size = grid_size(grid);
+    const int directions = to.lambda[0].values ? grid_directions(grid) : 0;
     const Planes planes = rebuild(backend, *rof, point);
-    for_each(backend, grid_size(grid), [=] __device__(int64_t k) {
+    for_each(backend, size, [=] __device__(int64_t k) {
         const Place at = place_of(grid, k);
-        *pixel_in(u, at) = planes.u[k];
-        if (vertical.values) {
-            *pixel_in(vertical, at) = planes.down[k];
-            *pixel_in(horizontal, at) = planes.right[k];
+        *pixel_in(to.u, at) = planes.u[k];
+#pragma unroll
+        for (int d = 0; d < MAX_DIRECTIONS; d++) {
+            if (d < directions) {
+                *pixel_in(to.lambda[d], at) = planes.lambda[d * size + k];
+            }
         }
     });
 }

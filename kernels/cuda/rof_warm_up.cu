@@ -4,6 +4,7 @@
 // through shared memory. Each iteration spoils one more ring of the tile, so tiles overlap and only
 // their cores are written. They go to a second copy of the state, which no block is reading.
 #include "cuda/pixels.cuh"
+#include "cuda/taut_string.cuh"
 
 namespace {
 
@@ -29,8 +30,9 @@ __device__ double inverse_norm(double square) {
     return inverse_root(square);
 }
 
-// The memory holds planar pictures: the image, then two copies of these.
-enum { Q_DOWN, Q_RIGHT, Y_DOWN, Y_RIGHT, PLANES };
+// The memory holds planar pictures: the image, then two copies of q and y, each with a picture per
+// direction. These are the ones of a flat grid.
+enum { Q_DOWN, Q_RIGHT, Y_DOWN, Y_RIGHT };
 
 template <typename Real>
 struct Sweep {
@@ -97,10 +99,10 @@ class Strip {
         for (int r = 0; r < ROWS_PER_THREAD; r++) {
             const int y = first_y + r;
             if (is_inside(r) && first_row + r + 1 < sweep.grid.rows && y + 1 < TILE_ROWS) {
-                own[r].y_down = F::rof_descend(own[r].y_down, u[y + 1][x] - u[y][x]);
+                own[r].y_down = F::rof_descend(2, own[r].y_down, u[y + 1][x] - u[y][x]);
             }
             if (is_inside(r) && column + 1 < sweep.grid.columns && x + 1 < COLUMNS) {
-                own[r].y_right = F::rof_descend(own[r].y_right, u[y][x + 1] - u[y][x]);
+                own[r].y_right = F::rof_descend(2, own[r].y_right, u[y][x + 1] - u[y][x]);
             }
         }
     }
@@ -131,18 +133,23 @@ class Strip {
         }
 #pragma unroll
         for (int r = 0; r < ROWS_PER_THREAD; r++) {
-            Real square = F::rof_least_square();
+            Real down = F::rof_least_square(), right = down;
 #pragma unroll
             for (int c = 0; c < GROUP; c++) {
-                const Cell<Real> &cell = cells[c][r];
-                square += cell.y_down * cell.y_down + cell.y_right * cell.y_right;
+                down += cells[c][r].y_down * cells[c][r].y_down;
+                right += cells[c][r].y_right * cells[c][r].y_right;
             }
-            const Real factor = F::rof_shrinkage(inverse_norm(square), sweep.radius);
+            if (sweep.grid.anisotropic) {
+                down = F::rof_shrinkage(inverse_norm(down), sweep.radius);
+                right = F::rof_shrinkage(inverse_norm(right), sweep.radius);
+            } else {
+                down = right = F::rof_shrinkage(inverse_norm(down + right), sweep.radius);
+            }
 #pragma unroll
             for (int c = 0; c < GROUP; c++) {
                 Cell<Real> &cell = cells[c][r];
-                F::rof_advance(factor * cell.y_down, momentum, &cell.q_down, &cell.y_down);
-                F::rof_advance(factor * cell.y_right, momentum, &cell.q_right, &cell.y_right);
+                F::rof_advance(down * cell.y_down, momentum, &cell.q_down, &cell.y_down);
+                F::rof_advance(right * cell.y_right, momentum, &cell.q_right, &cell.y_right);
             }
         }
     }
@@ -183,90 +190,106 @@ void launch_tiles(Backend *backend, const Sweep<Real> &sweep) {
                                      sweep, tiles);
 }
 
+// Before a first row, column or slice lies a last one, where y is zero in that direction.
 template <typename Real>
-__device__ Real primal_at(const Sweep<Real> &sweep, int64_t k, bool has_up, bool has_left) {
-    const Real *down = sweep.from + Y_DOWN * sweep.size, *right = sweep.from + Y_RIGHT * sweep.size;
-    return Formulas<Real>::rof_primal(sweep.image[k], has_up ? down[k - sweep.grid.columns] : 0,
-                                      down[k], has_left ? right[k - 1] : 0, right[k]);
+__device__ Real primal_at(const Sweep<Real> &sweep, Spacing s, int64_t k) {
+    const Real *down = sweep.from + s.directions * sweep.size, *right = down + sweep.size;
+    Real pixel = sweep.image[k];
+    if (s.directions > DIRECTION_BACK) {
+        const Real *back = right + sweep.size;
+        pixel += (k >= s.slice ? back[k - s.slice] : 0) - back[k];
+    }
+    return Formulas<Real>::rof_primal(pixel, k >= s.row ? down[k - s.row] : 0, down[k],
+                                      k > 0 ? right[k - 1] : 0, right[k]);
 }
 
-// One iteration on any number of coupled channels, a thread per pixel.
+// One iteration on any grid, a thread per site.
 template <typename Real>
-__global__ void step_pixels(const __grid_constant__ Sweep<Real> sweep) {
+__global__ void step_sites(const __grid_constant__ Sweep<Real> sweep, Spacing s, int64_t sites) {
     using F = Formulas<Real>;
-    const int64_t size = sweep.size, columns = sweep.grid.columns;
-    const int64_t pixels = sweep.grid.rows * columns;
-    for (int64_t pixel = first_element(); pixel < pixels; pixel += element_stride()) {
-        const Neighbours has = place_of(sweep.grid, pixel).has;
-        Real square = F::rof_least_square();
-        for (int64_t k = pixel; k < size; k += pixels) {
-            const Real u = primal_at(sweep, k, has.up, has.left);
-            const Real below = has.down ? primal_at(sweep, k + columns, true, has.left) : u;
-            const Real beside = has.right ? primal_at(sweep, k + 1, has.up, true) : u;
-            const Real down = F::rof_descend(sweep.from[Y_DOWN * size + k], below - u);
-            const Real right = F::rof_descend(sweep.from[Y_RIGHT * size + k], beside - u);
-            sweep.to[Y_DOWN * size + k] = down;
-            sweep.to[Y_RIGHT * size + k] = right;
-            square += down * down + right * right;
+    const int64_t size = sweep.size, first_y = s.directions * size;
+    for (int64_t site = first_element(); site < sites; site += element_stride()) {
+        const Neighbours has = place_of(sweep.grid, site).has;
+        Real squares[MAX_DIRECTIONS] = {};
+        for (int64_t k = site; k < size; k += sites) {
+            const Real u = primal_at(sweep, s, k);
+#pragma unroll
+            for (int d = 0; d < MAX_DIRECTIONS; d++) {
+                if (d < s.directions) {
+                    const Real ahead =
+                        has_next(has, d) ? primal_at(sweep, s, k + step_along(s, d)) : u;
+                    const int64_t entry = first_y + d * size + k;
+                    const Real y = F::rof_descend(s.directions, sweep.from[entry], ahead - u);
+                    sweep.to[entry] = y;
+                    squares[d] += y * y;
+                }
+            }
         }
-        const Real factor = F::rof_shrinkage(inverse_norm(square), sweep.radius);
-        for (int64_t k = pixel; k < 2 * size; k += pixels) { // both directions
-            Real q = sweep.from[Q_DOWN * size + k], *y = sweep.to + Y_DOWN * size + k;
-            F::rof_advance(factor * *y, sweep.momentum[0], &q, y);
-            sweep.to[Q_DOWN * size + k] = q;
+#pragma unroll
+        for (int d = 0; d < MAX_DIRECTIONS; d++) {
+            const Real square = s.anisotropic ? squares[d] : squares[0] + squares[1] + squares[2];
+            const Real factor =
+                F::rof_shrinkage(inverse_norm(F::rof_least_square() + square), sweep.radius);
+            for (int64_t k = d * size + site; d < s.directions && k < (d + 1) * size; k += sites) {
+                Real q = sweep.from[k], *y = sweep.to + first_y + k;
+                F::rof_advance(factor * *y, sweep.momentum[0], &q, y);
+                sweep.to[k] = q;
+            }
         }
     }
 }
 
 template <typename Real>
 void iterate_in(Backend *backend, Grid grid, RofWarmUp *state, int64_t first, int64_t end) {
-    const int64_t size = grid_size(grid), group = grid_group(grid);
+    const int64_t size = grid_size(grid), group = grid_group(grid), sites = sites_of(grid);
+    const bool has_tiles = !grid.slices && (group == 1 || group == 3);
     Real *image = static_cast<Real *>(state->memory), *copy = image + size;
     while (first < end) {
         Real *from = static_cast<Real *>(state->dual.values);
-        Real *to = from == copy ? copy + PLANES * size : copy;
-        const auto depth = int(at_most(end - first, group == 1 || group == 3 ? DEPTH : 1));
+        Real *to = from == copy ? copy + 2 * grid_differences(grid) : copy;
+        const auto depth = int(at_most(end - first, has_tiles ? DEPTH : 1));
         Sweep<Real> sweep = {grid, size, image, from, to, Real(state->radius), depth, {}};
         for (int level = 0; level < depth; level++) {
             sweep.momentum[level] = Formulas<Real>::rof_momentum(first++);
         }
-        if (group == 1) {
+        if (!has_tiles) {
+            launch<step_sites<Real>>(backend, shape_for(sites, MAX_BLOCKS), sweep, spacing_of(grid),
+                                     sites);
+        } else if (group == 1) {
             launch_tiles<Real, 1>(backend, sweep);
-        } else if (group == 3) {
-            launch_tiles<Real, 3>(backend, sweep);
         } else {
-            launch<step_pixels<Real>>(backend, shape_for(size / group, MAX_BLOCKS), sweep);
+            launch_tiles<Real, 3>(backend, sweep);
         }
         state->dual.values = to;
     }
 }
 
-void iterate(Backend *backend, Grid grid, RofWarmUp *state, int64_t first, int64_t count) {
+void iterate(Backend *backend, const Rof *rof, RofWarmUp *state, int64_t first, int64_t count) {
     // Otherwise the host would run seconds ahead, and an interruption would take as long.
     if (cuda_of(backend)->iterations_queued) {
         cuda_wait(backend);
     }
     const auto in_precision = state->precision == FLOAT32 ? iterate_in<float> : iterate_in<double>;
-    in_precision(backend, grid, state, first, first + count);
+    in_precision(backend, rof->grid, state, first, first + count);
     cuda_of(backend)->iterations_queued = true;
 }
 
 void start(Backend *backend, const Rof *problem, const RofWarmUp *previous, RofWarmUp *state) {
     const Rof rof = *problem;
-    const int64_t size = grid_size(rof.grid);
+    const int64_t size = grid_size(rof.grid), copy_size = 2 * grid_differences(rof.grid);
     const Precision precision = state->precision;
     const size_t bytes = precision_bytes(precision);
-    void *memory = state->memory = backend_allocate(backend, (1 + 2 * PLANES) * size, bytes);
+    void *memory = state->memory = backend_allocate(backend, size + 2 * copy_size, bytes);
     if (!memory) {
         return;
     }
     void *copy = static_cast<char *>(memory) + size_t(size) * bytes;
-    state->dual = {copy, precision, rof.grid.columns, rof.grid.rows * rof.grid.columns, size, 0};
+    state->dual = {copy, precision, rof.grid.columns, grid_pixels(rof.grid), size, 0};
     const auto *carried = static_cast<const float *>(previous ? previous->dual.values : nullptr);
     const double scale = 1 / rof.range;
     for_each(backend, size, [=] __device__(int64_t k) {
         store_real(memory, k, precision, (rof.image[k] - rof.centre) * scale);
-        for (int64_t entry = k; entry < PLANES * size; entry += size) {
+        for (int64_t entry = k; entry < copy_size; entry += size) {
             store_real(copy, entry, precision, carried ? carried[entry] : 0);
         }
     });
@@ -277,4 +300,5 @@ void start(Backend *backend, const Rof *problem, const RofWarmUp *previous, RofW
 void cuda_bind_rof_warm_up(Backend *backend) {
     backend->rof.start = start;
     backend->rof.iterate = iterate;
+    backend->rof.taut_string = cuda_taut_string;
 }

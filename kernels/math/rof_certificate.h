@@ -10,16 +10,17 @@ FORMULA double feasibility_factor(double square_norm) {
     return clamped(1.5 - 0.5 * square_norm, 0, 1);
 }
 
-/* Turns the stored values of the pixel at `first` into a feasible lambda. */
-FORMULA double dual_factor(DualField dual, Precision precision, int64_t group, int64_t first) {
+/* Turns the stored values of the ball that starts at `first` into a feasible lambda. */
+FORMULA double dual_factor(DualField dual, Precision precision, NormShape norm, int64_t first) {
     double square = 0;
     UNROLLED
-    for (int64_t c = 0; c < group; c++) {
-        const int64_t k = first + c * dual.channel_stride;
-        const double down = dual.scale * load_real(dual.values, k, precision);
-        const double right =
-            dual.scale * load_real(dual.values, k + dual.direction_stride, precision);
-        square += down * down + right * right;
+    for (int64_t c = 0; c < norm.channels; c++) {
+        UNROLLED
+        for (int d = 0; d < norm.directions; d++) {
+            const int64_t k = first + c * dual.channel_stride + d * dual.direction_stride;
+            const double lambda = dual.scale * load_real(dual.values, k, precision);
+            square += lambda * lambda;
+        }
     }
     return dual.scale * feasibility_factor(square);
 }
@@ -31,62 +32,75 @@ FORMULA double alignment_factor(double dual_square, double product, double diffe
     return square > 1 ? inverse_root(square) : 1;
 }
 
-/* The squared length of lambda - factor (lambda - p) in one channel. */
-FORMULA double misalignment_square(double down, double right, double p_down, double p_right,
-                                   double factor) {
-    const double vertical = down - factor * (down - p_down);
-    const double horizontal = right - factor * (right - p_right);
-    return vertical * vertical + horizontal * horizontal;
+/* The square of an entry of lambda - factor (lambda - p). */
+FORMULA double misalignment_square(double lambda, double p, double factor) {
+    const double entry = lambda - factor * (lambda - p);
+    return entry * entry;
 }
 
-/* A point along a row of pixels. Channel c of pixel j is at c * pitch + j. */
-typedef struct {
-    const double *u, *u_below, *u_beside;
-    const double *down, *right; /* lambda */
-    const double *adjoint;      /* D'lambda */
-    int64_t pitch;
-    const double *image;
-    int64_t image_pitch;
-} PointRow;
-
-/* What pixel j adds to the sums, over a group of channels that share their norm. */
-FORMULA RofSums rof_pixel_terms(Rof rof, PointRow at, int64_t group, int64_t j) {
+/* What one channel of a pixel adds to the sums, given D'lambda there. */
+FORMULA RofSums rof_pixel_terms(Rof rof, double image, double u, double adjoint) {
     const double scale = 1 / rof.range;
     /* An infinite rho makes u = image a constraint, which holds. */
     const double rho = rof.rho < INFINITY ? rof.rho : 0, counts = rof.rho < INFINITY ? 1 : 0;
+    const double change = u - image, pixel = scale * (image - rof.centre);
+    const double residual = rho * change - counts * adjoint;
+    RofSums terms = {0, 0, 0, 0, 0, 0, 0, 0, 0, 0};
+    terms.change_square = (scale * change) * (scale * change);
+    terms.image_square = pixel * pixel;
+    terms.image_sum = pixel;
+    terms.stationarity_square = residual * residual;
+    return terms;
+}
+
+/* A row of balls. Channel c of pixel j is at c * pitch + j, and directions count from the balls'
+   first. */
+typedef struct {
+    const double *u;
+    const double *ahead[MAX_DIRECTIONS]; /* u at the neighbours */
+    const double *lambda;
+    int64_t pitch, direction_pitch;
+} BallRow;
+
+/* What ball j adds to the sums. The loops over directions have a fixed length, which keeps `at` in
+   registers. */
+FORMULA RofSums rof_ball_terms(double range, BallRow at, NormShape norm, int64_t j) {
+    const double scale = 1 / range;
     RofSums terms = {0, 0, 0, 0, 0, 0, 0, 0, 0, 0};
     double product = 0;
     UNROLLED
-    for (int64_t c = 0; c < group; c++) {
-        const int64_t k = c * at.pitch + j;
-        const double image = at.image[c * at.image_pitch + j], change = at.u[k] - image;
-        const double pixel = scale * (image - rof.centre);
-        const double residual = rho * change - counts * at.adjoint[k];
-        const double p_down = scale * (at.u_below[k] - at.u[k]);
-        const double p_right = scale * (at.u_beside[k] - at.u[k]);
-        terms.change_square += (scale * change) * (scale * change);
-        terms.image_square += pixel * pixel;
-        terms.image_sum += pixel;
-        terms.stationarity_square += residual * residual;
-        terms.dual_square += at.down[k] * at.down[k] + at.right[k] * at.right[k];
-        terms.difference_square += p_down * p_down + p_right * p_right;
-        product += at.down[k] * p_down + at.right[k] * p_right;
+    for (int64_t c = 0; c < norm.channels; c++) {
+        UNROLLED
+        for (int d = 0; d < MAX_DIRECTIONS; d++) {
+            if (d < norm.directions) {
+                const int64_t k = c * at.pitch + j;
+                const double lambda = at.lambda[d * at.direction_pitch + k];
+                const double p = scale * (at.ahead[d][k] - at.u[k]);
+                terms.dual_square += lambda * lambda;
+                terms.difference_square += p * p;
+                product += lambda * p;
+            }
+        }
     }
     terms.variation = sqrt(terms.difference_square);
     terms.slack = larger(terms.variation + product, 0);
 
     const double callers =
-        alignment_factor(terms.dual_square, product, terms.difference_square, rof.range);
+        alignment_factor(terms.dual_square, product, terms.difference_square, range);
     const double normalised =
         alignment_factor(terms.dual_square, product, terms.difference_square, 1);
     UNROLLED
-    for (int64_t c = 0; c < group; c++) {
-        const int64_t k = c * at.pitch + j;
-        const double p_down = at.u_below[k] - at.u[k], p_right = at.u_beside[k] - at.u[k];
-        terms.alignment_square +=
-            misalignment_square(at.down[k], at.right[k], p_down, p_right, callers);
-        terms.normalised_square += misalignment_square(at.down[k], at.right[k], scale * p_down,
-                                                       scale * p_right, normalised);
+    for (int64_t c = 0; c < norm.channels; c++) {
+        UNROLLED
+        for (int d = 0; d < MAX_DIRECTIONS; d++) {
+            if (d < norm.directions) {
+                const int64_t k = c * at.pitch + j;
+                const double lambda = at.lambda[d * at.direction_pitch + k];
+                const double p = at.ahead[d][k] - at.u[k];
+                terms.alignment_square += misalignment_square(lambda, p, callers);
+                terms.normalised_square += misalignment_square(lambda, scale * p, normalised);
+            }
+        }
     }
     return terms;
 }

@@ -1,7 +1,7 @@
 /*
  * One warm-up step on the dual of the ROF model, in the variable q = lambda / rho:
  *
- *     u = image + D'y,   q+ = project(y - Du / 8),   y+ = q+ + momentum (q+ - q).
+ *     u = image + D'y,   q+ = project(y - Du / |D|^2),   y+ = q+ + momentum (q+ - q).
  *
  * Include this once per precision, with REAL and TYPED(name) defined.
  */
@@ -15,9 +15,9 @@ FORMULA REAL TYPED(rof_primal)(REAL image, REAL above, REAL vertical, REAL left,
     return image + ((above - vertical) + (left - horizontal));
 }
 
-/* The step is 1 / |D|^2. */
-FORMULA REAL TYPED(rof_descend)(REAL y, REAL difference) {
-    return y - (REAL)0.125 * difference;
+/* Each direction adds 4 to |D|^2. */
+FORMULA REAL TYPED(rof_descend)(int directions, REAL y, REAL difference) {
+    return y - (directions == 2 ? (REAL)(1.0 / 8) : (REAL)(1.0 / 12)) * difference;
 }
 
 /* Squared norms are summed up from this, far below any squared radius, to have an inverse root. */
@@ -28,6 +28,12 @@ FORMULA REAL TYPED(rof_least_square)(void) {
 /* What the projection multiplies by. */
 FORMULA REAL TYPED(rof_shrinkage)(REAL inverse_norm, REAL radius) {
     return radius * inverse_norm < 1 ? radius * inverse_norm : 1;
+}
+
+/* The projection onto a ball of one dimension. */
+FORMULA REAL TYPED(rof_clamp)(REAL y, REAL radius) {
+    const REAL raised = y > -radius ? y : -radius;
+    return raised < radius ? raised : radius;
 }
 
 FORMULA void TYPED(rof_advance)(REAL projected, REAL momentum, REAL *q, REAL *y) {

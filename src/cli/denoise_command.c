@@ -16,9 +16,17 @@ static bool read_picture(const Run *run, Array *image, Fault *fault) {
     if (!run_read(run, 0, image, fault)) {
         return false;
     }
-    if (image->rank < 1 || image->rank > 3) {
-        return REFUSE(fault, "%s: a picture is rows x columns or rows x columns x channels, not %s",
+    const bool is_volume = run->arguments->is_volume;
+    if (is_volume && (image->rank < 3 || image->rank > 4)) {
+        return REFUSE(fault,
+                      "%s: a volume is slices x rows x columns, and maybe x channels, not %s",
                       run->arguments->operands[0], array_shape_text(image).text);
+    }
+    if (!is_volume && (image->rank < 1 || image->rank > 3)) {
+        return REFUSE(fault,
+                      "%s: a picture is rows x columns or rows x columns x channels, not %s%s",
+                      run->arguments->operands[0], array_shape_text(image).text,
+                      image->rank == 4 ? "; --volume takes slices too" : "");
     }
     if (image->picture.depth > MAX_USUAL_DEPTH) {
         console_note(run->arguments->verbosity,
@@ -29,13 +37,12 @@ static bool read_picture(const Run *run, Array *image, Fault *fault) {
     return true;
 }
 
-static bool choose_rho(Run *run, const Array *image, Fault *fault) {
+static bool choose_rho(Run *run, const Array *image, PictureLayout layout, Fault *fault) {
     double sigma = 0;
-    if (!noise_estimate(image, &sigma, fault)) {
+    if (!noise_estimate(image->values, layout, &sigma, fault)) {
         return false;
     }
-    const bool is_coupled = run->arguments->coupling == PDFLOW_CHANNELS_COUPLED;
-    run->rho = noise_to_rho(sigma, is_coupled ? picture_layout(image).channels : 1);
+    run->rho = noise_to_rho(sigma, layout, run->arguments->coupling, run->arguments->variation);
     if (isinf(run->rho)) {
         console_note(run->arguments->verbosity,
                      "found no noise, so the picture stays as it is; --rho or --weight overrides");
@@ -65,17 +72,27 @@ static void note_clamping(const Run *run, const Array *u) {
     }
 }
 
+/* A part per direction, each of the image's shape. A signal counts as a picture of one row. */
+static Array dual_shape(const Array *image, PictureLayout layout) {
+    if (layout.slices) {
+        return (Array){.rank = image->rank + 1,
+                       .shape = {3, layout.slices, layout.rows, layout.columns, layout.channels}};
+    }
+    return (Array){.rank = image->rank == 3 ? 4 : 3,
+                   .shape = {2, layout.rows, layout.columns, layout.channels}};
+}
+
 static bool solve(Run *run, Fault *fault) {
     Array *image = &run->results[SOLUTION];
     if (!read_picture(run, image, fault)) {
         return false;
     }
-    const PictureLayout layout = picture_layout(image);
+    const PictureLayout layout =
+        run->arguments->is_volume ? volume_layout(image) : picture_layout(image);
     Array *lambda = &run->results[DUAL];
-    *lambda = (Array){.rank = image->rank == 3 ? 4 : 3,
-                      .shape = {2, layout.rows, layout.columns, layout.channels}};
+    *lambda = dual_shape(image, layout);
     if (!run_begin_solve(run, fault) ||
-        (run->arguments->rho_flag == NULL && !choose_rho(run, image, fault))) {
+        (run->arguments->rho_flag == NULL && !choose_rho(run, image, layout, fault))) {
         return false;
     }
 
@@ -90,6 +107,9 @@ static bool solve(Run *run, Fault *fault) {
         .channel_stride = layout.channel_stride,
         .rho = run->rho,
         .coupling = run->arguments->coupling,
+        .slices = layout.slices,
+        .slice_stride = layout.slice_stride,
+        .variation = run->arguments->variation,
     };
     const pdflow_error error =
         pdflow_denoise(&problem, &run->options, image->values, lambda->values, &run->report);
@@ -113,7 +133,8 @@ const Command DENOISE_COMMAND = {
     .description = "Total-variation denoising: minimise TV(u) + R/2 |u - image|^2.\n"
                    "IMAGE is a PNG, or a .npy or Matrix Market array of rows x columns, or of\n"
                    "rows x columns x channels. Integer pixels are scaled to [0, 1] and written to\n"
-                   "PNG at their depth; floats are taken as they are.\n"
+                   "PNG at their depth; floats are taken as they are. An array with one axis is a\n"
+                   "signal. With --volume, the first axis counts slices.\n"
                    "\n"
                    "Example: pdflow denoise noisy.png --weight 0.1 -o clean.png\n",
     .execute = execute,

@@ -1,10 +1,8 @@
 /*
- * Second differences along both axes (J. Immerkaer's mask) cancel smooth shading and straight
+ * Second differences along every axis (J. Immerkaer's mask) cancel smooth shading and straight
  * edges but pass noise, and their median ignores the corners and texture that remain.
  */
 #include "cli/noise.h"
-
-#include "io/picture.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -16,8 +14,10 @@ enum { MAX_SAMPLES = 1 << 15 };
 /* The median of |z| for a standard normal z. */
 static const double NORMAL_MEDIAN_DEVIATION = 0.6744897501960817;
 
-/* The TV weight, per unit of noise, that gives photographs their best PSNR on average. */
-static const double WEIGHT_PER_SIGMA = 0.65;
+/* The TV weight, per unit of noise, that gives the best PSNR on average, for one, two and three
+   axes. More directions, and a norm for each, smooth more at the same weight. */
+static const double WEIGHT_PER_SIGMA[][3] = {
+    [PDFLOW_TV_ISOTROPIC] = {2, 0.65, 0.5}, [PDFLOW_TV_ANISOTROPIC] = {2, 0.5, 0.35}};
 
 /* Multiples of this, modulo 1, spread evenly and fall into step with no pattern in the picture. */
 static const double GOLDEN_RATIO = 0.6180339887498949;
@@ -26,23 +26,30 @@ static const double GOLDEN_RATIO = 0.6180339887498949;
 typedef struct Filter {
     int length;
     double taps[3];
+    int64_t positions; /* At which it fits. */
+    int64_t stride;
 } Filter;
 
-static Filter filter_for(int64_t extent) {
+enum { AXES = 3 };
+
+static Filter filter_for(int64_t extent, int64_t stride) {
     if (extent < 3) {
-        return (Filter){1, {1}};
+        return (Filter){1, {1}, extent > 0 ? extent : 1, stride};
     }
-    return (Filter){3, {1 / sqrt(6), -2 / sqrt(6), 1 / sqrt(6)}};
+    return (Filter){3, {1 / sqrt(6), -2 / sqrt(6), 1 / sqrt(6)}, extent - 2, stride};
 }
 
-static double response(const double *corner, const PictureLayout *layout, const Filter *down,
-                       const Filter *across) {
+static double response(const double *corner, const Filter filters[AXES]) {
+    const Filter *across = &filters[0], *down = &filters[1], *back = &filters[2];
     double sum = 0;
-    for (int i = 0; i < down->length; i++) {
-        for (int j = 0; j < across->length; j++) {
-            /* Relative to the corner, so that a flat patch gives exactly zero. */
-            const double value = corner[i * layout->row_stride + j * layout->column_stride];
-            sum += down->taps[i] * across->taps[j] * (value - *corner);
+    for (int k = 0; k < back->length; k++) {
+        for (int i = 0; i < down->length; i++) {
+            for (int j = 0; j < across->length; j++) {
+                /* Relative to the corner, so that a flat patch gives exactly zero. */
+                const double value =
+                    corner[k * back->stride + i * down->stride + j * across->stride];
+                sum += back->taps[k] * down->taps[i] * across->taps[j] * (value - *corner);
+            }
         }
     }
     return isfinite(sum) ? fabs(sum) : INFINITY;
@@ -54,12 +61,12 @@ static int compare(const void *a, const void *b) {
     return (left > right) - (left < right);
 }
 
-bool noise_estimate(const Array *picture, double *sigma, Fault *fault) {
-    const PictureLayout layout = picture_layout(picture);
-    const Filter down = filter_for(layout.rows);
-    const Filter across = filter_for(layout.columns);
-    const int64_t columns = layout.columns - across.length + 1;
-    const int64_t patches = (layout.rows - down.length + 1) * columns * layout.channels;
+bool noise_estimate(const double *values, PictureLayout layout, double *sigma, Fault *fault) {
+    const Filter filters[AXES] = {filter_for(layout.columns, layout.column_stride),
+                                  filter_for(layout.rows, layout.row_stride),
+                                  filter_for(layout.slices, layout.slice_stride)};
+    const int64_t patches =
+        layout.channels * filters[0].positions * filters[1].positions * filters[2].positions;
     const int64_t count = patches < MAX_SAMPLES ? patches : MAX_SAMPLES;
 
     double *samples = malloc((size_t)count * sizeof *samples);
@@ -69,11 +76,13 @@ bool noise_estimate(const Array *picture, double *sigma, Fault *fault) {
     for (int64_t k = 0; k < count; k++) {
         const int64_t patch =
             count == patches ? k : (int64_t)(fmod((double)k * GOLDEN_RATIO, 1) * (double)patches);
-        const int64_t pixel = patch / layout.channels;
-        const double *corner = picture->values + pixel / columns * layout.row_stride +
-                               pixel % columns * layout.column_stride +
-                               patch % layout.channels * layout.channel_stride;
-        samples[k] = response(corner, &layout, &down, &across);
+        const double *corner = values + patch % layout.channels * layout.channel_stride;
+        int64_t pixel = patch / layout.channels;
+        for (int axis = 0; axis < AXES; axis++) {
+            corner += pixel % filters[axis].positions * filters[axis].stride;
+            pixel /= filters[axis].positions;
+        }
+        samples[k] = response(corner, filters);
     }
     qsort(samples, (size_t)count, sizeof *samples, compare);
     *sigma = samples[count / 2] / NORMAL_MEDIAN_DEVIATION;
@@ -81,12 +90,16 @@ bool noise_estimate(const Array *picture, double *sigma, Fault *fault) {
     return true;
 }
 
-double noise_to_rho(double sigma, int64_t coupled_channels) {
+double noise_to_rho(double sigma, PictureLayout layout, pdflow_coupling coupling,
+                    pdflow_variation variation) {
     if (sigma == 0) {
         return INFINITY;
     }
+    const int axes = (layout.slices > 1) + (layout.rows > 1) + (layout.columns > 1);
     /* The noise in one norm over c channels is sqrt(c) times as large. */
-    const double weight = WEIGHT_PER_SIGMA * sigma * sqrt((double)coupled_channels);
+    const double channels = coupling == PDFLOW_CHANNELS_COUPLED ? (double)layout.channels : 1;
+    const double weight =
+        WEIGHT_PER_SIGMA[variation][axes > 1 ? axes - 1 : 0] * sigma * sqrt(channels);
     char rounded[32];
     snprintf(rounded, sizeof rounded, "%.3g", 1 / weight);
     return strtod(rounded, NULL);

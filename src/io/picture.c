@@ -2,10 +2,22 @@
 
 PictureLayout picture_layout(const Array *array) {
     if (array->rank == 1) {
-        return (PictureLayout){1, array->shape[0], 1, array->shape[0], 1, 1};
+        return (PictureLayout){1, array->shape[0], 1, array->shape[0], 1, 1, 0, 0};
     }
-    return (PictureLayout){array_extent(array, 0), array_extent(array, 1), array_extent(array, 2),
-                           array_stride(array, 0), array_stride(array, 1), array_stride(array, 2)};
+    return (PictureLayout){array_extent(array, 0),
+                           array_extent(array, 1),
+                           array_extent(array, 2),
+                           array_stride(array, 0),
+                           array_stride(array, 1),
+                           array_stride(array, 2),
+                           0,
+                           0};
+}
+
+PictureLayout volume_layout(const Array *array) {
+    return (PictureLayout){array_extent(array, 1), array_extent(array, 2), array_extent(array, 3),
+                           array_stride(array, 1), array_stride(array, 2), array_stride(array, 3),
+                           array_extent(array, 0), array_stride(array, 0)};
 }
 
 void picture_normalise(Array *array) {

@@ -8,9 +8,13 @@
 typedef struct PictureLayout {
     int64_t rows, columns, channels;
     int64_t row_stride, column_stride, channel_stride;
+    int64_t slices, slice_stride; /* Zero unless it is a volume. */
 } PictureLayout;
 
 PictureLayout picture_layout(const Array *array);
+
+/* With the axes (slices, rows, columns, channels). */
+PictureLayout volume_layout(const Array *array);
 
 /* Scales integer pixels so that white is 1. Floats stay as they are. */
 void picture_normalise(Array *array);

@@ -1,23 +1,20 @@
 #include "problems/rof.h"
+#include "problems/rof_axes.h"
 #include "problems/rof_newton.h"
 #include "problems/rof_printed.h"
 #include "support/vector.h"
 
-/* Shorter rows leave the vector units idle, so such a picture is solved on its side. */
-enum { SHORT_ROW = 32 };
 /* Before Im-PD: a fraction of one Newton step's cost, and it saves dozens. */
 enum { IM_PD_WARM_UP = 512 };
 /* The residuals square differences of pixels. */
 static const double LARGEST_PIXEL = 1e140;
 
-static Picture turned(Picture picture) {
-    return (Picture){picture.values, picture.column_stride, picture.row_stride,
-                     picture.channel_stride};
-}
-
 static bool is_planar(Grid grid, Picture picture) {
-    return picture.column_stride == 1 && picture.row_stride == grid.columns &&
-           (grid.channels == 1 || picture.channel_stride == grid.rows * grid.columns);
+    const Picture planar = picture_planar(grid, NULL);
+    return picture.column_stride == 1 &&
+           (grid.rows == 1 || picture.row_stride == planar.row_stride) &&
+           (!grid.slices || picture.slice_stride == planar.slice_stride) &&
+           (grid.channels == 1 || picture.channel_stride == planar.channel_stride);
 }
 
 /* For packed pictures, which a grid's size spans. */
@@ -30,8 +27,11 @@ static bool overlap(Grid grid, Picture a, Picture b) {
 /* Copying the image is a good part of a short solve. */
 static bool serves_as_it_is(Grid grid, Picture image, RofOutputs outputs) {
     const bool in_place = outputs.u.values == image.values && is_planar(grid, outputs.u);
-    return is_planar(grid, image) && (in_place || !overlap(grid, image, outputs.u)) &&
-           !overlap(grid, image, outputs.vertical) && !overlap(grid, image, outputs.horizontal);
+    bool serves = is_planar(grid, image) && (in_place || !overlap(grid, image, outputs.u));
+    for (int d = 0; d < grid_directions(grid); d++) {
+        serves = serves && !overlap(grid, image, outputs.lambda[d]);
+    }
+    return serves;
 }
 
 static Rof load(Backend *backend, Grid grid, Picture picture, double rho, RofOutputs outputs) {
@@ -76,8 +76,29 @@ static RofCandidate search(Run *run, const Rof *rof) {
     return goes_on ? rof_newton(run, rof, &warm_up) : warm_up.last;
 }
 
-/* Runs a method as the paper prints it. Where Im-PD breaks down, the search takes over. */
+/* Along a single row of separate channels, the whole problem is a prox that has an exact formula.
+ */
+static RofCandidate pull_taut(Backend *backend, const Rof *rof) {
+    const Grid grid = rof->grid;
+    const int64_t size = grid_size(grid);
+    double *u = vector_new(backend, size);
+    double *lambda = vector_start(backend, grid_differences(grid), NULL);
+    Chord *work = backend_allocate(backend, 2 * size, sizeof(Chord));
+    if (backend->error) {
+        return (RofCandidate){0};
+    }
+    backend->rof.taut_string(backend, rof, work, u, lambda + DIRECTION_RIGHT * size);
+    backend_release(backend, work);
+    return rof_certify(backend, rof, (RofPoint){u, dual_packed(grid, lambda)});
+}
+
+/* Runs a method as the paper prints it. Where Im-PD breaks down or does not apply, the search takes
+   over. */
 static RofCandidate follow_the_paper(Run *run, const Rof *rof) {
+    if (!grid_is_flat_and_isotropic(rof->grid)) {
+        run->safeguarded = true;
+        return search(run, rof);
+    }
     const pdflow_method method = run->options.method;
     RofBest best = rof_best_start(run, rof, NULL);
     const int mark = backend_mark(run->backend);
@@ -102,24 +123,31 @@ static RofCandidate follow_the_paper(Run *run, const Rof *rof) {
     return found.error < best.candidate.error ? found : best.candidate;
 }
 
+static RofCandidate minimise(Run *run, const Rof *rof) {
+    /* With an infinite rho the image is the answer, and only its multiplier is wanted. */
+    if (isinf(rof->rho)) {
+        return search(run, rof);
+    }
+    if (run->options.method != PDFLOW_METHOD_AUTO) {
+        return follow_the_paper(run, rof);
+    }
+    return grid_is_scalar_signal(rof->grid) ? pull_taut(run->backend, rof) : search(run, rof);
+}
+
 Outcome rof_solve(Run *run, Grid grid, Picture image, double rho, RofOutputs outputs) {
     Backend *backend = run->backend;
-    if (grid.columns < SHORT_ROW && grid.rows > grid.columns) {
-        grid = (Grid){grid.columns, grid.rows, grid.channels, grid.coupled};
-        image = turned(image);
-        outputs =
-            (RofOutputs){turned(outputs.u), turned(outputs.horizontal), turned(outputs.vertical)};
-    }
-    const Rof rof = load(backend, grid, image, rho, outputs);
+    const RofView view = rof_arrange((RofView){grid, image, outputs});
+    const Rof rof = load(backend, view.grid, view.image, rho, view.outputs);
     if (backend->error) {
         return (Outcome){0};
     }
-    /* With an infinite rho the image is the answer, and only its multiplier is wanted. */
-    const bool is_named = run->options.method != PDFLOW_METHOD_AUTO && isfinite(rho);
-    const RofCandidate best = is_named ? follow_the_paper(run, &rof) : search(run, &rof);
+    const RofCandidate best = minimise(run, &rof);
     if (!backend->error) {
-        backend->rof.store(backend, &rof, best.point, outputs.u, outputs.vertical,
-                           outputs.horizontal);
+        backend->rof.store(backend, &rof, best.point, view.outputs);
+    }
+    double *across = view.outputs.lambda[DIRECTION_BACK].values;
+    if (across && !view.grid.slices && !backend->error) {
+        backend->vector.fill(backend, grid_size(grid), 0, across);
     }
     return (Outcome){run_status(run, best.error <= run->options.tolerance), best.quality};
 }

@@ -5,15 +5,8 @@
 #include "problems/quality.h"
 #include "support/run.h"
 
-/* Packed in any order. Written last, so they may overlap the image. The two parts of lambda may
-   be without values. */
-typedef struct {
-    Picture u;
-    Picture vertical;
-    Picture horizontal;
-} RofOutputs;
-
-/* An image that is not finite is an argument error of the back end. */
+/* The outputs are packed in any order. They are written last, so they may overlap the image. An
+   image that is not finite is an argument error of the back end. */
 Outcome rof_solve(Run *run, Grid grid, Picture image, double rho, RofOutputs outputs);
 
 #endif

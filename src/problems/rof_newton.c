@@ -16,21 +16,24 @@
 
 /* Outer iterations without a clear improvement. */
 enum { PATIENCE = 8 };
-/* What the iterates, the Jacobian and the work vectors take, per pixel and channel. */
-static const double VECTOR_BYTES = 32 * sizeof(double);
 
+/* What the iterates, the Jacobian and the work vectors take. */
+static double vector_bytes(Grid grid) {
+    return (14 * (double)grid_size(grid) + 9 * (double)grid_differences(grid)) * sizeof(double);
+}
+
+/* The factor of a volume would fill in too much. */
 static bool uses_direct(Run *run, Grid grid) {
-    const double bytes = VECTOR_BYTES * (double)grid_size(grid) + grid_cholesky_bytes(grid);
+    const double bytes = vector_bytes(grid) + grid_cholesky_bytes(grid);
     return run->options.linear_solver == PDFLOW_LINEAR_SOLVER_DIRECT ||
-           (run->options.linear_solver == PDFLOW_LINEAR_SOLVER_AUTO &&
+           (run->options.linear_solver == PDFLOW_LINEAR_SOLVER_AUTO && !grid.slices &&
             run->backend->grid_factor.create && backend_has_room(run->backend, bytes));
 }
 
 double rof_newton_step_cost(Run *run, Grid grid) {
     if (!uses_direct(run, grid)) {
         /* A PCG solve runs to about a thousand iterations, each worth several of the warm-up. */
-        const double bytes = VECTOR_BYTES * (double)grid_size(grid);
-        return backend_has_room(run->backend, bytes) ? 10000 : INFINITY;
+        return backend_has_room(run->backend, vector_bytes(grid)) ? 10000 : INFINITY;
     }
     /* Fitted to timings: a constant per unknown, and the dense work of nested dissection. */
     const double side = (double)(grid.rows < grid.columns ? grid.rows : grid.columns);
@@ -62,8 +65,7 @@ RofCandidate rof_newton(Run *run, const Rof *rof, const WarmUpResult *warm_up) {
     const Grid grid = rof->grid;
     const int64_t size = grid_size(grid);
     const bool direct = uses_direct(run, grid);
-    backend_require_room(backend,
-                         VECTOR_BYTES * (double)size + (direct ? grid_cholesky_bytes(grid) : 0));
+    backend_require_room(backend, vector_bytes(grid) + (direct ? grid_cholesky_bytes(grid) : 0));
     RofBest best = rof_best_start(run, rof, &warm_up->last.point);
     double *b = vector_new(backend, size);
     if (backend->error) {

@@ -37,13 +37,7 @@ RofCandidate rof_certify(Backend *backend, const Rof *rof, RofPoint point) {
 }
 
 static RofPoint packed_point(Grid grid, const double *u, double *lambda) {
-    const DualField dual = {lambda,          FLOAT64, grid.columns, grid.rows * grid.columns,
-                            grid_size(grid), 1};
-    return (RofPoint){u, dual};
-}
-
-static Picture packed_picture(Grid grid, double *values) {
-    return (Picture){values, grid.columns, 1, grid.rows * grid.columns};
+    return (RofPoint){u, dual_packed(grid, lambda)};
 }
 
 RofBest rof_best_start(Run *run, const Rof *rof, const RofPoint *point) {
@@ -51,14 +45,12 @@ RofBest rof_best_start(Run *run, const Rof *rof, const RofPoint *point) {
     const Grid grid = rof->grid;
     const int64_t size = grid_size(grid);
     RofBest best = {.run = run, .rof = rof, .u = vector_start(backend, size, rof->image)};
-    best.lambda = vector_start(backend, 2 * size, NULL);
+    best.lambda = vector_start(backend, grid_differences(grid), NULL);
     if (backend->error) {
         return best;
     }
     if (point) {
-        backend->rof.store(backend, rof, *point, packed_picture(grid, best.u),
-                           packed_picture(grid, best.lambda),
-                           packed_picture(grid, best.lambda + size));
+        backend->rof.store(backend, rof, *point, outputs_packed(grid, best.u, best.lambda));
     }
     best.candidate = rof_certify(backend, rof, packed_point(grid, best.u, best.lambda));
     return best;
@@ -71,7 +63,7 @@ double rof_best_offer(RofBest *best, const double *u, double *lambda) {
     best->run->progress.kkt_residual = trial.quality.kkt_residual;
     if (trial.error < best->candidate.error) {
         vector_copy(backend, grid_size(grid), u, best->u);
-        vector_copy(backend, 2 * grid_size(grid), lambda, best->lambda);
+        vector_copy(backend, grid_differences(grid), lambda, best->lambda);
         trial.point = best->candidate.point;
         best->candidate = trial;
     }

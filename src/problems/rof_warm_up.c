@@ -57,20 +57,21 @@ static void promote(Backend *backend, const Rof *rof, RofWarmUp *state) {
     backend_release(backend, single.memory);
 }
 
-static void advance(Run *run, Grid grid, RofWarmUp *state, int64_t end) {
+static void advance(Run *run, const Rof *rof, RofWarmUp *state, int64_t end) {
     const int64_t stride =
-        in_whole_batches(run->backend, UPDATES_PER_POLL / (double)grid_size(grid));
+        in_whole_batches(run->backend, UPDATES_PER_POLL / (double)grid_size(rof->grid));
     int64_t *done = &run->progress.warmup_iterations;
     while (*done < end && run_continues(run)) {
         const int64_t count = end - *done < stride ? end - *done : stride;
-        run->backend->rof.iterate(run->backend, grid, state, *done, count);
+        run->backend->rof.iterate(run->backend, rof, state, *done, count);
         *done += count;
     }
 }
 
 /* Nothing need improve until news has crossed the picture a few times. */
 static bool has_stalled(Grid grid, double landmark_iterations, double iterations) {
-    return iterations > 4 * fmax(landmark_iterations, (double)(grid.rows + grid.columns));
+    return iterations >
+           4 * fmax(landmark_iterations, (double)(grid.slices + grid.rows + grid.columns));
 }
 
 WarmUpResult rof_warm_up(Run *run, const Rof *rof, WarmUpBudget budget) {
@@ -84,7 +85,7 @@ WarmUpResult rof_warm_up(Run *run, const Rof *rof, WarmUpBudget budget) {
     Check earlier = {0, INFINITY};
     double landmark_iterations = 0;
     for (int64_t end = FIRST_CHECK; !backend->error;) {
-        advance(run, rof->grid, state, end < budget.max_iterations ? end : budget.max_iterations);
+        advance(run, rof, state, end < budget.max_iterations ? end : budget.max_iterations);
         const RofCandidate last = result.last =
             rof_certify(backend, rof, (RofPoint){.dual = state->dual});
         run->progress.kkt_residual = last.quality.kkt_residual;

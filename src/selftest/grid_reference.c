@@ -2,29 +2,69 @@
 
 #include <math.h>
 
-void for_each_grid(Rig *rig, int64_t size, void (*check)(Rig *, Grid)) {
-    const Grid grids[] = {{size, 19, 1, true}, {37, size, 1, false}, {size, 1, 1, true},
-                          {size, 9, 3, true},  {5, size, 2, true},   {size, 7, 3, false}};
-    for (size_t i = 0; i < sizeof grids / sizeof *grids; i++) {
+/* Longer sides of the variants take the same paths as those of plain grids. */
+enum { LONGEST_VARIANT = 257 };
+
+static void for_each(Rig *rig, const Grid *grids, size_t count, void (*check)(Rig *, Grid)) {
+    for (size_t i = 0; i < count; i++) {
         const int mark = backend_mark(rig->backend);
         check(rig, grids[i]);
         backend_rewind(rig->backend, mark);
     }
 }
 
-/* The element that difference k subtracts element k % size from; that same one at the border. */
-static int64_t far_end(Grid grid, int64_t k) {
-    const int64_t size = grid_size(grid), element = k % size;
-    if (k < size) {
-        return element / grid.columns % grid.rows + 1 < grid.rows ? element + grid.columns
-                                                                  : element;
+void for_each_grid(Rig *rig, int64_t size, void (*check)(Rig *, Grid)) {
+    const Grid grids[] = {{size, 19, 1, .coupled = true}, {37, size, 1, .coupled = false},
+                          {size, 1, 1, .coupled = true},  {size, 9, 3, .coupled = true},
+                          {5, size, 2, .coupled = true},  {size, 7, 3, .coupled = false}};
+    for_each(rig, grids, sizeof grids / sizeof *grids, check);
+}
+
+void for_each_anisotropic_grid(Rig *rig, int64_t size, void (*check)(Rig *, Grid)) {
+    const Grid grids[] = {{size, 9, 2, .coupled = false, .anisotropic = true},
+                          {5, size, 3, .coupled = true, .anisotropic = true},
+                          {size, 3, 2, .coupled = true, .anisotropic = true}};
+    if (size <= LONGEST_VARIANT) {
+        for_each(rig, grids, sizeof grids / sizeof *grids, check);
     }
-    return element % grid.columns + 1 < grid.columns ? element + 1 : element;
+}
+
+void for_each_volume(Rig *rig, int64_t size, void (*check)(Rig *, Grid)) {
+    const Grid grids[] = {{5, 16, 1, .slices = size},
+                          {size, 3, 2, .coupled = false, .slices = 2},
+                          {3, size, 3, .coupled = true, .slices = 2},
+                          {2, size, 2, .coupled = false, .anisotropic = true, .slices = 3},
+                          {size, 3, 2, .coupled = true, .anisotropic = true, .slices = 3}};
+    if (size <= LONGEST_VARIANT) {
+        for_each(rig, grids, sizeof grids / sizeof *grids, check);
+    }
+}
+
+void for_each_kind_of_grid(Rig *rig, int64_t size, void (*check)(Rig *, Grid)) {
+    for_each_grid(rig, size, check);
+    for_each_anisotropic_grid(rig, size, check);
+    for_each_volume(rig, size, check);
+}
+
+/* A difference subtracts one element from another; from that same one at the border. */
+typedef struct {
+    int64_t from, to;
+} Ends;
+
+static Ends ends_of(Grid grid, int64_t k) {
+    const int64_t pixels = grid_pixels(grid), part = k / pixels, directions = grid_directions(grid);
+    const int64_t direction = grid.anisotropic ? part % directions : part / grid.channels;
+    const int64_t channel = grid.anisotropic ? part / directions : part % grid.channels;
+    const int64_t steps[] = {grid.columns, 1, grid.rows * grid.columns};
+    const int64_t extents[] = {grid.rows, grid.columns, grid.slices};
+    const int64_t from = channel * pixels + k % pixels, step = steps[direction];
+    return (Ends){from, (from / step + 1) % extents[direction] ? from + step : from};
 }
 
 void reference_gradient(Grid grid, const double *u, double *p) {
-    for (int64_t k = 0; k < 2 * grid_size(grid); k++) {
-        p[k] = u[far_end(grid, k)] - u[k % grid_size(grid)];
+    for (int64_t k = 0; k < grid_differences(grid); k++) {
+        const Ends ends = ends_of(grid, k);
+        p[k] = u[ends.to] - u[ends.from];
     }
 }
 
@@ -32,9 +72,10 @@ void reference_adjoint(Grid grid, const double *p, double *u) {
     for (int64_t k = 0; k < grid_size(grid); k++) {
         u[k] = 0;
     }
-    for (int64_t k = 0; k < 2 * grid_size(grid); k++) {
-        u[far_end(grid, k)] += p[k];
-        u[k % grid_size(grid)] -= p[k];
+    for (int64_t k = 0; k < grid_differences(grid); k++) {
+        const Ends ends = ends_of(grid, k);
+        u[ends.to] += p[k];
+        u[ends.from] -= p[k];
     }
 }
 

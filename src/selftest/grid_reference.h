@@ -6,6 +6,11 @@
 
 /* Runs the check on tall and wide, grey and colour grids with one side of this size. */
 void for_each_grid(Rig *rig, int64_t size, void (*check)(Rig *, Grid));
+/* The same on flat anisotropic grids, and on volumes of both kinds. */
+void for_each_anisotropic_grid(Rig *rig, int64_t size, void (*check)(Rig *, Grid));
+void for_each_volume(Rig *rig, int64_t size, void (*check)(Rig *, Grid));
+/* All three. */
+void for_each_kind_of_grid(Rig *rig, int64_t size, void (*check)(Rig *, Grid));
 
 void reference_gradient(Grid grid, const double *u, double *p);
 void reference_adjoint(Grid grid, const double *p, double *u);

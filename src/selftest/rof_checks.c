@@ -9,16 +9,8 @@ static double *zeros(Rig *rig, int64_t size) {
     return rig_host_zeros(rig, size, sizeof(double));
 }
 
-static Picture planar(Grid grid, double *values) {
-    return (Picture){values, grid.columns, 1, grid.rows * grid.columns};
-}
-
-static Picture interleaved(Grid grid, double *values) {
-    return (Picture){values, grid.columns * grid.channels, grid.channels, 1};
-}
-
 static int64_t interleaved_index(Grid grid, int64_t k) {
-    const int64_t pixels = grid.rows * grid.columns;
+    const int64_t pixels = grid_pixels(grid);
     return k % pixels * grid.channels + k / pixels;
 }
 
@@ -32,7 +24,7 @@ static void check_load_on(Rig *rig, Grid grid) {
         lowest = fmin(lowest, image.host[k]);
         highest = fmax(highest, image.host[k]);
     }
-    const Picture from = interleaved(grid, source.device);
+    const Picture from = picture_interleaved(grid, source.device);
     const PixelRange range = backend->rof.load(backend, grid, from, image.device);
     rig_expect(rig, "pixels", image, DOUBLE_TOLERANCE);
     rig_expect_true(rig, "range",
@@ -45,16 +37,17 @@ static void check_load_on(Rig *rig, Grid grid) {
 
 void check_rof_load(Rig *rig, int64_t size) {
     for_each_grid(rig, size, check_load_on);
+    for_each_volume(rig, size, check_load_on);
 }
 
 static double misalignment_square(Rig *rig, Grid grid, const double *lambda, double scale,
                                   const double *p) {
-    double *moved = zeros(rig, 2 * grid_size(grid)), sum = 0;
-    for (int64_t k = 0; k < 2 * grid_size(grid); k++) {
+    double *moved = zeros(rig, grid_differences(grid)), sum = 0;
+    for (int64_t k = 0; k < grid_differences(grid); k++) {
         moved[k] = lambda[k] - scale * p[k];
     }
     reference_project(grid_balls(grid), 1, moved);
-    for (int64_t k = 0; k < 2 * grid_size(grid); k++) {
+    for (int64_t k = 0; k < grid_differences(grid); k++) {
         sum += pow(lambda[k] - moved[k], 2);
     }
     return sum;
@@ -63,7 +56,7 @@ static double misalignment_square(Rig *rig, Grid grid, const double *lambda, dou
 static RofSums reference_sums(Rig *rig, Grid grid, const double *image, const double *u,
                               const double *lambda) {
     const Balls balls = grid_balls(grid);
-    double *p = zeros(rig, 2 * grid_size(grid)), *adjoint = zeros(rig, grid_size(grid));
+    double *p = zeros(rig, grid_differences(grid)), *adjoint = zeros(rig, grid_size(grid));
     reference_gradient(grid, u, p);
     reference_adjoint(grid, lambda, adjoint);
     RofSums sums = {.alignment_square = misalignment_square(rig, grid, lambda, 1, p),
@@ -107,16 +100,17 @@ static void check_point_on(Rig *rig, Grid grid) {
     const Rof rof = {grid, image.device, RHO, CENTRE, RANGE};
 
     /* The stored field is half of lambda, and overshoots the balls as rounding would. */
-    const Mirror field = rig_random(rig, 2 * size, 1), lambda = rig_output(rig, 2 * size);
+    const Mirror field = rig_random(rig, grid_differences(grid), 1),
+                 lambda = rig_output(rig, grid_differences(grid));
     reference_gradient(grid, rig_random(rig, size, 0.7).host, field.host);
     reference_project(grid_balls(grid), 0.5 * (1 + 1e-7), field.host);
     rig_refresh(rig, field);
-    for (int64_t k = 0; k < 2 * size; k++) {
+    for (int64_t k = 0; k < grid_differences(grid); k++) {
         lambda.host[k] = 2 * field.host[k];
     }
     reference_project(grid_balls(grid), 1, lambda.host);
-    RofPoint point = {u.device,
-                      {field.device, FLOAT64, grid.columns, grid.rows * grid.columns, size, 2}};
+    RofPoint point = {u.device, dual_packed(grid, field.device)};
+    point.dual.scale = 2;
     expect_sums(rig, backend->rof.certify(backend, &rof, point),
                 reference_sums(rig, grid, image.host, u.host, lambda.host));
 
@@ -128,32 +122,34 @@ static void check_point_on(Rig *rig, Grid grid) {
     }
     expect_sums(rig, backend->rof.certify(backend, &rof, point),
                 reference_sums(rig, grid, image.host, u.host, lambda.host));
-    backend->rof.store(backend, &rof, point, interleaved(grid, stored.device),
-                       planar(grid, lambda.device), planar(grid, lambda.device + size));
+    RofOutputs outputs = outputs_packed(grid, NULL, lambda.device);
+    outputs.u = picture_interleaved(grid, stored.device);
+    backend->rof.store(backend, &rof, point, outputs);
     rig_expect(rig, "stored u", stored, DOUBLE_TOLERANCE);
     rig_expect(rig, "stored lambda", lambda, DOUBLE_TOLERANCE);
 }
 
 void check_rof_point(Rig *rig, int64_t size) {
-    for_each_grid(rig, size, check_point_on);
+    for_each_kind_of_grid(rig, size, check_point_on);
 }
 
 /* Accelerated projected gradient on lambda itself, in the caller's units. */
 static void reference_warm_up(Rig *rig, Grid grid, const double *image, int iterations,
                               double *lambda) {
     const int64_t size = grid_size(grid);
-    double *y = zeros(rig, 2 * size), *next = zeros(rig, 2 * size), *u = zeros(rig, size);
+    double *y = zeros(rig, grid_differences(grid)), *next = zeros(rig, grid_differences(grid)),
+           *u = zeros(rig, size);
     for (int iteration = 0; iteration < iterations; iteration++) {
         reference_adjoint(grid, y, u);
         for (int64_t k = 0; k < size; k++) {
             u[k] = image[k] + u[k] / RHO;
         }
         reference_gradient(grid, u, next);
-        for (int64_t k = 0; k < 2 * size; k++) {
-            next[k] = y[k] - RHO / 8 * next[k];
+        for (int64_t k = 0; k < grid_differences(grid); k++) {
+            next[k] = y[k] - RHO / (4 * grid_directions(grid)) * next[k];
         }
         reference_project(grid_balls(grid), 1, next);
-        for (int64_t k = 0; k < 2 * size; k++) {
+        for (int64_t k = 0; k < grid_differences(grid); k++) {
             y[k] = next[k] + iteration / (iteration + 5.0) * (next[k] - lambda[k]);
             lambda[k] = next[k];
         }
@@ -173,10 +169,9 @@ static RofWarmUp started(Rig *rig, const Rof *rof, const RofWarmUp *previous, Pr
 static void expect_dual(Rig *rig, const char *what, const Rof *rof, RofWarmUp state, Mirror lambda,
                         double tolerance) {
     const Grid grid = rof->grid;
-    rig->backend->rof.store(rig->backend, rof, (RofPoint){.dual = state.dual},
-                            planar(grid, rig_output(rig, grid_size(grid)).device),
-                            planar(grid, lambda.device),
-                            planar(grid, lambda.device + grid_size(grid)));
+    rig->backend->rof.store(
+        rig->backend, rof, (RofPoint){.dual = state.dual},
+        outputs_packed(grid, rig_output(rig, grid_size(grid)).device, lambda.device));
     rig_expect(rig, what, lambda, tolerance);
 }
 
@@ -185,23 +180,49 @@ static void check_warm_up_on(Rig *rig, Grid grid) {
     enum { FIRST_PART = 11, SECOND_PART = 2 };
     Backend *backend = rig->backend;
     const Mirror image = rig_random(rig, grid_size(grid), 1);
-    const Mirror lambda = rig_output(rig, 2 * grid_size(grid));
+    const Mirror lambda = rig_output(rig, grid_differences(grid));
     const Rof rof = {grid, image.device, RHO, CENTRE, RANGE};
     reference_warm_up(rig, grid, image.host, FIRST_PART + SECOND_PART, lambda.host);
 
     RofWarmUp exact = started(rig, &rof, NULL, FLOAT64);
-    backend->rof.iterate(backend, grid, &exact, 0, FIRST_PART + SECOND_PART);
+    backend->rof.iterate(backend, &rof, &exact, 0, FIRST_PART + SECOND_PART);
     expect_dual(rig, "float64 iterate", &rof, exact, lambda, DOUBLE_TOLERANCE);
 
     RofWarmUp single = started(rig, &rof, NULL, FLOAT32);
-    backend->rof.iterate(backend, grid, &single, 0, FIRST_PART);
+    backend->rof.iterate(backend, &rof, &single, 0, FIRST_PART);
     RofWarmUp promoted = started(rig, &rof, &single, FLOAT64);
-    backend->rof.iterate(backend, grid, &single, FIRST_PART, SECOND_PART);
-    backend->rof.iterate(backend, grid, &promoted, FIRST_PART, SECOND_PART);
+    backend->rof.iterate(backend, &rof, &single, FIRST_PART, SECOND_PART);
+    backend->rof.iterate(backend, &rof, &promoted, FIRST_PART, SECOND_PART);
     expect_dual(rig, "float32 iterate", &rof, single, lambda, SINGLE_TOLERANCE);
     expect_dual(rig, "promoted iterate", &rof, promoted, lambda, SINGLE_TOLERANCE);
 }
 
+/* The optimality conditions determine both results, so they serve as the reference. */
+static void check_taut_string(Rig *rig, int64_t length, double rho) {
+    const Grid grid = {.rows = 1, .columns = length, .channels = 3};
+    const int64_t size = grid_size(grid);
+    const Mirror image = rig_random(rig, size, 1);
+    const Mirror u = rig_output(rig, size), lambda = rig_output(rig, size);
+    const Rof rof = {grid, image.device, rho, CENTRE, RANGE};
+    Chord *work =
+        (Chord *)rig_output(rig, 2 * size * (int64_t)(sizeof(Chord) / sizeof(double))).device;
+    rig->backend->rof.taut_string(rig->backend, &rof, work, u.device, lambda.device);
+
+    const double *got_u = rig_download(rig, size, sizeof(double), u.device);
+    const double *got_lambda = rig_download(rig, size, sizeof(double), lambda.device);
+    for (int64_t k = 0; k < size; k++) {
+        const double before = k % length > 0 ? got_lambda[k - 1] : 0;
+        u.host[k] = image.host[k] + (before - got_lambda[k]) / rho;
+        if ((k + 1) % length > 0) {
+            lambda.host[k] = fmax(-1, fmin(got_lambda[k] - (got_u[k + 1] - got_u[k]), 1));
+        }
+    }
+    rig_expect(rig, "u of the taut string", u, DOUBLE_TOLERANCE);
+    rig_expect(rig, "lambda of the taut string", lambda, DOUBLE_TOLERANCE);
+}
+
 void check_rof_warm_up(Rig *rig, int64_t size) {
-    for_each_grid(rig, size, check_warm_up_on);
+    for_each_kind_of_grid(rig, size, check_warm_up_on);
+    check_taut_string(rig, size, RHO);
+    check_taut_string(rig, size, RHO / 25);
 }

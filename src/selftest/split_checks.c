@@ -143,7 +143,9 @@ static void check_factor_on(Rig *rig, Grid grid) {
 
 /* The dense reference keeps these small. */
 void check_split_factor(Rig *rig, int64_t size) {
-    const Grid grids[] = {{size, 6, 1, true}, {5, size, 2, false}, {size, 3, 3, true}};
+    const Grid grids[] = {{size, 6, 1, .coupled = true},
+                          {5, size, 2, .coupled = false},
+                          {size, 3, 3, .coupled = true}};
     for (size_t i = 0; i < sizeof grids / sizeof *grids; i++) {
         check_factor_on(rig, grids[i]);
     }

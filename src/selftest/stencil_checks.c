@@ -6,8 +6,9 @@ static const double BETA = 0.3, THETA = 2;
 static void check_gradient_on(Rig *rig, Grid grid) {
     Backend *backend = rig->backend;
     const int64_t size = grid_size(grid);
-    const Mirror u = rig_random(rig, size, 1), p = rig_random(rig, 2 * size, 1);
-    const Mirror gradient = rig_output(rig, 2 * size), adjoint = rig_output(rig, size);
+    const Mirror u = rig_random(rig, size, 1), p = rig_random(rig, grid_differences(grid), 1);
+    const Mirror gradient = rig_output(rig, grid_differences(grid)),
+                 adjoint = rig_output(rig, size);
     reference_gradient(grid, u.host, gradient.host);
     reference_adjoint(grid, p.host, adjoint.host);
     backend->stencil.gradient(backend, grid, u.device, gradient.device);
@@ -17,7 +18,7 @@ static void check_gradient_on(Rig *rig, Grid grid) {
 }
 
 void check_gradient(Rig *rig, int64_t size) {
-    for_each_grid(rig, size, check_gradient_on);
+    for_each_kind_of_grid(rig, size, check_gradient_on);
 }
 
 typedef struct {
@@ -28,7 +29,7 @@ typedef struct {
 
 /* Short normals and estimates keep the blocks definite. */
 static Blocks random_blocks(Rig *rig, Grid grid) {
-    const int64_t n = 2 * grid_size(grid);
+    const int64_t n = grid_differences(grid);
     const Mirror scale = rig_random(rig, grid_balls(grid).count, 0.4);
     const Mirror normal = rig_random(rig, n, 0.4), estimate = rig_random(rig, n, 0.4);
     for (int64_t i = 0; i < scale.size; i++) {
@@ -48,7 +49,7 @@ static void reference_normal(Grid grid, Blocks blocks, const double *d, double *
     for (int64_t i = 0; i < balls.count; i++) {
         const double along_normal = ball_product(balls, i, P.normal, w);
         const double along_estimate = ball_product(balls, i, P.estimate, w);
-        for (int64_t k = i; k < 2 * grid_size(grid); k += balls.count) {
+        for (int64_t k = i; k < grid_differences(grid); k += balls.count) {
             w[k] -= (P.estimate[k] * along_normal + P.normal[k] * along_estimate) / 2;
             w[k] *= P.scale[i];
         }
@@ -59,16 +60,18 @@ static void reference_normal(Grid grid, Blocks blocks, const double *d, double *
     }
 }
 
-/* Elements of one channel whose rows and columns have the same parities do not interact. */
+/* Elements of one channel whose slices, rows and columns have the same parities do not interact. */
 static void reference_diagonal(Rig *rig, Grid grid, Blocks blocks, double *diagonal) {
     const int64_t size = grid_size(grid);
     double *probe = rig_host_zeros(rig, size, sizeof(double));
     double *response = rig_host_zeros(rig, size, sizeof(double));
-    for (int64_t colour = 0; colour < 4 * grid.channels; colour++) {
+    const int64_t parities = grid.slices ? 8 : 4;
+    for (int64_t colour = 0; colour < parities * grid.channels; colour++) {
         for (int64_t k = 0; k < size; k++) {
-            const int64_t line = k / grid.columns;
-            probe[k] =
-                line / grid.rows * 4 + line % grid.rows % 2 * 2 + k % grid.columns % 2 == colour;
+            const int64_t line = k / grid.columns % grid_lines(grid);
+            const int64_t parity =
+                line / grid.rows % 2 * 4 + line % grid.rows % 2 * 2 + k % grid.columns % 2;
+            probe[k] = k / grid_pixels(grid) * parities + parity == colour;
         }
         reference_normal(grid, blocks, probe, response);
         for (int64_t k = 0; k < size; k++) {
@@ -81,7 +84,7 @@ static void check_normal_on(Rig *rig, Grid grid) {
     Backend *backend = rig->backend;
     const int64_t size = grid_size(grid);
     const Blocks P = random_blocks(rig, grid);
-    const Mirror d = rig_random(rig, size, 1), flux = rig_output(rig, 2 * size);
+    const Mirror d = rig_random(rig, size, 1), flux = rig_output(rig, grid_differences(grid));
     const Mirror product = rig_output(rig, size), diagonal = rig_output(rig, size);
     reference_normal(grid, P, d.host, product.host);
     reference_diagonal(rig, grid, P, diagonal.host);
@@ -93,7 +96,7 @@ static void check_normal_on(Rig *rig, Grid grid) {
 }
 
 void check_stencil_normal(Rig *rig, int64_t size) {
-    for_each_grid(rig, size, check_normal_on);
+    for_each_kind_of_grid(rig, size, check_normal_on);
 }
 
 static void check_factor_on(Rig *rig, Grid grid) {
@@ -122,5 +125,6 @@ static void check_factor_on(Rig *rig, Grid grid) {
 void check_grid_factor(Rig *rig, int64_t size) {
     if (rig->backend->grid_factor.create) {
         for_each_grid(rig, size, check_factor_on);
+        for_each_anisotropic_grid(rig, size, check_factor_on);
     }
 }

@@ -134,7 +134,7 @@ TEST_F(DenoiseCommand, TheNoiseEstimateIgnoresEdgesAndShading) {
             const OwnedArray array(shape, picture, true);
             double estimate = 0;
             Fault fault;
-            ASSERT_TRUE(noise_estimate(&array, &estimate, &fault));
+            ASSERT_TRUE(noise_estimate(array.values, picture_layout(&array), &estimate, &fault));
             EXPECT_NEAR(estimate, sigma, 0.06 * sigma);
         }
     }

@@ -9,11 +9,13 @@
 
 static int team_for(const Backend *backend, Grid grid) {
     const int team = team_size(backend, 4 * grid_size(grid));
-    return team < grid.rows ? team : (int)grid.rows;
+    return team < grid_lines(grid) ? team : (int)grid_lines(grid);
 }
 
-static double *picture_line(Picture picture, int64_t channel, int64_t row) {
-    return picture.values + channel * picture.channel_stride + row * picture.row_stride;
+/* Lines count the rows of all slices. */
+static double *picture_line(Grid grid, Picture picture, int64_t channel, int64_t line) {
+    return picture.values + channel * picture.channel_stride +
+           line / grid.rows * picture.slice_stride + line % grid.rows * picture.row_stride;
 }
 
 /* Ranges and sums are kept lane by lane, which vectorises without reordering any arithmetic. */
@@ -43,11 +45,11 @@ static PixelRange load(Backend *backend, Grid grid, Picture from, double *image)
             lanes.highest[k] = -INFINITY;
             lanes.poison[k] = 0;
         }
-        const Span mine = team_share(grid.rows);
+        const Span mine = team_share(grid_lines(grid));
         for (int64_t n = mine.begin * grid.channels; n < mine.end * grid.channels; n++) {
             const int64_t i = n / grid.channels, channel = n % grid.channels;
-            const double *source = picture_line(from, channel, i);
-            double *line = image + (channel * grid.rows + i) * grid.columns;
+            const double *source = picture_line(grid, from, channel, i);
+            double *line = image + (channel * grid_lines(grid) + i) * grid.columns;
             for (int64_t j = 0; line != source && j < grid.columns; j++) {
                 line[j] = source[j * from.column_stride];
             }
@@ -66,21 +68,44 @@ static PixelRange load(Backend *backend, Grid grid, Picture from, double *image)
     return (PixelRange){lowest, highest, poison == 0};
 }
 
-/* One row of a group of channels that share their norms. Each array has a line per channel. */
+/* Runs the statement with `norm` set, to a constant for the usual shapes so that loops vectorise.
+ */
+#define WITH_NORM(shape, ...)                                                                      \
+    do {                                                                                           \
+        if ((shape).channels == 1 && (shape).directions == 1) {                                    \
+            const NormShape norm = {1, 1};                                                         \
+            __VA_ARGS__;                                                                           \
+        } else if ((shape).channels == 1 && (shape).directions == 2) {                             \
+            const NormShape norm = {1, 2};                                                         \
+            __VA_ARGS__;                                                                           \
+        } else if ((shape).channels == 1 && (shape).directions == 3) {                             \
+            const NormShape norm = {1, 3};                                                         \
+            __VA_ARGS__;                                                                           \
+        } else if ((shape).channels == 3 && (shape).directions == 2) {                             \
+            const NormShape norm = {3, 2};                                                         \
+            __VA_ARGS__;                                                                           \
+        } else {                                                                                   \
+            const NormShape norm = (shape);                                                        \
+            __VA_ARGS__;                                                                           \
+        }                                                                                          \
+    } while (0)
+
+/* One row of a group of channels that share their norms. Each block has a line per channel. */
 typedef struct {
-    double *down, *right; /* lambda; right[-1] is zero */
-    double *adjoint;      /* D'lambda */
-    double *u;            /* u[columns] repeats the last pixel */
+    double *lambda;  /* a block per direction; a zero precedes each line */
+    double *adjoint; /* D'lambda */
+    double *u;       /* u[columns] repeats the last pixel */
 } Row;
 
-enum { ROW_ARRAYS = 4 };
-
-/* Walks down one group of channels, holding two rows. */
+/* Walks down the lines of one group of channels, holding two rows. It passes from slice to slice
+   without a seam, since lambda does not point down from a last row. */
 typedef struct {
     const Rof *rof;
     RofPoint point;
-    int64_t first_channel, group, columns, pitch;
+    NormShape norm;
+    int64_t first_channel, columns, pitch, block;
     Row row, next;
+    double *front; /* in a volume, lambda one slice before `next` */
 } Walk;
 
 static int64_t walk_pitch(Grid grid) {
@@ -88,131 +113,185 @@ static int64_t walk_pitch(Grid grid) {
 }
 
 static int64_t walk_size(Grid grid) {
-    return (grid_group(grid) * 2 * ROW_ARRAYS + 1) * walk_pitch(grid);
+    const int64_t blocks = 2 * (grid_directions(grid) + 2) + (grid.slices ? MAX_DIRECTIONS : 0);
+    return (grid_group(grid) * blocks + 1) * walk_pitch(grid);
 }
 
 static const double *plane_line(const Walk *walk, const double *planes, int64_t c, int64_t i) {
-    return planes + ((walk->first_channel + c) * walk->rof->grid.rows + i) * walk->columns;
+    return planes + ((walk->first_channel + c) * grid_lines(walk->rof->grid) + i) * walk->columns;
 }
 
-SPECIALISED void read_dual_as(const Walk *walk, Precision precision, int64_t group, int64_t i,
-                              Row row) {
+SPECIALISED void read_balls(const Walk *walk, Precision precision, NormShape norm, int64_t first,
+                            double *lambda) {
     const DualField dual = walk->point.dual;
-    const int64_t first = i * dual.row_stride + walk->first_channel * dual.channel_stride;
-    const int64_t columns = walk->columns, pitch = walk->pitch;
+    const int64_t columns = walk->columns, pitch = walk->pitch, block = walk->block;
 #pragma GCC ivdep
     for (int64_t j = 0; j < columns; j++) {
-        const double factor = dual_factor(dual, precision, group, first + j);
+        const double factor = dual_factor(dual, precision, norm, first + j);
         UNROLLED
-        for (int64_t c = 0; c < group; c++) {
-            const int64_t k = first + c * dual.channel_stride + j;
-            row.down[c * pitch + j] = factor * load_real(dual.values, k, precision);
-            row.right[c * pitch + j] =
-                factor * load_real(dual.values, k + dual.direction_stride, precision);
+        for (int64_t c = 0; c < norm.channels; c++) {
+            UNROLLED
+            for (int d = 0; d < norm.directions; d++) {
+                const int64_t k = first + c * dual.channel_stride + d * dual.direction_stride + j;
+                lambda[d * block + c * pitch + j] = factor * load_real(dual.values, k, precision);
+            }
         }
     }
 }
 
-SPECIALISED void read_dual_in(const Walk *walk, Precision precision, int64_t i, Row row) {
-    if (walk->group == 1) {
-        read_dual_as(walk, precision, 1, i, row);
-    } else if (walk->group == 3) {
-        read_dual_as(walk, precision, 3, i, row);
-    } else {
-        read_dual_as(walk, precision, walk->group, i, row);
+__attribute__((noinline)) static void read_dual(const Walk *walk, int64_t i, double *lambda) {
+    const DualField dual = walk->point.dual;
+    for (int d = 0; d < grid_directions(walk->rof->grid); d += walk->norm.directions) {
+        const int64_t first = i * dual.row_stride + walk->first_channel * dual.channel_stride +
+                              d * dual.direction_stride;
+        if (dual.precision == FLOAT32) {
+            WITH_NORM(walk->norm, read_balls(walk, FLOAT32, norm, first, lambda + d * walk->block));
+        } else {
+            WITH_NORM(walk->norm, read_balls(walk, FLOAT64, norm, first, lambda + d * walk->block));
+        }
     }
 }
 
-__attribute__((noinline)) static void read_dual(const Walk *walk, int64_t i, Row row) {
-    if (walk->point.dual.precision == FLOAT32) {
-        read_dual_in(walk, FLOAT32, i, row);
-    } else {
-        read_dual_in(walk, FLOAT64, i, row);
+SPECIALISED void build_line(const Walk *walk, bool is_volume, int64_t c, int64_t i) {
+    const int64_t first = c * walk->pitch, columns = walk->columns, block = walk->block;
+    const double *image = plane_line(walk, walk->rof->image, c, i);
+    const double *lambda = walk->next.lambda + first, *above = walk->row.lambda + first;
+    const double *right = lambda + DIRECTION_RIGHT * block, *front = walk->front + first;
+    double *adjoint = walk->next.adjoint + first, *u = walk->next.u + first;
+    const double weight = 1 / walk->rof->rho;
+#pragma omp simd
+    for (int64_t j = 0; j < columns; j++) {
+        const int64_t back = DIRECTION_BACK * block + j;
+        const double within_slice = (above[j] - lambda[j]) + (right[j - 1] - right[j]);
+        adjoint[j] = is_volume ? within_slice + (front[back] - lambda[back]) : within_slice;
+        u[j] = image[j] + weight * adjoint[j];
     }
+    if (walk->point.u) {
+        memcpy(u, plane_line(walk, walk->point.u, c, i), (size_t)columns * sizeof(double));
+    }
+    u[columns] = u[columns - 1];
 }
 
-/* Makes `next` the current row, and builds row i in its place. Kept out of line, so that the
-   certificate and the stored result come from the same instructions. */
+/* Makes `next` the current row, and builds line i in its place, if there is one. Kept out of line,
+   so that the certificate and the stored result come from the same instructions. */
 __attribute__((noinline)) static void walk_to(Walk *walk, int64_t i) {
-    const Row above = walk->next, row = walk->row;
-    walk->row = above;
-    walk->next = row;
-    if (i == walk->rof->grid.rows) {
-        memcpy(row.u, above.u, (size_t)(walk->group * walk->pitch) * sizeof(double));
+    const Grid grid = walk->rof->grid;
+    const Row spare = walk->row;
+    walk->row = walk->next;
+    walk->next = spare;
+    if (i >= grid_lines(grid)) {
         return;
     }
-    read_dual(walk, i, row);
-    const int64_t columns = walk->columns;
-    const double weight = 1 / walk->rof->rho;
-    for (int64_t c = 0; c < walk->group; c++) {
-        const int64_t first = c * walk->pitch;
-        const double *image = plane_line(walk, walk->rof->image, c, i);
-#pragma omp simd
-        for (int64_t k = first; k < first + columns; k++) {
-            row.adjoint[k] = (above.down[k] - row.down[k]) + (row.right[k - 1] - row.right[k]);
-            row.u[k] = image[k - first] + weight * row.adjoint[k];
+    read_dual(walk, i, walk->next.lambda);
+    if (i >= grid.rows) {
+        read_dual(walk, i - grid.rows, walk->front);
+    }
+    for (int64_t c = 0; c < walk->norm.channels; c++) {
+        if (grid.slices) {
+            build_line(walk, true, c, i);
+        } else {
+            build_line(walk, false, c, i);
         }
-        if (walk->point.u) {
-            memcpy(row.u + first, plane_line(walk, walk->point.u, c, i),
-                   (size_t)columns * sizeof(double));
-        }
-        row.u[first + columns] = row.u[first + columns - 1];
     }
 }
 
-/* Leaves row i in `next`. */
+/* Leaves line i in `next`. */
 static Walk walk_from(const Rof *rof, RofPoint point, int64_t first_channel, int64_t i,
-                      double *scratch) {
+                      double *work) {
     const Grid grid = rof->grid;
     const int64_t pitch = walk_pitch(grid), block = grid_group(grid) * pitch;
-    double *work = scratch + omp_get_thread_num() * walk_size(grid);
+    const int64_t dual = grid_directions(grid) * block, row = dual + 2 * block;
     memset(work, 0, (size_t)walk_size(grid) * sizeof(double));
-    double *first = work + pitch, *second = first + ROW_ARRAYS * block;
+    double *first = work + pitch, *second = first + row;
     Walk walk = {.rof = rof,
                  .point = point,
+                 .norm = grid_norm(grid),
                  .first_channel = first_channel,
-                 .group = grid_group(grid),
                  .columns = grid.columns,
                  .pitch = pitch,
-                 .row = {first, first + block, first + 2 * block, first + 3 * block},
-                 .next = {second, second + block, second + 2 * block, second + 3 * block}};
-    if (i > 0) {
-        read_dual(&walk, i - 1, walk.next);
+                 .block = block,
+                 .row = {first, first + dual, first + dual + block},
+                 .next = {second, second + dual, second + dual + block},
+                 .front = grid.slices ? second + row : first};
+    if (i > 0 && i < grid_lines(grid)) {
+        read_dual(&walk, i - 1, walk.next.lambda);
     }
     walk_to(&walk, i);
     return walk;
 }
 
 enum { SUMS = sizeof(RofSums) / sizeof(double) };
+typedef double LaneSums[SUMS][LANES];
+#define LANE_OF(name) (offsetof(RofSums, name) / sizeof(double))
 
-SPECIALISED void add_row(const Walk *walk, int64_t group, int64_t i, double lanes[SUMS][LANES]) {
+static void add_pixels(const Walk *walk, int64_t c, int64_t i, LaneSums lanes) {
     const Rof rof = *walk->rof;
-    const Row row = walk->row;
-    const PointRow at = {.u = row.u,
-                         .u_below = walk->next.u,
-                         .u_beside = row.u + 1,
-                         .down = row.down,
-                         .right = row.right,
-                         .adjoint = row.adjoint,
-                         .pitch = walk->pitch,
-                         .image = plane_line(walk, rof.image, 0, i),
-                         .image_pitch = rof.grid.rows * rof.grid.columns};
+    const double *image = plane_line(walk, rof.image, c, i);
+    const double *u = walk->row.u + c * walk->pitch, *adjoint = walk->row.adjoint + c * walk->pitch;
     for (int64_t first = 0; first < rof.grid.columns; first += LANES) {
         const int64_t count = rof.grid.columns - first < LANES ? rof.grid.columns - first : LANES;
 #pragma GCC ivdep
         for (int64_t k = 0; k < count; k++) {
-            const RofSums terms = rof_pixel_terms(rof, at, group, first + k);
-            lanes[0][k] += terms.variation;
-            lanes[1][k] += terms.slack;
-            lanes[2][k] += terms.difference_square;
-            lanes[3][k] += terms.change_square;
-            lanes[4][k] += terms.image_square;
-            lanes[5][k] += terms.image_sum;
-            lanes[6][k] += terms.dual_square;
-            lanes[7][k] += terms.stationarity_square;
-            lanes[8][k] += terms.alignment_square;
-            lanes[9][k] += terms.normalised_square;
+            const int64_t j = first + k;
+            const RofSums terms = rof_pixel_terms(rof, image[j], u[j], adjoint[j]);
+            lanes[LANE_OF(change_square)][k] += terms.change_square;
+            lanes[LANE_OF(image_square)][k] += terms.image_square;
+            lanes[LANE_OF(image_sum)][k] += terms.image_sum;
+            lanes[LANE_OF(stationarity_square)][k] += terms.stationarity_square;
         }
+    }
+}
+
+SPECIALISED void add_balls(const Walk *walk, NormShape norm, BallRow at, LaneSums lanes) {
+    const double range = walk->rof->range;
+    for (int64_t first = 0; first < walk->columns; first += LANES) {
+        const int64_t count = walk->columns - first < LANES ? walk->columns - first : LANES;
+#pragma GCC ivdep
+        for (int64_t k = 0; k < count; k++) {
+            const RofSums terms = rof_ball_terms(range, at, norm, first + k);
+            lanes[LANE_OF(variation)][k] += terms.variation;
+            lanes[LANE_OF(slack)][k] += terms.slack;
+            lanes[LANE_OF(difference_square)][k] += terms.difference_square;
+            lanes[LANE_OF(dual_square)][k] += terms.dual_square;
+            lanes[LANE_OF(alignment_square)][k] += terms.alignment_square;
+            lanes[LANE_OF(normalised_square)][k] += terms.normalised_square;
+        }
+    }
+}
+
+/* Adds the current row, which is line i. `behind` is u one slice on. */
+static void add_row(const Walk *walk, int64_t i, const double *behind, LaneSums lanes) {
+    const Grid grid = walk->rof->grid;
+    for (int64_t c = 0; c < walk->norm.channels; c++) {
+        add_pixels(walk, c, i, lanes);
+    }
+    const double *u = walk->row.u;
+    const double *ahead[] = {(i + 1) % grid.rows ? walk->next.u : u, u + 1, behind};
+    for (int d = 0; d < grid_directions(grid); d += walk->norm.directions) {
+        const BallRow at = {.u = u,
+                            .ahead = {ahead[d], ahead[DIRECTION_RIGHT], ahead[DIRECTION_BACK]},
+                            .lambda = walk->row.lambda + d * walk->block,
+                            .pitch = walk->pitch,
+                            .direction_pitch = walk->block};
+        WITH_NORM(walk->norm, add_balls(walk, norm, at, lanes));
+    }
+}
+
+/* In a volume, a second walk runs one slice ahead. */
+static void add_lines(const Rof *rof, RofPoint point, int64_t channel, Span lines, double *work,
+                      LaneSums lanes) {
+    const Grid grid = rof->grid;
+    Walk walk = walk_from(rof, point, channel, lines.begin, work), scout = walk;
+    if (grid.slices) {
+        scout = walk_from(rof, point, channel, lines.begin + grid.rows, work + walk_size(grid));
+    }
+    for (int64_t i = lines.begin; i < lines.end; i++) {
+        const bool has_back = i + grid.rows < grid_lines(grid);
+        walk_to(&walk, i + 1);
+        if (has_back) {
+            walk_to(&scout, i + 1 + grid.rows);
+        }
+        add_row(&walk, i, has_back ? scout.row.u : walk.row.u, lanes);
     }
 }
 
@@ -223,27 +302,19 @@ static RofSums certify(Backend *backend, const Rof *rof, RofPoint point) {
         double terms[SUMS];
         RofSums named;
     } totals = {{0}};
-    double *scratch = cpu_scratch(backend, (size_t)(team * walk_size(grid)) * sizeof(double));
+    const int64_t work_size = (grid.slices ? 2 : 1) * walk_size(grid);
+    double *scratch = cpu_scratch(backend, (size_t)(team * work_size) * sizeof(double));
     if (!scratch) {
         return totals.named;
     }
 #pragma omp parallel num_threads(team)
     {
-        const Span mine = team_share(grid.rows);
-        double lanes[SUMS][LANES] = {{0}}, sums[SUMS] = {0};
+        LaneSums lanes = {{0}};
         for (int64_t channel = 0; channel < grid.channels; channel += grid_group(grid)) {
-            Walk walk = walk_from(rof, point, channel, mine.begin, scratch);
-            for (int64_t i = mine.begin; i < mine.end; i++) {
-                walk_to(&walk, i + 1);
-                if (walk.group == 1) {
-                    add_row(&walk, 1, i, lanes);
-                } else if (walk.group == 3) {
-                    add_row(&walk, 3, i, lanes);
-                } else {
-                    add_row(&walk, walk.group, i, lanes);
-                }
-            }
+            add_lines(rof, point, channel, team_share(grid_lines(grid)),
+                      scratch + omp_get_thread_num() * work_size, lanes);
         }
+        double sums[SUMS] = {0};
         for (int k = 0; k < SUMS * LANES; k++) {
             sums[k / LANES] += lanes[k / LANES][k % LANES];
         }
@@ -253,8 +324,8 @@ static RofSums certify(Backend *backend, const Rof *rof, RofPoint point) {
 }
 
 static void store_lines(const Walk *walk, const double *lines, int64_t i, Picture to) {
-    for (int64_t c = 0; to.values && c < walk->group; c++) {
-        double *target = picture_line(to, walk->first_channel + c, i);
+    for (int64_t c = 0; to.values && c < walk->norm.channels; c++) {
+        double *target = picture_line(walk->rof->grid, to, walk->first_channel + c, i);
         if (to.column_stride == 1) {
             memcpy(target, lines + c * walk->pitch, (size_t)walk->columns * sizeof(double));
             continue;
@@ -265,8 +336,7 @@ static void store_lines(const Walk *walk, const double *lines, int64_t i, Pictur
     }
 }
 
-static void store(Backend *backend, const Rof *rof, RofPoint point, Picture u, Picture vertical,
-                  Picture horizontal) {
+static void store(Backend *backend, const Rof *rof, RofPoint point, RofOutputs to) {
     const Grid grid = rof->grid;
     const int team = team_for(backend, grid);
     double *scratch = cpu_scratch(backend, (size_t)(team * walk_size(grid)) * sizeof(double));
@@ -275,15 +345,17 @@ static void store(Backend *backend, const Rof *rof, RofPoint point, Picture u, P
     }
 #pragma omp parallel num_threads(team)
     for (int64_t channel = 0; channel < grid.channels; channel += grid_group(grid)) {
-        const Span mine = team_share(grid.rows);
-        Walk walk = walk_from(rof, point, channel, mine.begin, scratch);
+        const Span mine = team_share(grid_lines(grid));
+        Walk walk = walk_from(rof, point, channel, mine.begin,
+                              scratch + omp_get_thread_num() * walk_size(grid));
         for (int64_t i = mine.begin; i < mine.end; i++) {
             if (i > mine.begin) {
                 walk_to(&walk, i);
             }
-            store_lines(&walk, walk.next.u, i, u);
-            store_lines(&walk, walk.next.down, i, vertical);
-            store_lines(&walk, walk.next.right, i, horizontal);
+            store_lines(&walk, walk.next.u, i, to.u);
+            for (int d = 0; d < grid_directions(grid); d++) {
+                store_lines(&walk, walk.next.lambda + d * walk.block, i, to.lambda[d]);
+            }
         }
     }
 }

@@ -1,5 +1,5 @@
 /*
- * The fused warm-up of the ROF model.
+ * The fused warm-up of the ROF model on a flat picture.
  *
  * Several iterations travel down the picture together, each one row behind the one before, so the
  * state crosses the memory bus once for all of them. Each thread has a band of rows, and repeats
@@ -7,7 +7,8 @@
  * result does not depend on the number of threads.
  */
 #include "cpu/host_memory.h"
-#include "cpu/loops/inverse_roots.h"
+#include "cpu/loops/rof_volume.h"
+#include "cpu/taut_string.h"
 
 #include <string.h>
 
@@ -59,6 +60,10 @@ static int team_for(const Backend *backend, Grid grid) {
 }
 
 static void start(Backend *backend, const Rof *rof, const RofWarmUp *previous, RofWarmUp *state) {
+    if (rof->grid.slices) {
+        AT_THIS_LEVEL(start_volume)(backend, rof, previous, state);
+        return;
+    }
     const Layout layout = layout_of(rof->grid);
     const size_t bytes = precision_bytes(state->precision);
     state->memory = backend_allocate(backend, (rof->grid.rows + 1) * layout.row_size, bytes);
@@ -83,7 +88,13 @@ static void start(Backend *backend, const Rof *rof, const RofWarmUp *previous, R
     }
 }
 
-static void iterate(Backend *backend, Grid grid, RofWarmUp *state, int64_t first, int64_t count) {
+static void iterate(Backend *backend, const Rof *rof, RofWarmUp *state, int64_t first,
+                    int64_t count) {
+    const Grid grid = rof->grid;
+    if (grid.slices) {
+        AT_THIS_LEVEL(iterate_volume)(backend, rof, state, first, count);
+        return;
+    }
     const Layout layout = layout_of(grid);
     const int team = team_for(backend, grid);
     const int64_t halo_size = team > 1 ? DEPTH * layout.row_size : 0;
@@ -107,4 +118,5 @@ static void iterate(Backend *backend, Grid grid, RofWarmUp *state, int64_t first
 void AT_THIS_LEVEL(bind_rof_warm_up)(Backend *backend) {
     backend->rof.start = start;
     backend->rof.iterate = iterate;
+    backend->rof.taut_string = cpu_taut_string;
 }

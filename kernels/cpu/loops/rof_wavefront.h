@@ -1,5 +1,5 @@
 /* One thread's part of rof_warm_up.c, which includes this once per precision. */
-#include "math/rof_step.h"
+#include "cpu/loops/rof_projection.h"
 
 #define Band TYPED(Band)
 #define Step TYPED(Step)
@@ -73,8 +73,8 @@ SPECIALISED void TYPED(descend)(Step step, int64_t pitch, int64_t first, int64_t
         const int64_t j = first + k;
         const REAL u = step.u[j], beside = step.u[j + 1];
         const REAL below = TYPED(primal_at)(step.row, step.next, pitch, j);
-        down[k] = TYPED(rof_descend)(y_down[j], step.has_next * (below - u));
-        right[k] = TYPED(rof_descend)(y_right[j], beside - u);
+        down[k] = TYPED(rof_descend)(2, y_down[j], step.has_next * (below - u));
+        right[k] = TYPED(rof_descend)(2, y_right[j], beside - u);
         u_next[k] = below;
     }
 }
@@ -152,6 +152,24 @@ static void TYPED(step_coupled)(const Layout *layout, Step all, REAL *norms) {
     }
 }
 
+static void TYPED(step_anisotropic)(const Layout *layout, Step all, REAL *norms) {
+    const int64_t columns = layout->grid.columns, pitch = layout->pitch;
+    for (int64_t channel = 0; channel < layout->grid.channels; channel++) {
+        const Step step = TYPED(on_channel)(layout, all, channel);
+        TYPED(descend)
+        (step, pitch, 0, columns, step.row + Y_DOWN * pitch, step.row + Y_RIGHT * pitch, step.u);
+    }
+    const NormShape norm = {grid_group(layout->grid), 1};
+    for (int64_t channel = 0; channel < layout->grid.channels; channel += norm.channels) {
+        for (int d = 0; d < 2; d++) {
+            REAL *lines = all.row + (channel * LINES + d) * pitch;
+            const TYPED(BallLines) at = {lines + Y_DOWN * pitch, lines + Q_DOWN * pitch, columns,
+                                         pitch, LINES * pitch};
+            TYPED(project_and_advance)(at, norm, all.radius, all.momentum, norms);
+        }
+    }
+}
+
 static void TYPED(first_primal)(const Band *band, int64_t i, REAL *u) {
     const Layout *layout = band->layout;
     for (int64_t channel = 0; channel < layout->grid.channels; channel++) {
@@ -185,7 +203,9 @@ static void TYPED(sweep)(const Band *band, REAL radius, int64_t first, int64_t d
             if (i == top) {
                 TYPED(first_primal)(band, i, step.u);
             }
-            if (grid_group(layout->grid) == 1) {
+            if (layout->grid.anisotropic) {
+                TYPED(step_anisotropic)(layout, step, work);
+            } else if (grid_group(layout->grid) == 1) {
                 TYPED(step_separately)(layout, step);
             } else {
                 TYPED(step_coupled)(layout, step, work);

@@ -13,22 +13,32 @@ typedef struct {
     double theta;
 } Operands;
 
-SPECIALISED void stencil_at(Stencil stencil, int64_t size, int64_t columns, int64_t k,
-                            Neighbours has, Operands on) {
+SPECIALISED void stencil_at(Stencil stencil, Spacing s, int64_t channel, int64_t k, Neighbours has,
+                            Operands on) {
     if (stencil == GRADIENT) {
-        gradient_at(size, columns, k, has, on.in, on.out);
+        differences_at(s, channel, k, has, on.in, on.out);
     } else {
-        const double adjoint = gradient_adjoint_at(size, columns, k, has, on.in);
+        const double adjoint = differences_adjoint_at(s, channel, k, has, on.in);
         on.out[k] = stencil == ADJOINT ? adjoint : on.beta * on.shift[k] + on.theta * adjoint;
+    }
+}
+
+SPECIALISED void sweep_in(int directions, Stencil stencil, Grid grid, Operands on) {
+    Spacing s = spacing_of(grid);
+    s.directions = directions;
+    const Span mine = team_share(grid.channels * grid_lines(grid));
+    for (int64_t line = mine.begin; line < mine.end; line++) {
+        const int64_t channel = s.channel_gap ? line / grid_lines(grid) : 0;
+        FOR_PIXELS_OF_LINE(grid, line, stencil_at(stencil, s, channel, k, has, on));
     }
 }
 
 /* The calling thread's share. */
 SPECIALISED void sweep(Stencil stencil, Grid grid, Operands on) {
-    const int64_t size = grid_size(grid);
-    const Span mine = team_share(grid.channels * grid.rows);
-    for (int64_t line = mine.begin; line < mine.end; line++) {
-        FOR_PIXELS_OF_LINE(grid, line, stencil_at(stencil, size, grid.columns, k, has, on));
+    if (grid.slices) {
+        sweep_in(3, stencil, grid, on);
+    } else {
+        sweep_in(2, stencil, grid, on);
     }
 }
 
@@ -57,8 +67,12 @@ static void normal(Backend *backend, Grid grid, BallBlocks P, double beta, doubl
     {
         sweep(GRADIENT, grid, (Operands){.in = d, .out = flux});
 #pragma omp barrier
-        if (balls.dimension == 2) {
+        if (balls.dimension == 1) {
+            apply_blocks((Balls){balls.count, 1}, P, flux);
+        } else if (balls.dimension == 2) {
             apply_blocks((Balls){balls.count, 2}, P, flux);
+        } else if (balls.dimension == 3) {
+            apply_blocks((Balls){balls.count, 3}, P, flux);
         } else if (balls.dimension == 6) {
             apply_blocks((Balls){balls.count, 6}, P, flux);
         } else {
@@ -71,15 +85,17 @@ static void normal(Backend *backend, Grid grid, BallBlocks P, double beta, doubl
 
 static void normal_diagonal(Backend *backend, Grid grid, BallBlocks P, double beta, double theta,
                             double *out) {
-    const int64_t size = grid_size(grid);
+    const Spacing s = spacing_of(grid);
+    const int64_t lines = grid_lines(grid);
 #pragma omp parallel for schedule(static) num_threads(team_for_grid(backend, grid))
-    for (int64_t line = 0; line < grid.channels * grid.rows; line++) {
-        const int64_t row = line % grid.rows, first = line * grid.columns;
-        const int64_t first_ball = grid.coupled ? row * grid.columns : first;
+    for (int64_t n = 0; n < grid.channels * lines; n++) {
+        const int64_t channel = n / lines, line = n % lines, first = n * grid.columns;
+        const int64_t slice = line / grid.rows, row = line % grid.rows;
+        const int64_t first_site = grid.coupled ? line * grid.columns : first;
         for (int64_t j = 0; j < grid.columns; j++) {
             out[first + j] =
-                beta + theta * normal_diagonal_at(size, grid.columns, first_ball + j, first + j,
-                                                  neighbours_of(grid, row, j), P);
+                beta + theta * normal_diagonal_at(s, channel, first_site + j, first + j,
+                                                  neighbours_of(grid, slice, row, j), P);
         }
     }
 }

@@ -117,7 +117,7 @@ TEST_F(CgTraffic, Dense) {
 
 TEST_F(CgTraffic, Stencil) {
     DivergenceOperator A;
-    divergence_operator(&A, &backend, {20, 30, 1, true});
+    divergence_operator(&A, &backend, {20, 30, 1, true, false, 0});
     double *zeros = upload(Values(1200));
     expect_lean(&A.base, {1, nullptr, {}, {upload(Values(600, 1)), zeros, zeros}});
 }
