@@ -138,9 +138,9 @@ typedef struct {
     int64_t rows;
     int64_t columns;
     int64_t channels;
-    bool coupled;     /* one norm over all channels of a pixel */
-    bool anisotropic; /* a norm for each direction */
-    int64_t slices;   /* 0 for a flat picture */
+    int coupled;     /* one norm over all channels of a pixel */
+    int anisotropic; /* a norm for each direction */
+    int64_t slices;  /* 0 for a flat picture */
 } Grid;
 
 /* The rows of all slices of one channel. */
@@ -172,7 +172,7 @@ static inline int64_t grid_group(Grid grid) {
 /* The differences at a pixel that share a norm. */
 typedef struct {
     int64_t channels;
-    int directions;
+    int64_t directions;
 } NormShape;
 
 static inline NormShape grid_norm(Grid grid) {

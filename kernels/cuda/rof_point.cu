@@ -99,7 +99,7 @@ RofSums certify(Backend *backend, const Rof *problem, RofPoint point) {
             own.include(
                 as_sums(rof_pixel_terms(rof, rof.image[k], planes.u[k], planes.adjoint[k])));
         }
-        for (int d = 0; d < s.directions; d += norm.directions) {
+        for (int d = 0; d < s.directions; d += int(norm.directions)) {
             const BallRow at = {planes.u,
                                 {ahead(d), ahead(DIRECTION_RIGHT), ahead(DIRECTION_BACK)},
                                 planes.lambda + d * size,
@@ -117,7 +117,7 @@ RofSums certify(Backend *backend, const Rof *problem, RofPoint point) {
 void store(Backend *backend, const Rof *rof, RofPoint point, RofOutputs to) {
     const Grid grid = rof->grid;
     const int64_t size = grid_size(grid);
-    const int directions = to.lambda[0].values ? grid_directions(grid) : 0;
+    const int64_t directions = to.lambda[0].values ? grid_directions(grid) : 0;
     const Planes planes = rebuild(backend, *rof, point);
     for_each(backend, size, [=] __device__(int64_t k) {
         const Place at = place_of(grid, k);

@@ -44,7 +44,7 @@ FORMULA double gradient_adjoint_at(int64_t size, int64_t columns, int64_t k, Nei
    k + c * channel_gap + d * direction. */
 typedef struct {
     int directions;
-    bool anisotropic;
+    int anisotropic;
     int64_t row, slice;
     int64_t direction, channel_gap;
 } Spacing;

@@ -17,7 +17,7 @@ static const double NORMAL_MEDIAN_DEVIATION = 0.6744897501960817;
 /* The TV weight, per unit of noise, that gives the best PSNR on average, for one, two and three
    axes. More directions, and a norm for each, smooth more at the same weight. */
 static const double WEIGHT_PER_SIGMA[][3] = {
-    [PDFLOW_TV_ISOTROPIC] = {2, 0.65, 0.5}, [PDFLOW_TV_ANISOTROPIC] = {2, 0.5, 0.35}};
+    [PDFLOW_TV_ISOTROPIC] = {3, 0.65, 0.55}, [PDFLOW_TV_ANISOTROPIC] = {3, 0.55, 0.38}};
 
 /* Multiples of this, modulo 1, spread evenly and fall into step with no pattern in the picture. */
 static const double GOLDEN_RATIO = 0.6180339887498949;

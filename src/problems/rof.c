@@ -131,7 +131,8 @@ static RofCandidate minimise(Run *run, const Rof *rof) {
     if (run->options.method != PDFLOW_METHOD_AUTO) {
         return follow_the_paper(run, rof);
     }
-    return grid_is_scalar_signal(rof->grid) ? pull_taut(run->backend, rof) : search(run, rof);
+    const bool is_exact = grid_is_scalar_signal(rof->grid) && run_continues(run);
+    return is_exact ? pull_taut(run->backend, rof) : search(run, rof);
 }
 
 Outcome rof_solve(Run *run, Grid grid, Picture image, double rho, RofOutputs outputs) {

@@ -32,13 +32,16 @@ static bool uses_direct(Run *run, Grid grid) {
 
 double rof_newton_step_cost(Run *run, Grid grid) {
     if (!uses_direct(run, grid)) {
-        /* A PCG solve runs to about a thousand iterations, each worth several of the warm-up. */
-        return backend_has_room(run->backend, vector_bytes(grid)) ? 10000 : INFINITY;
+        /* A PCG solve runs to about a thousand iterations, each worth several of the warm-up, and
+           to fewer across the short sides of a volume. */
+        const double cost = grid.slices ? 4000 : 10000;
+        return backend_has_room(run->backend, vector_bytes(grid)) ? cost : INFINITY;
     }
-    /* Fitted to timings: a constant per unknown, and the dense work of nested dissection. */
+    /* Fitted to timings: a constant per unknown, and the dense work of nested dissection. The
+       factor of a signal is a mere band. */
     const double side = (double)(grid.rows < grid.columns ? grid.rows : grid.columns);
     const double group = (double)grid_group(grid);
-    return 1000 * sqrt(group) + 2 * side * group * group;
+    return (grid.rows == 1 ? 100 : 1000) * sqrt(group) + 2 * side * group * group;
 }
 
 /* The Newton matrix has the condition 8 theta / rho, which Cholesky minds much less than PCG. */

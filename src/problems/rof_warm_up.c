@@ -1,8 +1,9 @@
 #include "problems/rof_warm_up.h"
 #include "support/record.h"
 
-/* A check costs about ten iterations, and the back ends work in batches of eight. */
-enum { BATCH = 8, FIRST_CHECK = 16 };
+/* A check costs about ten iterations, and the back ends work in batches of eight, or of sixteen
+   on a volume. */
+enum { BATCH = 8, VOLUME_BATCH = 16, FIRST_CHECK = 16 };
 /* Pixel updates between two chances to stop: a few hundredths of a second. */
 static const double UPDATES_PER_POLL = 1e8;
 /* Float32 ends this far above its noise, before the noise slows the iteration. */
@@ -58,8 +59,9 @@ static void promote(Backend *backend, const Rof *rof, RofWarmUp *state) {
 }
 
 static void advance(Run *run, const Rof *rof, RofWarmUp *state, int64_t end) {
+    const double per_poll = UPDATES_PER_POLL / (double)grid_size(rof->grid);
     const int64_t stride =
-        in_whole_batches(run->backend, UPDATES_PER_POLL / (double)grid_size(rof->grid));
+        in_whole_batches(run->backend, fmax(per_poll, rof->grid.slices ? VOLUME_BATCH : 1));
     int64_t *done = &run->progress.warmup_iterations;
     while (*done < end && run_continues(run)) {
         const int64_t count = end - *done < stride ? end - *done : stride;

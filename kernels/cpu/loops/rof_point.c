@@ -81,6 +81,9 @@ static PixelRange load(Backend *backend, Grid grid, Picture from, double *image)
         } else if ((shape).channels == 1 && (shape).directions == 3) {                             \
             const NormShape norm = {1, 3};                                                         \
             __VA_ARGS__;                                                                           \
+        } else if ((shape).channels == 3 && (shape).directions == 1) {                             \
+            const NormShape norm = {3, 1};                                                         \
+            __VA_ARGS__;                                                                           \
         } else if ((shape).channels == 3 && (shape).directions == 2) {                             \
             const NormShape norm = {3, 2};                                                         \
             __VA_ARGS__;                                                                           \
@@ -141,7 +144,7 @@ SPECIALISED void read_balls(const Walk *walk, Precision precision, NormShape nor
 
 __attribute__((noinline)) static void read_dual(const Walk *walk, int64_t i, double *lambda) {
     const DualField dual = walk->point.dual;
-    for (int d = 0; d < grid_directions(walk->rof->grid); d += walk->norm.directions) {
+    for (int64_t d = 0; d < grid_directions(walk->rof->grid); d += walk->norm.directions) {
         const int64_t first = i * dual.row_stride + walk->first_channel * dual.channel_stride +
                               d * dual.direction_stride;
         if (dual.precision == FLOAT32) {
@@ -267,7 +270,7 @@ static void add_row(const Walk *walk, int64_t i, const double *behind, LaneSums 
     }
     const double *u = walk->row.u;
     const double *ahead[] = {(i + 1) % grid.rows ? walk->next.u : u, u + 1, behind};
-    for (int d = 0; d < grid_directions(grid); d += walk->norm.directions) {
+    for (int64_t d = 0; d < grid_directions(grid); d += walk->norm.directions) {
         const BallRow at = {.u = u,
                             .ahead = {ahead[d], ahead[DIRECTION_RIGHT], ahead[DIRECTION_BACK]},
                             .lambda = walk->row.lambda + d * walk->block,

@@ -13,7 +13,7 @@
 #include <string.h>
 
 enum {
-    DEPTH = 8,               /* iterations per sweep */
+    DEPTH = 16,              /* iterations per sweep */
     TILE_BYTES = 512 * 1024, /* half of a usual L2 cache */
     ALIGNMENT = 16           /* the elements in a vector, at most */
 };

@@ -152,7 +152,9 @@ static void TYPED(step_coupled)(const Layout *layout, Step all, REAL *norms) {
     }
 }
 
-static void TYPED(step_anisotropic)(const Layout *layout, Step all, REAL *norms) {
+/* Kept out of line, where it takes no registers from the other two. */
+__attribute__((noinline)) static void TYPED(step_anisotropic)(const Layout *layout, Step all,
+                                                              REAL *norms) {
     const int64_t columns = layout->grid.columns, pitch = layout->pitch;
     for (int64_t channel = 0; channel < layout->grid.channels; channel++) {
         const Step step = TYPED(on_channel)(layout, all, channel);
