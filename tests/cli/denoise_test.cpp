@@ -1,4 +1,5 @@
 #include "cli/program_test.h"
+#include "pdflow/pdflow.h"
 
 extern "C" {
 #include "cli/noise.h"

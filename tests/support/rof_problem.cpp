@@ -5,19 +5,26 @@ namespace {
 // Calls visit(difference, from, to) with the indices of each difference that is not zero.
 template <typename Visit>
 void for_each_difference(const RofProblem &problem, Visit visit) {
-    const int64_t row = problem.columns * problem.channels, size = problem.rows * row;
-    for (int64_t k = 0; k < size; k++) {
-        if (k + row < size) {
-            visit(k, k, k + row);
+    const auto size = int64_t(problem.image.size());
+    int64_t first = 0, span = size;
+    for (const int64_t extent : problem.axes()) {
+        const int64_t step = span / extent;
+        for (int64_t k = 0; k < size; k++) {
+            if (k % span + step < span) {
+                visit(first + k, k, k + step);
+            }
         }
-        if (k % row + problem.channels < row) {
-            visit(size + k, k, k + problem.channels);
-        }
+        first += size;
+        span = step;
     }
 }
 
-int64_t group_size(const RofProblem &problem) {
+size_t group_size(const RofProblem &problem) {
     return problem.coupling == PDFLOW_CHANNELS_COUPLED ? problem.channels : 1;
+}
+
+size_t directions_per_norm(const RofProblem &problem) {
+    return problem.variation == PDFLOW_TV_ISOTROPIC ? problem.axes().size() : 1;
 }
 
 } // namespace
@@ -30,18 +37,24 @@ pdflow_denoise_problem RofProblem::description() const {
     problem.channels = channels;
     problem.rho = rho;
     problem.coupling = coupling;
+    problem.variation = variation;
+    problem.slices = slices;
     return problem;
 }
 
+std::vector<int64_t> RofProblem::axes() const {
+    return slices ? std::vector{slices, rows, columns} : std::vector{rows, columns};
+}
+
 Values RofProblem::gradient(const Values &u) const {
-    Values p(2 * u.size());
+    Values p(axes().size() * u.size());
     for_each_difference(*this,
                         [&](int64_t k, int64_t from, int64_t to) { p[k] = u[to] - u[from]; });
     return p;
 }
 
 Values RofProblem::gradient_adjoint(const Values &p) const {
-    Values u(p.size() / 2);
+    Values u(image.size());
     for_each_difference(*this, [&](int64_t k, int64_t from, int64_t to) {
         u[to] += p[k];
         u[from] -= p[k];
@@ -50,7 +63,7 @@ Values RofProblem::gradient_adjoint(const Values &p) const {
 }
 
 Values RofProblem::group_norms(const Values &p) const {
-    const size_t size = image.size(), group = group_size(*this);
+    const size_t size = p.size() / directions_per_norm(*this), group = group_size(*this);
     Values squares(size / group), norms(p.size());
     for (size_t k = 0; k < p.size(); k++) {
         squares[k % size / group] += p[k] * p[k];
@@ -63,7 +76,8 @@ Values RofProblem::group_norms(const Values &p) const {
 
 double RofProblem::objective(const Values &u) const {
     const Values norms = group_norms(gradient(u));
-    return std::accumulate(norms.begin(), norms.end(), 0.0) / double(2 * group_size(*this)) +
+    return std::accumulate(norms.begin(), norms.end(), 0.0) /
+               double(directions_per_norm(*this) * group_size(*this)) +
            rho / 2 * std::pow(norm(u - image), 2);
 }
 
@@ -89,7 +103,7 @@ RofAnswer RofProblem::solve(const pdflow_options &options) const {
 RofAnswer RofProblem::solve(const pdflow_denoise_problem &stored,
                             const pdflow_options &options) const {
     RofAnswer answer = {PDFLOW_OK, PDFLOW_INIT(pdflow_report), Values(image.size(), -7),
-                        Values(2 * image.size(), -7)};
+                        Values(axes().size() * image.size(), -7)};
     answer.error =
         pdflow_denoise(&stored, &options, answer.u.data(), answer.lambda.data(), &answer.report);
     return answer;
@@ -126,6 +140,18 @@ RofProblem noisy_scene(int64_t rows, int64_t columns, int64_t channels, double r
                 *pixel++ += 0.3 * x + in_disc * 0.6 / double(c + 1);
             }
         }
+    }
+    return problem;
+}
+
+RofProblem noisy_volume(int64_t slices, int64_t rows, int64_t columns, int64_t channels,
+                        double rho) {
+    RofProblem problem = noisy_scene(rows, columns, channels, rho);
+    const Values scene = problem.image - gaussian(rows * columns * channels, 3, 0.1);
+    problem.slices = slices;
+    problem.image = gaussian(slices * rows * columns * channels, 4, 0.1);
+    for (size_t k = 0; k < problem.image.size(); k++) {
+        problem.image[k] += scene[(k + k / scene.size() * channels) % scene.size()];
     }
     return problem;
 }

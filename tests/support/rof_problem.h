@@ -13,11 +13,15 @@ struct RofAnswer {
 
 struct RofProblem {
     int64_t rows, columns, channels;
-    Values image; // (rows, columns, channels)
+    Values image; // (slices, rows, columns, channels)
     double rho;
     pdflow_coupling coupling = PDFLOW_CHANNELS_COUPLED;
+    pdflow_variation variation = PDFLOW_TV_ISOTROPIC;
+    int64_t slices = 0;
 
     pdflow_denoise_problem description() const;
+    // The extents of the axes along which there are differences.
+    std::vector<int64_t> axes() const;
 
     Values gradient(const Values &u) const;
     Values gradient_adjoint(const Values &p) const;
@@ -37,5 +41,8 @@ struct RofProblem {
 RofProblem problem_t(double rho);
 // A ramp and a disc, with Gaussian noise of 0.1.
 RofProblem noisy_scene(int64_t rows, int64_t columns, int64_t channels, double rho);
+// That scene, shifted from slice to slice.
+RofProblem noisy_volume(int64_t slices, int64_t rows, int64_t columns, int64_t channels,
+                        double rho);
 
 #endif

@@ -47,8 +47,9 @@ TEST_F(CallersData, SparseRecoveryOnTheCallersStream) {
 }
 
 TEST_F(CallersData, DenoisingInPlace) {
-    for (const int64_t channels : {1, 3}) {
-        const RofProblem problem = noisy_scene(20, 40, channels, 20);
+    for (const RofProblem &problem :
+         {noisy_scene(20, 40, 1, 20), noisy_scene(20, 40, 3, 20), noisy_scene(1, 40, 1, 20),
+          noisy_volume(3, 4, 33, 1, 20), noisy_volume(4, 1, 5, 2, 20)}) {
         const RofAnswer expected = problem.solve_checked(1e-4);
         const DeviceArray image(problem.image), lambda(Values(expected.lambda.size()));
         EXPECT_EQ(denoise_in_place(problem, image, lambda.data()), PDFLOW_OK);

@@ -1,0 +1,97 @@
+// pdflow denoise on volumes and signals, and with anisotropic TV.
+#include "cli/program_test.h"
+#include "pdflow/pdflow.h"
+
+extern "C" {
+#include "cli/noise.h"
+}
+
+#include <cmath>
+#include <random>
+
+namespace {
+
+using DenoiseVariants = ProgramTest;
+
+Values with_noise(Values values, double sigma) {
+    std::mt19937 random(1);
+    std::normal_distribution<double> normal(0, sigma);
+    for (double &value : values) {
+        value += normal(random);
+    }
+    return values;
+}
+
+Values ball_in_a_cube(int side) {
+    Values voxels;
+    for (int k = 0; k < side * side * side; k++) {
+        const int x = k % side - side / 2, y = k / side % side - side / 2,
+                  z = k / side / side - side / 2;
+        voxels.push_back(std::hypot(x, y, z) < side / 3.0 ? 0.8 : 0.2);
+    }
+    return voxels;
+}
+
+TEST_F(DenoiseVariants, TheDualOfAFortranOrderedVolumeHasTheSlicesFirst) {
+    put("volume.npy", npy_doubles("2, 2, 2", {0, 1, 0, 1, 0, 1, 0, 1}, true));
+    run_expecting(0, "denoise volume.npy --volume --rho 5 --tol 1e-8 -o u.npy --dual y.npy");
+    expect_near("u.npy", {0.2, 0.2, 0.2, 0.2, 0.8, 0.8, 0.8, 0.8});
+    EXPECT_EQ(load("y.npy").extents(), (Shape{3, 2, 2, 2}));
+    Values lambda(24);
+    std::fill_n(lambda.begin(), 4, -1);
+    expect_near("y.npy", lambda);
+}
+
+TEST_F(DenoiseVariants, AVolumeMayHaveChannels) {
+    put("volume.npy", npy_doubles("2, 1, 1, 2", {0, 0, 3, 4}));
+    run_expecting(0, "denoise volume.npy --volume --rho 1 --tol 1e-8 -o u.npy --dual y.npy");
+    expect_near("u.npy", {0.6, 0.8, 2.4, 3.2});
+    EXPECT_EQ(load("y.npy").extents(), (Shape{3, 2, 1, 1, 2}));
+    run_expecting(0, "denoise volume.npy --volume --rho 1 --channels separate -o u.npy");
+    expect_near("u.npy", {1, 1, 2, 3});
+}
+
+TEST_F(DenoiseVariants, AnisotropicTvChargesACornerForBothEdges) {
+    put("corner.npy", npy_doubles("2, 2", {1, 0, 0, 0}));
+    run_expecting(0, "denoise corner.npy --tv anisotropic --rho 10 --tol 1e-8 -o u.npy");
+    expect_near("u.npy", {0.8, 0.2 / 3, 0.2 / 3, 0.2 / 3});
+}
+
+TEST_F(DenoiseVariants, RefusesWhatDoesNotFit) {
+    put("nan.npy", npy_doubles("2, 1, 2", {0, 0, NAN, 0}));
+    put("deep.npy", npy_doubles("1, 1, 1, 1", {0}));
+    expect_error(2, "denoise step.npy --volume", "a volume is slices x rows x columns");
+    expect_error(2, "denoise nan.npy --volume", "entry [1, 0, 0] is NaN");
+    expect_error(2, "denoise deep.npy", "--volume takes slices");
+    expect_error(2, "denoise deep.npy --volume --rho 5 --method pdhg", "does not apply to volumes");
+}
+
+TEST_F(DenoiseVariants, TheAutomaticRhoRemovesMostOfTheNoise) {
+    const double sigma = 0.1;
+    const Values clean = ball_in_a_cube(24), noisy = with_noise(clean, sigma);
+    save("volume.npy", OwnedArray({24, 24, 24}, noisy));
+    save("signal.npy", OwnedArray({int64_t(noisy.size())}, noisy));
+    for (const std::string words :
+         {"volume.npy --volume", "volume.npy --volume --tv anisotropic", "signal.npy"}) {
+        run_expecting(0, "denoise -o u.npy " + words);
+        const Values u = load("u.npy").by_rows();
+        double squared_error = 0;
+        for (size_t k = 0; k < u.size(); k++) {
+            squared_error += (u[k] - clean[k]) * (u[k] - clean[k]);
+        }
+        EXPECT_LT(std::sqrt(squared_error / double(u.size())), sigma / 2) << words;
+    }
+}
+
+TEST_F(DenoiseVariants, TheNoiseOfAVolumeIsEstimated) {
+    const Values voxels = with_noise(ball_in_a_cube(48), 0.1);
+    for (const Shape &shape : {Shape{48, 48, 48}, Shape{48, 48, 24, 2}, Shape{48, 2304, 1}}) {
+        const OwnedArray array(shape, voxels, true);
+        double estimate = 0;
+        Fault fault;
+        ASSERT_TRUE(noise_estimate(array.values, volume_layout(&array), &estimate, &fault));
+        EXPECT_NEAR(estimate, 0.1, 0.01);
+    }
+}
+
+} // namespace
