@@ -39,8 +39,10 @@ TEST(Signal, SeededSamplesWithAndWithoutTies) {
 }
 
 // Any u and lambda that agree at the jumps are optimal for the samples u - D'lambda / rho.
-TEST(Signal, AMillionSamplesWithAPlantedAnswer) {
-    const size_t n = 1'000'000, piece = 40'000;
+TEST(Signal, ALongOneWithAPlantedAnswer) {
+    const size_t n =
+        device_under_test() == PDFLOW_DEVICE_CPU ? 1'000'000 : 100'000; // may be simulated
+    const size_t piece = 20'000;
     const double rho = 1e-3;
     const Values levels = gaussian(n / piece, 1), noise = gaussian(n, 2, 1e-4);
     Values u(n), samples(n);
@@ -48,7 +50,7 @@ TEST(Signal, AMillionSamplesWithAPlantedAnswer) {
     for (size_t k = 0; k < n; k++) {
         const size_t i = k / piece;
         const double end = i + 1 == levels.size() ? 0 : levels[i + 1] > levels[i] ? -1 : 1;
-        const double along = double(k % piece + 1) / piece;
+        const double along = double(k % piece + 1) / double(piece);
         const double lambda =
             along == 1 ? end : std::clamp(start + along * (end - start) + noise[k], -1.0, 1.0);
         u[k] = levels[i];

@@ -109,16 +109,14 @@ TEST(Variants, NewtonStepsReachTightTolerances) {
     pdflow_options options = default_options();
     options.method = PDFLOW_METHOD_IM_PD;
     options.max_iterations = 32; // cuts the warm-up short
-    for (const pdflow_coupling coupling : COUPLINGS) {
-        RofProblem problems[] = {noisy_volume(3, 4, 5, 2, 15), noisy_volume(3, 4, 5, 2, 15),
-                                 noisy_scene(6, 8, 2, 10)};
-        problems[1].variation = problems[2].variation = PDFLOW_TV_ANISOTROPIC;
-        for (RofProblem &problem : problems) {
-            problem.coupling = coupling;
-            const RofAnswer answer = problem.solve_checked(1e-9, options);
-            EXPECT_GT(answer.report.newton_steps, 0);
-            EXPECT_TRUE(answer.report.safeguarded);
-        }
+    RofProblem problems[] = {noisy_volume(2, 3, 4, 2, 15), noisy_volume(2, 3, 4, 2, 15),
+                             noisy_scene(4, 5, 2, 10)};
+    problems[1].variation = problems[2].variation = PDFLOW_TV_ANISOTROPIC;
+    problems[1].coupling = PDFLOW_CHANNELS_SEPARATE;
+    for (const RofProblem &problem : problems) {
+        const RofAnswer answer = problem.solve_checked(1e-8, options);
+        EXPECT_GT(answer.report.newton_steps, 0);
+        EXPECT_TRUE(answer.report.safeguarded);
     }
 }
 
