@@ -44,7 +44,7 @@ TEST(Signal, ALongOneWithAPlantedAnswer) {
         device_under_test() == PDFLOW_DEVICE_CPU ? 1'000'000 : 100'000; // may be simulated
     const size_t piece = 20'000;
     const double rho = 1e-3;
-    const Values levels = gaussian(n / piece, 1), noise = gaussian(n, 2, 1e-4);
+    const Values levels = gaussian(int64_t(n / piece), 1), noise = gaussian(int64_t(n), 2, 1e-4);
     Values u(n), samples(n);
     double previous = 0, start = 0;
     for (size_t k = 0; k < n; k++) {
