@@ -19,7 +19,8 @@ TEST(LargeVariants, NewtonStepsOnEveryVariant) {
     options.method = PDFLOW_METHOD_IM_PD;
     options.max_iterations = 64; // cuts the warm-up short
     for (RofProblem problem : {noisy_volume(6, 7, 9, 3, 12), noisy_scene(17, 20, 3, 8)}) {
-        for (int variant = 0; variant < 4; variant++) {
+        // A flat, isotropic picture would take the printed method.
+        for (int variant = problem.slices ? 0 : 2; variant < 4; variant++) {
             problem.coupling = pdflow_coupling(variant % 2);
             problem.variation = pdflow_variation(variant / 2);
             SCOPED_TRACE(variant);
