@@ -9,10 +9,11 @@ from pathlib import Path
 
 from threadpoolctl import ThreadpoolController
 
-from . import denoising, recovery
+from . import denoising, models, noisy, recovery
 from .harness import Harness, print_table_head
 
-PARTS = ["recovery", "denoising", "memory"]
+PARTS = ["recovery", "noisy", "denoising", "models", "memory"]
+PACKAGES = ["numpy", "scipy", "scikit-image", "spgl1", "highspy", "clarabel", "osqp", "scs"]
 
 
 def processor_name() -> str:
@@ -23,16 +24,16 @@ def processor_name() -> str:
 
 
 def set_up_peers(threads: int) -> None:
-    """NumPy's BLAS does the products. SciPy's second copy sees only short vectors, and its threads
-    would take the cores from NumPy's."""
+    """NumPy's BLAS does the products. The copies in SciPy and SCS see only short vectors, and
+    their threads would take the cores from NumPy's."""
     for library in ThreadpoolController().select(user_api="blas").lib_controllers:
-        if "scipy.libs" in library.filepath:
+        if Path(library.filepath).parent.name in ("scipy.libs", "scs.libs"):
             library.set_num_threads(1)
         else:
             library.set_num_threads(threads)
             kernel = getattr(library, "architecture", "unknown")
             print(f"- peers' BLAS: {library.internal_api} {library.version}, kernel {kernel}")
-    print("- " + ", ".join(f"{n} {version(n)}" for n in ["numpy", "scipy", "scikit-image"]))
+    print("- " + ", ".join(f"{n} {version(n)}" for n in PACKAGES))
 
 
 def main() -> None:
@@ -55,8 +56,12 @@ def main() -> None:
         set_up_peers(given.threads)
         if "recovery" in parts:
             recovery.compare_speed(harness)
+        if "noisy" in parts:
+            noisy.compare_speed(harness)
         if "denoising" in parts:
             denoising.compare_speed(harness)
+        if "models" in parts:
+            models.compare_speed(harness)
         if "memory" in parts:
             print_table_head("Peak memory of the program", "work", "peak", "target")
             recovery.measure_memory(harness)

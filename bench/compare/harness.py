@@ -8,15 +8,16 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+Sparse: TypeAlias = Any  # SciPy's matrices come without types.
 Result = TypeVar("Result")
 
-SOLVED, STOPPED_SHORT = 0, 1
+SOLVED, STOPPED_SHORT, NO_SOLUTION = 0, 1, 3
 
 # The peers' BLAS threads spin for a while after a call, and would take a core from the next run.
 SETTLING_SECONDS = 0.3
@@ -43,8 +44,15 @@ class Times:
         return self.peer / self.later_call
 
     def cells(self) -> list[str]:
-        times = [self.first_call, self.later_call, self.peer]
-        return [f"{1e3 * t:.1f}" if t < 0.1 else f"{1e3 * t:.0f}" for t in times]
+        return [format_milliseconds(t) for t in [self.first_call, self.later_call, self.peer]]
+
+
+@dataclass(frozen=True)
+class Run:
+    """x is None if the solver returned no point."""
+
+    x: Array | None
+    seconds: float
 
 
 @dataclass(frozen=True)
@@ -62,9 +70,9 @@ class Harness:
         values: Array = np.load(self.directory / name)
         return values
 
-    def _output(self, command: list[str]) -> str:
+    def _output(self, command: list[str], *also_allowed: int) -> str:
         run = subprocess.run(command, cwd=self.directory, text=True, stdout=subprocess.PIPE)
-        if run.returncode not in (SOLVED, STOPPED_SHORT):
+        if run.returncode not in (SOLVED, STOPPED_SHORT, *also_allowed):
             run.check_returncode()
         return run.stdout
 
@@ -82,6 +90,22 @@ class Harness:
     def solve(self, words: str) -> None:
         self._output(self._command(f"{words} --quiet"))
 
+    def run(self, words: str, program: str = "pdflow") -> Run:
+        """The caller judges the result, so a claim that there is no solution is not an error."""
+        result = self.directory / "x.npy"
+        result.unlink(missing_ok=True)
+        command = self._command(f"{words} -o {result.name} --json --quiet", program)
+        report = json.loads(self._output(command, NO_SOLUTION).splitlines()[-1])
+        return Run(self.load(result.name) if result.exists() else None, report["seconds"])
+
+    def run_warm(self, words: str) -> Run:
+        """The second of two solves in one process."""
+        return self.run(words, "bench/pdflow_twice")
+
+    def settle(self) -> None:
+        if not self.quick:
+            time.sleep(SETTLING_SECONDS)
+
     def peak_bytes(self, words: str) -> int:
         launcher = [sys.executable, "-c", PRINT_PEAK_KILOBYTES]
         return 1024 * int(self._output(launcher + self._command(f"{words} --quiet")))
@@ -93,10 +117,15 @@ class Harness:
             start = time.perf_counter()
             result = peer()
             seconds = time.perf_counter() - start
-            time.sleep(SETTLING_SECONDS)
+            self.settle()
             reports = self._output(self._command(f"{words} --json --quiet", "bench/pdflow_twice"))
             rounds.append([*(json.loads(r)["seconds"] for r in reports.splitlines()), seconds])
         return Times(*map(statistics.median, zip(*rounds, strict=True))), result
+
+
+def format_milliseconds(seconds: float) -> str:
+    decimals = 2 if seconds < 1e-3 else 1 if seconds < 0.1 else 0
+    return f"{1e3 * seconds:.{decimals}f}"
 
 
 def print_row(*cells: object) -> None:
