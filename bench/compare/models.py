@@ -7,6 +7,7 @@ import statistics
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -40,6 +41,7 @@ A model is solved if, within {TIME_LIMIT:g} s, the returned x has
 
 pdflow has its defaults. A peer has its fastest method and tolerance, from {TOLERANCES[0]:g} to \
 {TOLERANCES[-1]:g}, for each model.
+One that runs out of time is not tried again on that model.
 Times include set-up but not reading; those above {1e3 * SHORT_SECONDS:g} ms are of a single run."""
 
 
@@ -78,6 +80,8 @@ def time_peer(harness: Harness, model: Model, methods: list[Method]) -> float:
             settings = Settings(tolerance, TIME_LIMIT, harness.threads)
             limit = min(TIME_LIMIT, PATIENCE * best + COLD_START_SECONDS)
             run = method(model.program, replace(settings, time_limit=limit))
+            if run.seconds >= TIME_LIMIT and best == UNSOLVED:
+                return UNSOLVED
             if run.seconds >= limit:
                 break
             if model.is_solved_by(run):
@@ -109,6 +113,8 @@ def compare_speed(harness: Harness) -> None:
         print("\nSkipped: PDFLOW_TEST_DATA is not set.")
         return
     print(RULES)
+    if not find_spec("highspy_extras"):
+        print("HiGHS is not at its best on QP: highspy[extras] is not installed.")
     for kind, (folder, extension) in COLLECTIONS.items():
         directory = Path(data, folder)
         print_table_head(f"{kind}, in ms", "model", "m x n", "pdflow", *PEERS)

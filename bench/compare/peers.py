@@ -36,6 +36,7 @@ Method = Callable[[Program, Settings], Run]
 def solve_by_highs(solver: str, program: Program, settings: Settings) -> Run:
     highs = quiet_highs(
         solver=solver,
+        run_crossover="off",
         kkt_tolerance=settings.tolerance,
         time_limit=settings.time_limit,
         threads=settings.threads,
@@ -97,9 +98,10 @@ def solve_by_scs(linear_solver: str, program: Program, settings: Settings) -> Ru
     return Run(result["x"], (result["info"]["setup_time"] + result["info"]["solve_time"]) / 1e3)
 
 
-# A peer's best method counts. SCS's own choice, MKL where it has that, is slower on small models.
+# A peer's fastest method counts. Its own choice comes second, since that is at times much slower,
+# and a time to beat cuts it short.
 PEERS: dict[str, list[Method]] = {
-    "HiGHS": [partial(solve_by_highs, "choose"), partial(solve_by_highs, "ipm")],
+    "HiGHS": [partial(solve_by_highs, "ipm"), partial(solve_by_highs, "choose")],
     "Clarabel": [solve_by_clarabel],
     "OSQP": [solve_by_osqp],
     "SCS": [partial(solve_by_scs, "qdldl"), partial(solve_by_scs, "auto")],
