@@ -15,7 +15,7 @@ import numpy as np
 from .contest import UNSOLVED, print_scores, time_cell
 from .harness import Harness, Run, print_row, print_table_head
 from .peers import PEERS, Method, Settings
-from .program import Program, read_program
+from .program import Program, quiet_highs, read_program
 
 ACCURACY = 1e-5
 TIME_LIMIT = 10.0
@@ -112,6 +112,7 @@ def compare_speed(harness: Harness) -> None:
     if not data:
         print("\nSkipped: PDFLOW_TEST_DATA is not set.")
         return
+    quiet_highs()  # The first one may print a banner, which would break a table.
     print(RULES)
     if not find_spec("highspy_extras"):
         print("HiGHS is not at its best on QP: highspy[extras] is not installed.")
