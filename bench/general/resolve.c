@@ -18,8 +18,8 @@ static const struct {
             {"Lasso, sparse", LASSO, 20000, 10},
             {"noise bound, dense", NOISE_BOUND, 1000, 0},
             {"noise bound, sparse", NOISE_BOUND, 20000, 10},
-            {"QP, sparse", BOUNDED_QP, 2000, 3},
-            {"LP, sparse", LINEAR_PROGRAM, 2000, 3}};
+            {"QP, sparse", BOUNDED_QP, 2000, 4},
+            {"LP, sparse", LINEAR_PROGRAM, 1000, 4}};
 
 static double norm_of(int64_t count, const double *values) {
     double square = 0;
@@ -29,10 +29,22 @@ static double norm_of(int64_t count, const double *values) {
     return sqrt(square);
 }
 
-static void disturb(const Bench *bench, int stream, double share, Planted *planted) {
-    const int64_t m = planted->A.rows;
-    problem_add_noise(bench, stream, share * norm_of(m, planted->b) / sqrt((double)m), m,
-                      planted->b);
+static void add_share(const Bench *bench, int stream, double share, int64_t count, double *values) {
+    problem_add_noise(bench, stream, share * norm_of(count, values) / sqrt((double)count), count,
+                      values);
+}
+
+/* Noise on b could make x >= 0 infeasible, so there it is the signal behind b that changes. */
+static void disturb(const Bench *bench, Kind kind, int stream, double share, Planted *planted) {
+    if (kind <= NOISE_BOUND) {
+        add_share(bench, stream, share, planted->A.rows, planted->b);
+        return;
+    }
+    add_share(bench, stream, share, planted->A.columns, planted->signal);
+    for (int64_t j = 0; j < planted->A.columns; j++) {
+        planted->signal[j] = fabs(planted->signal[j]);
+    }
+    planted_measure(planted);
 }
 
 /* The QP is min |x|^2 / 2 and the LP min sum x, both over Ax = b and x >= 0. */
@@ -78,7 +90,7 @@ static void race(Bench *bench, Kind kind, Planted *planted, Row *row) {
     const pdflow_options options = bench_options(bench);
     pdflow_report report = PDFLOW_INIT(pdflow_report);
     pdflow_term terms[2];
-    disturb(bench, FIRST_STREAM, NOISE, planted);
+    disturb(bench, kind, FIRST_STREAM, NOISE, planted);
     const pdflow_problem problem = pose(kind, planted, terms);
     pdflow_solver *solver = NULL;
     bench_accept(bench, pdflow_solver_create(&problem, &options, &solver, &report), &report);
@@ -88,7 +100,7 @@ static void race(Bench *bench, Kind kind, Planted *planted, Row *row) {
     Totals cold = {0}, warm = {0};
     double difference = 0;
     for (int k = 1; k <= CHANGES && bench_goes_on(bench); k++) {
-        disturb(bench, FIRST_STREAM + k, CHANGE, planted);
+        disturb(bench, kind, FIRST_STREAM + k, CHANGE, planted);
         count(bench, pdflow_solve(&problem, &options, planted->x, NULL, &report), &report, &cold);
         const double objective = report.objective;
         count(bench, pdflow_solver_update(solver, &problem, &report), &report, &warm);
@@ -124,12 +136,6 @@ void bench_resolve(Bench *bench) {
         row_text(&row, NULL, "problem", "problem", "%s", ROWS[k].name);
         row_number(&row, NULL, "m", "size", "%.0f", (double)rows);
         row_number(&row, NULL, "n", NULL, " x %.0f", (double)columns);
-        if (!bench->has_failed && !is_recovery) { /* so that x >= 0 is feasible */
-            for (int64_t j = 0; j < columns; j++) {
-                planted.signal[j] = fabs(planted.signal[j]);
-            }
-            planted_measure(&planted);
-        }
         if (!bench->has_failed) {
             race(bench, ROWS[k].kind, &planted, &row);
         }

@@ -2,6 +2,7 @@
 #include "support/vector.h"
 
 #include <string.h>
+double knob(const char *name, double fallback);
 
 /* An exact direction saves Newton steps, so a factorisation this cheap needs no trial of PCG. */
 static const double NEGLIGIBLE_NANOSECONDS = 1e6;
@@ -12,6 +13,8 @@ static const double ANALYSIS_NANOSECONDS = 100, ANALYSIS_BYTES = 100;
 static const double REUSE_RATIO = 1.02;
 /* What PCG spends, over several truncated solves, in place of one exact solve of a hard system. */
 static const double ILL_CONDITIONED_ITERATIONS = 2e4;
+/* The analysis is done once, so it may take as long as this many factorisations. */
+enum { ANALYSES_PER_FACTORISATION = 4 };
 enum { MAX_REFINEMENTS = 100 };
 
 static double iteration_nanoseconds(const NormalSolver *self) {
@@ -92,7 +95,8 @@ static bool solve_directly(NormalSolver *self, NewtonMatrix J, const double *rhs
         vector_scale(self->pool->backend, self->J->A->rows, 1 / J.theta, d, d);
         return true;
     }
-    self->refinement.max_iterations = is_explicit ? MAX_REFINEMENTS : self->jacobi.max_iterations;
+    self->refinement.max_iterations =
+        is_explicit ? (int)knob("REF", MAX_REFINEMENTS) : self->jacobi.max_iterations;
     return self->refinement.base.solve(&self->refinement.base, J, rhs, tolerance, d);
 }
 
@@ -150,12 +154,12 @@ static bool solve(LinearSolver *base, NewtonMatrix J, const double *rhs, double 
     return solve_directly(self, J, rhs, tolerance, d);
 }
 
-bool normal_solver_go_direct(NormalSolver *self) {
+bool normal_solver_go_direct(NormalSolver *self, double iterations) {
     const LinearMap *A = self->J->A;
     self->J->active = select_all(A->columns);
-    const double limit = ILL_CONDITIONED_ITERATIONS * iteration_nanoseconds(self);
-    if (self->stage == STAGE_UNANALYSED && fits(self, analysis_expense(A), limit) &&
-        analyse(self)) {
+    const double limit = iterations * iteration_nanoseconds(self);
+    if (self->stage == STAGE_UNANALYSED &&
+        fits(self, analysis_expense(A), ANALYSES_PER_FACTORISATION * limit) && analyse(self)) {
         self->stage = STAGE_ANALYSED;
     }
     if (self->stage == STAGE_ANALYSED) {

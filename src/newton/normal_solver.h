@@ -41,7 +41,7 @@ LinearSolver *normal_solver(NormalSolver *self, Run *run, Pool *pool, Backend *h
 void normal_solver_destroy(NormalSolver *self);
 
 /* For systems that have every column and are ill-conditioned. False if factorising those is ruled
-   out or too dear. */
-bool normal_solver_go_direct(NormalSolver *self);
+   out, or costs more than that many PCG iterations. */
+bool normal_solver_go_direct(NormalSolver *self, double iterations);
 
 #endif

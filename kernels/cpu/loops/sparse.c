@@ -12,10 +12,25 @@ static double row_product(Csr A, int64_t row, const double *x) {
     return sum;
 }
 
+/* The processor cannot foresee the jumps from one selected row to the next. */
+SPECIALISED void fetch_ahead(Csr A, Selection rows, int64_t k) {
+    enum { AHEAD = 8, LINE = 8 };
+    if (rows.indices && k + AHEAD + AHEAD < rows.count) {
+        __builtin_prefetch(A.starts + rows.indices[k + AHEAD + AHEAD]);
+        const int64_t row = rows.indices[k + AHEAD], first = A.starts[row];
+        const int64_t last = first + LINE < A.starts[row + 1] ? first + LINE : first;
+        __builtin_prefetch(A.indices + first);
+        __builtin_prefetch(A.values + first);
+        __builtin_prefetch(A.indices + last);
+        __builtin_prefetch(A.values + last);
+    }
+}
+
 static void apply(Backend *backend, Csr A, Selection rows, const double *x, double *out) {
     const int team = team_size(backend, rows.count * (A.count / (A.rows + 1) + 1));
 #pragma omp parallel for schedule(dynamic, ROWS_PER_TURN) num_threads(team)
     for (int64_t k = 0; k < rows.count; k++) {
+        fetch_ahead(A, rows, k);
         out[selected(rows, k)] = row_product(A, selected(rows, k), x);
     }
 }
@@ -39,6 +54,7 @@ static void apply_columns(Backend *backend, Csr A, Csr At, Selection columns, co
     }
     backend->vector.fill(backend, A.rows, 0, out);
     for (int64_t k = 0; k < columns.count; k++) {
+        fetch_ahead(At, columns, k);
         add_column(At, selected(columns, k), x[selected(columns, k)], out);
     }
 }
@@ -51,6 +67,7 @@ static void normal(Backend *backend, Csr A, Csr At, Selection columns, const dou
     if (are_few(backend, A, columns)) {
         for (int64_t k = 0; k < columns.count; k++) {
             const int64_t j = selected(columns, k);
+            fetch_ahead(At, columns, k);
             add_column(At, j, theta * weights[j] * row_product(At, j, d), out);
         }
         return;

@@ -78,7 +78,8 @@ Quality general_certify(General *self, Pair point) {
     const double primal =
         vector_norm(backend, m, residual + n) / (1 + vector_norm(backend, m, stated->b));
     const double dual = vector_norm(backend, n, residual) / dual_unit;
-    return (Quality){objective, worse(primal, dual), INFINITY, INFINITY, INFINITY};
+    const double residuals = isfinite(objective) ? worse(primal, dual) : INFINITY;
+    return (Quality){objective, residuals, INFINITY, INFINITY, INFINITY};
 }
 
 static double dual_of_rows(RecoveryForm form, double b_dot_lambda, double lambda_norm, double t) {

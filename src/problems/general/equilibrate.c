@@ -1,7 +1,5 @@
 #include "problems/general/equilibrate.h"
 #include "support/vector.h"
-#include <stdlib.h>
-double knob(const char *name, double fallback);
 
 enum { GEOMETRIC_PASSES = 4, RUIZ_PASSES = 3 };
 /* Dense columns whose norms are within this ratio are left as they are. */
@@ -86,11 +84,11 @@ static void balance_sparse(LinearMap *scaled, Pool *pool, Pool *scratch, Csr A, 
         values[k] = A.values[k];
     }
     sparse_pass(balance, A, values, least, ROW_LARGEST);
-    for (int pass = 0; pass < knob("GEO", 4); pass++) {
+    for (int pass = 0; balance.ties.is_model && pass < GEOMETRIC_PASSES; pass++) {
         sparse_pass(balance, A, values, least, COLUMN_GEOMETRIC);
         sparse_pass(balance, A, values, least, ROW_GEOMETRIC);
     }
-    for (int pass = 0; pass < knob("RUIZ", RUIZ_PASSES); pass++) {
+    for (int pass = 0; pass < RUIZ_PASSES; pass++) {
         sparse_pass(balance, A, values, least, BOTH_LARGEST);
     }
     sparse_pass(balance, A, values, least, ROW_NORM);

@@ -5,10 +5,13 @@
 #include "model/linear_map.h"
 #include "model/terms_function.h"
 
-/* Entries of (x, s) that must share their scale, for a term to keep its form. */
+/* The entries of a block or a custom term must share their scale, for it to keep its form. */
 typedef struct {
     const TermTable *table;
     bool all_of_x;
+    /* Like an LP, whose entries differ by their units. Those of a measurement matrix differ by
+       chance, and its smallest ones would mislead a geometric mean. */
+    bool is_model;
 } Ties;
 
 /* Makes the scaled copy, in the pool. `shape` receives the factor of each column, and then the

@@ -63,7 +63,8 @@ static void build_matrix(General *self, Backend *host, MapSource A, SmoothSource
     scaled->shape = POOL_ZEROS(&self->pool, self->n + self->m + lift.R.rows, double);
     const MapSource rows = stack(&scratch, A, lift.R);
     if (!self->run->backend->error) {
-        equilibrate(&scaled->A, &self->pool, rows, (Ties){table, self->steps_on_h}, scaled->shape);
+        const Ties ties = {table, self->steps_on_h, count_barrier_bounds(table) > 0};
+        equilibrate(&scaled->A, &self->pool, rows, ties, scaled->shape);
     }
     pool_free(&scratch);
 }
@@ -115,6 +116,7 @@ void general_init(General *self, Run *run, Backend *host, MapSource A, SmoothSou
     const Model model = build_scaled(self, data->table);
     self->best = new_pair(backend, model.A);
     self->previous = new_pair(backend, model.A);
+    self->ray = vector_new(backend, self->n > self->m ? self->n : self->m);
     for (int k = 0; k < 3; k++) {
         self->work[k] = vector_new(backend, model.A->columns);
     }

@@ -62,10 +62,10 @@ typedef struct {
 
     NormalSolver solver;
     Flow flow;
-    bool follows_barrier;
-    double centring;
+    double centring; /* how closely a barrier's path is followed */
     Smooth no_h;
     Pair best, previous;
+    double *ray;  /* the best certificate so far, in the caller's units */
     bool is_warm; /* `best` is from an earlier solve */
     double *work[3];
 } General;

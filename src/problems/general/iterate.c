@@ -13,18 +13,26 @@ double knob(const char *name, double fallback) {
 
 /* The flaw of a ray that ends the solve, and of one that does where the flow has stalled. */
 static const double CLEAN_RAY = 1e-8, FAIR_RAY = 1e-6;
-/* Outer iterations without a clear improvement. */
-enum { PATIENCE = 40, GRADIENT_PATIENCE = 2000 };
-/* Gradient steps are cheap beside a look at their result. */
-enum { GRADIENT_STEPS_PER_LOOK = 8 };
+/* Outer iterations without a clear improvement, and fewer once only the gap is still wanted. */
+enum { PATIENCE = 40, PATIENCE_FOR_THE_GAP = 8 };
+/* Gradient steps are this many times as many, and cheap beside a look at their result. */
+enum { GRADIENT_PATIENCE = 100, GRADIENT_STEPS_PER_LOOK = 4 };
+
+/* How good a point is. */
+typedef struct {
+    bool is_solved;
+    bool is_certified; /* its scaled residuals pass, and it has been judged in the caller's units */
+    double error;      /* the worst of the residuals that it was judged by, and of the gap */
+    Residuals scaled;
+    double stated;
+} Verdict;
 
 typedef struct {
     General *problem;
     Record record;
-    Residuals last, best;
-    double best_error;
-    bool best_is_solved, was_feasible;
-    pdflow_status ray;
+    Verdict last, best;
+    bool was_feasible;
+    pdflow_status ray; /* what the least flawed step so far points to */
     double flaw;
 } Search;
 
@@ -37,17 +45,32 @@ static void copy_pair(const General *self, Pair from, Pair to) {
     vector_copy(self->run->backend, self->scaled.A.rows, from.lambda, to.lambda);
 }
 
+/* The linear terms ride in g, where the entries that cancel keep their accuracy from step to step.
+   A fresh product gives that up, so it is formed only when the old one may have drifted. */
+static void refresh_g(General *self) {
+    const Iterate point = self->flow.newton.point;
+    const Operator *A = self->flow.newton.model.A;
+    A->adjoint(A, point.lambda, point.g);
+    vector_combine(self->run->backend, A->columns, 1, point.g, 1, self->scaled.linear, point.g);
+}
+
 static void start(General *self) {
     Backend *backend = self->run->backend;
     Flow *flow = &self->flow;
     Model *model = &flow->newton.model;
     const int64_t size = model->A->columns, rows = model->A->rows;
     if (!self->is_warm) {
-        backend->vector.fill(backend, size, 0, self->best.z);
+        double *zeros = self->work[0];
+        backend->vector.fill(backend, size, 0, zeros);
         backend->vector.fill(backend, rows, 0, self->best.lambda);
+        Terms terms = self->scaled.g.terms;
+        terms.barrier = 0;
+        terms_try_prox(&self->scaled.g, terms, (ProxPoint){1, zeros, zeros}, zeros, 0,
+                       self->best.z);
     }
     copy_pair(self, self->best, iterate_of(self));
     model->A->apply(model->A, NULL, self->best.z, flow->newton.point.Ax);
+    refresh_g(self);
     model->primal_unit = 1 + vector_norm(backend, rows, model->b);
     model->dual_unit = 1 + vector_norm(backend, size, self->scaled.linear);
     if (self->steps_on_h) {
@@ -57,66 +80,17 @@ static void start(General *self) {
     schedule_start(self);
 }
 
-/* The linear terms ride in g, where the entries that cancel keep their accuracy. */
-static bool step(General *self, bool refreshes) {
-    Flow *flow = &self->flow;
-    const Iterate point = flow->newton.point;
-    const Operator *A = flow->newton.model.A;
-    copy_pair(self, iterate_of(self), self->previous);
-    if (refreshes) {
-        A->adjoint(A, point.lambda, point.g);
-        vector_combine(self->run->backend, A->columns, 1, point.g, 1, self->scaled.linear, point.g);
+/* False if the run stopped before a step could be taken. */
+static bool advance(General *self) {
+    const int64_t before = self->run->progress.iterations;
+    const int steps = self->steps_on_h && before > 0 ? GRADIENT_STEPS_PER_LOOK : 1;
+    for (int k = 0; k < steps && run_may_iterate(self->run, self->run->progress.iterations); k++) {
+        copy_pair(self, iterate_of(self), self->previous);
+        if (!schedule_step(self)) {
+            return false;
+        }
     }
-    return schedule_step(self);
-}
-
-/* A prox step without the barrier, which moves x by its lack of complementarity. */
-static double *settle_on_bounds(General *self) {
-    const Iterate point = self->flow.newton.point;
-    Terms terms = self->scaled.g.terms;
-    terms.barrier = 0;
-    terms_try_prox(&self->scaled.g, terms, (ProxPoint){1, point.x, point.g}, point.g, 0,
-                   self->work[2]);
-    return self->work[2];
-}
-
-/* The prox leaves stationarity off by its move over theta. */
-static Residuals measure(General *self) {
-    Backend *backend = self->run->backend;
-    const Newton *newton = &self->flow.newton;
-    const Model *model = &newton->model;
-    const Iterate point = newton->point;
-    const int64_t size = model->A->columns, rows = model->A->rows;
-    const bool has_momentum = self->flow.scheme == scheme_accelerated;
-    double *miss = self->work[0], *move = self->work[1];
-    vector_combine(backend, rows, 1, point.Ax, -1, model->b, miss);
-    vector_combine(backend, size, 1, point.x, -1,
-                   has_momentum ? self->flow.momentum.anchor : self->previous.z, move);
-    const double dual_unit = model->dual_unit + sqrt(newton->norms.g_square);
-    const double complementarity = self->scaled.g.terms.barrier * (double)self->scaled.bounds;
-    Residuals residuals = {.primal = vector_norm(backend, rows, miss) / model->primal_unit,
-                           .dual = vector_norm(backend, size, move) / newton->theta / dual_unit,
-                           .gap = fabs(vector_dot(backend, rows, miss, point.lambda)) +
-                                  fabs(vector_dot(backend, size, move, point.x)) / newton->theta +
-                                  complementarity};
-    residuals.balance = (1e-12 + vector_norm(backend, rows, point.lambda)) /
-                        (1e-12 + vector_norm(backend, size, point.x));
-    residuals.scale = model->primal_unit * model->dual_unit;
-    residuals.barrier_drag = complementarity;
-    residuals.dual_drag = residuals.dual * dual_unit * vector_norm(backend, size, point.x);
-    vector_combine(backend, rows, 1, point.lambda, -1, self->previous.lambda, miss);
-    residuals.primal_drag =
-        newton->beta * vector_norm(backend, rows, miss) * vector_norm(backend, rows, point.lambda);
-    const double objective =
-        vector_dot(backend, size, self->scaled.linear, point.x) +
-        backend->terms.probe(backend, self->scaled.g.terms, PROBE_VALUE, point.x, move) +
-        self->stated.constant / self->scaled.cost;
-    residuals.objective = fmax(fabs(objective), 1e-3 * fmin(1, 1 / self->scaled.cost));
-    if (complementarity > 0) {
-        vector_combine(backend, size, 1, point.x, -1, settle_on_bounds(self), move);
-        residuals.barrier = vector_norm(backend, size, move) / dual_unit;
-    }
-    return residuals;
+    return self->run->progress.iterations > before;
 }
 
 static Quality certify(General *self, Pair point, Residuals residuals) {
@@ -128,87 +102,115 @@ static Quality certify(General *self, Pair point, Residuals residuals) {
 }
 
 /* The caller's data is read only near the end. A small residual can go with a poor objective, so
-   the search also waits for the gap, unless that is small in any units. */
-static void judge(Search *search, Residuals *now) {
-    General *self = search->problem;
+   the search also waits for the gap. */
+static Verdict judge(General *self) {
     const double tolerance = self->run->options.tolerance;
-    double error = worse(worse(now->primal, now->dual), now->barrier);
-    bool is_solved = false;
-    self->run->progress.kkt_residual = error;
-    if (error <= tolerance) {
-        const Quality quality = certify(self, iterate_of(self), *now);
-        const double gap = fmin(quality.relative_gap, 1e3 * fmax(now->gap, quality.duality_gap));
-        now->stated = quality.kkt_residual;
-        is_solved = quality.kkt_residual <= tolerance;
-        self->run->progress.kkt_residual = quality.kkt_residual;
-        /* Points that have come this far rank before all others. */
-        error = worse(error, worse(quality.kkt_residual, gap));
-        error = tolerance * (error / (error + tolerance));
+    Verdict verdict = {.scaled = general_residuals(self)};
+    const Residuals scaled = verdict.scaled;
+    verdict.error = worse(worse(scaled.primal, scaled.dual), scaled.barrier);
+    verdict.is_certified = verdict.error <= tolerance;
+    self->run->progress.kkt_residual = verdict.error;
+    if (verdict.is_certified) {
+        const Quality quality = certify(self, iterate_of(self), scaled);
+        const double gap = fmin(quality.relative_gap, scaled.gap / general_least_objective(self));
+        self->run->progress.kkt_residual = verdict.stated = quality.kkt_residual;
+        verdict.is_solved = verdict.stated <= tolerance;
+        verdict.error = worse(verdict.error, worse(verdict.stated, gap));
     }
-    record_note(&search->record, self->run->progress.kkt_residual);
-    if (is_solved > search->best_is_solved ||
-        (is_solved == search->best_is_solved && error < search->best_error)) {
-        copy_pair(self, iterate_of(self), self->best);
-        search->best = *now;
-        search->best_error = error;
-        search->best_is_solved = is_solved;
+    return verdict;
+}
+
+static int rank_of(Verdict verdict) {
+    return verdict.is_certified + verdict.is_solved;
+}
+
+static void keep_if_best(Search *search, Verdict now) {
+    if (rank_of(now) > rank_of(search->best)) {
+        search->record = record_empty();
+    }
+    const bool compares = rank_of(now) >= rank_of(search->best);
+    record_note(&search->record, compares ? now.error : INFINITY);
+    if (rank_of(now) > rank_of(search->best) || (compares && now.error < search->best.error)) {
+        copy_pair(search->problem, iterate_of(search->problem), search->problem->best);
+        search->best = now;
     }
 }
 
 static void look_for_rays(Search *search, Residuals now) {
     General *self = search->problem;
     const double tolerance = self->run->options.tolerance;
-    search->was_feasible |= now.primal <= tolerance;
-    search->flaw = INFINITY;
-    if (!search->was_feasible) {
-        search->ray = PDFLOW_STATUS_INFEASIBLE;
-        search->flaw = infeasibility_flaw(self);
-    } else if (search->was_feasible && now.dual > tolerance && now.dual > search->last.dual / 2) {
-        search->ray = PDFLOW_STATUS_UNBOUNDED;
-        search->flaw = unboundedness_flaw(self);
+    const Residuals last = search->last.scaled;
+    const bool primal_is_stuck = now.primal > last.primal / 2 || now.barrier_drag > 0;
+    if (now.primal <= tolerance && !search->was_feasible) {
+        search->was_feasible = true;
+        search->flaw = INFINITY;
     }
-    search->last = now;
+    if (search->was_feasible ? now.dual < fmax(tolerance, last.dual / 2) : !primal_is_stuck) {
+        return;
+    }
+    const double flaw = (search->was_feasible ? unboundedness_flaw : infeasibility_flaw)(self);
+    if (flaw <= FAIR_RAY && flaw < search->flaw) {
+        search->flaw = flaw;
+        search->ray = search->was_feasible ? PDFLOW_STATUS_UNBOUNDED : PDFLOW_STATUS_INFEASIBLE;
+        rays_keep_step(self, search->ray);
+    }
 }
 
-static bool is_finished(const Search *search) {
-    const double tolerance = search->problem->run->options.tolerance;
-    return (search->best_is_solved && search->best_error <= tolerance / 2) ||
-           search->flaw <= CLEAN_RAY;
+static bool is_over(const Search *search) {
+    const General *self = search->problem;
+    const bool is_solved = search->best.is_solved;
+    const int patience = is_solved ? PATIENCE_FOR_THE_GAP : PATIENCE;
+    return (is_solved && search->best.error <= self->run->options.tolerance) ||
+           search->flaw <= (self->flow.outcome.converged ? CLEAN_RAY : FAIR_RAY) ||
+           search->record.idle >= patience * (self->steps_on_h ? GRADIENT_PATIENCE : 1);
+}
+
+/* A barrier leaves entries a hair off their bounds. They go onto them if the point stays solved. */
+static bool try_settling(General *self, Verdict best, Quality *quality) {
+    const double tolerance = self->run->options.tolerance;
+    if (!best.is_solved || best.scaled.barrier_drag == 0 || best.error > tolerance) {
+        return false;
+    }
+    general_settle(self, self->previous.z);
+    *quality = certify(self, (Pair){self->previous.z, self->best.lambda}, best.scaled);
+    return quality->kkt_residual <= tolerance;
 }
 
 Outcome general_solve(General *self) {
     Run *run = self->run;
     Search search = {.problem = self,
                      .record = record_empty(),
-                     .best = {.gap = INFINITY},
-                     .best_error = INFINITY,
+                     .best = {.error = INFINITY, .scaled = {.gap = INFINITY}},
                      .flaw = INFINITY};
     start(self);
-    while (!is_finished(&search) && search.record.idle < knob("PAT", PATIENCE) &&
-           step(self, run->progress.iterations == 0 || search.last.stated > 0 || knob("REF", 0))) {
-        Residuals now = measure(self);
-        judge(&search, &now);
-        look_for_rays(&search, now);
-        schedule_adapt(self, now);
+    while (!is_over(&search) && advance(self)) {
+        const Verdict now = judge(self);
+        keep_if_best(&search, now);
+        look_for_rays(&search, now.scaled);
         if (getenv("LOG"))
             fprintf(stderr,
                     "%3d st %2d%c beta %.0e gam %.0e p %.1e d %.1e gap %.1e kkt %.1e |x| %.1e |l| "
-                    "%.1e flaw %.1e cg %d mu %.0e %.0e\n",
+                    "%.1e flaw %.1e cg %d mu %.0e\n",
                     (int)run->progress.iterations, self->flow.outcome.steps,
                     self->flow.outcome.converged ? ' ' : '!', self->flow.newton.beta,
-                    1 / self->flow.newton.theta, now.primal, now.dual, now.gap,
+                    1 / self->flow.newton.theta, now.scaled.primal, now.scaled.dual, now.scaled.gap,
                     run->progress.kkt_residual,
                     vector_norm(run->backend, self->scaled.g.terms.size, self->flow.newton.point.x),
                     vector_norm(run->backend, self->scaled.A.rows, self->flow.newton.point.lambda),
-                    search.flaw, (int)run->progress.cg_iterations, now.barrier,
-                    self->scaled.g.terms.barrier);
+                    search.flaw, (int)run->progress.cg_iterations, self->scaled.g.terms.barrier);
+        search.last = now;
+        if (!is_over(&search) && schedule_adapt(self, now.scaled, now.stated)) {
+            search.record = record_empty();
+        }
+        if (now.is_certified && !now.is_solved) {
+            refresh_g(self);
+        }
     }
-    Outcome outcome = {.status = run_status(run, search.best_is_solved)};
-    if (!run->backend->error) {
-        outcome.quality = certify(self, self->best, search.best);
+    Outcome outcome = {.status = run_status(run, search.best.is_solved)};
+    if (!run->backend->error && !try_settling(self, search.best, &outcome.quality)) {
+        outcome.quality = certify(self, self->best, search.best.scaled);
     }
-    if (outcome.status != PDFLOW_STATUS_SOLVED && !run->backend->error &&
-        search.flaw <= (run->stop ? CLEAN_RAY : FAIR_RAY)) {
+    if (!search.best.is_solved && search.flaw <= (run->stop ? CLEAN_RAY : FAIR_RAY)) {
         outcome.status = search.ray;
         rays_state_certificate(self, search.ray);
     }

@@ -6,6 +6,8 @@
    admits a semidefinite one whose entries were rounded to seven digits or so. */
 static const double MARGINS[] = {1e-14, 1e-12, 1e-10, 1e-8, 1e-7};
 enum { MARGIN_COUNT = sizeof MARGINS / sizeof *MARGINS };
+/* A pivot that should vanish collects the margins of the rows before it, up to this many. */
+static const double MARGIN_REACH = 1e3;
 /* Without CHOLMOD, a larger matrix is left to gradient steps. */
 enum { LARGEST_DENSE_ROOT = 4000 };
 
@@ -75,6 +77,28 @@ static void add_margin(Core core, double margin) {
     }
 }
 
+/* A row of the root that the margin alone has made would lend curvature to a flat direction. */
+static Csr without_margin_rows(Pool *pool, Csr R, Core core, double margin) {
+    CsrBuilder kept;
+    if (!csr_begin(&kept, pool, R.rows, R.columns, R.count)) {
+        return (Csr){0};
+    }
+    for (int64_t i = 0; i < R.rows; i++) {
+        bool is_real = false;
+        for (int64_t k = R.starts[i]; k < R.starts[i + 1]; k++) {
+            const double diagonal = core.upper.values[core.upper.starts[R.indices[k]]];
+            is_real |= R.values[k] * R.values[k] > fmin(MARGIN_REACH * margin, 1e-9) * diagonal;
+        }
+        for (int64_t k = R.starts[i]; is_real && k < R.starts[i + 1]; k++) {
+            csr_append(&kept, R.indices[k], R.values[k]);
+        }
+        if (is_real) {
+            csr_end_row(&kept);
+        }
+    }
+    return csr_built(kept);
+}
+
 /* These two return a matrix without rows if no margin makes the core definite. */
 static Csr sparse_root(Pool *pool, Backend *host, Core core) {
     FactorCost cost;
@@ -83,7 +107,7 @@ static Csr sparse_root(Pool *pool, Backend *host, Core core) {
     for (int k = 0; k < MARGIN_COUNT && !host->error && R.rows == 0; k++) {
         add_margin(core, MARGINS[k]);
         if (host->sparse_factor.factorise(host, factor, core.values)) {
-            R = csr_stack(pool, host->sparse_factor.root(host, factor), (Csr){0});
+            R = without_margin_rows(pool, host->sparse_factor.root(host, factor), core, MARGINS[k]);
         }
     }
     host->sparse_factor.destroy(factor);
@@ -103,7 +127,8 @@ static Csr dense_root(Pool *pool, Backend *host, Core core) {
             }
         }
         if (host->factor.cholesky(host, L, 0, L)) {
-            return csr_from_dense(pool, matrix_transposed(L));
+            return without_margin_rows(pool, csr_from_dense(pool, matrix_transposed(L)), core,
+                                       MARGINS[k]);
         }
     }
     return (Csr){0};
@@ -126,7 +151,7 @@ static Lift lift_quadratic(Pool *pool, Backend *host, Csr Q, const TermTable *ta
         R = (has_cholmod ? sparse_root : dense_root)(pool, host, core);
         backend_adopt_error(backend, host);
     }
-    if (R.rows < core.upper.rows) {
+    if (R.rows == 0 && core.upper.rows > 0) {
         refuse_nonconvex_quadratic(backend);
     }
     for (int64_t k = 0; k < R.count; k++) {

@@ -2,13 +2,11 @@
 #include "support/vector.h"
 
 #include <float.h>
-#include <stdlib.h>
 
 /* New data keeps the units within this ratio of its own, and with them the last factorisation. */
 static const double UNIT_SLACK = 4;
 
-/* Counts magnitudes by their binary exponent. Unlike a mean, their median ignores the huge bounds
-   and the rounding dust that models contain. */
+/* Counts magnitudes by their binary exponent, so that none is too large or small to square. */
 typedef struct {
     int32_t counts[DBL_MAX_EXP - DBL_MIN_EXP + 1];
     int64_t total;
@@ -56,7 +54,8 @@ static double first_slope(General *self) {
     return vector_norm(backend, self->n, self->work[1]) / sqrt((double)self->n);
 }
 
-/* From the right-hand sides; failing those, from the bounds; failing those, from the objective. */
+/* From the right-hand sides; failing those, from the bounds; failing those, from the objective.
+   Models have huge bounds that stand for none, which a median ignores. */
 static double typical_size(const General *self, const GeneralData *data, double h_slope) {
     const Terms f = data->table.terms;
     const Scaled *scaled = &self->scaled;
@@ -103,7 +102,7 @@ static double typical_cost(const General *self, const GeneralData *data, double 
             tally_add(&costs, slope * size * shape[f.members[e]]);
         }
     }
-    return (getenv("CMED") ? tally_median : tally_mean)(&costs, size * shape[0]);
+    return tally_mean(&costs, size * shape[0]);
 }
 
 static bool is_near(double a, double b) {
@@ -181,8 +180,10 @@ static void load_scaled(General *self, const GeneralData *data) {
     pool_free(&scratch);
 }
 
-/* A barrier leaves no entry at zero, which would rob l1 terms and groups of their speed. */
-static int64_t count_bounds(Terms f) {
+/* A barrier leaves no entry at zero, which would rob l1 terms of their speed. Blocks and custom
+   terms keep their kinks, and Newton's method needs damping for those. */
+int64_t count_barrier_bounds(const TermTable *table) {
+    const Terms f = table->terms;
     int64_t count = 0;
     for (int64_t i = 0; i < f.size; i++) {
         if (f.weight[i] > 0) {
@@ -190,12 +191,7 @@ static int64_t count_bounds(Terms f) {
         }
         count += f.lower[i] < f.upper[i] ? !isinf(f.lower[i]) + !isinf(f.upper[i]) : 0;
     }
-    for (int64_t k = 0; k < f.member_count; k++) {
-        if (!isinf(f.lower[f.members[k]]) || !isinf(f.upper[f.members[k]])) {
-            return 0;
-        }
-    }
-    return count;
+    return f.block_count + table->custom_count > 0 ? 0 : count;
 }
 
 void normalise_data(General *self, const GeneralData *data) {
@@ -205,7 +201,7 @@ void normalise_data(General *self, const GeneralData *data) {
     terms_function_load(&stated->g, &data->table);
     vector_upload(backend, self->n + self->m, data->table.linear, stated->linear);
     vector_upload(backend, self->m, data->b, stated->b);
-    self->scaled.bounds = count_bounds(data->table.terms);
+    self->scaled.bounds = count_barrier_bounds(&data->table);
     choose_units(self, data);
     load_scaled(self, data);
 }

@@ -8,4 +8,7 @@
    cold start. */
 void normalise_data(General *self, const GeneralData *data);
 
+/* The bounds that a barrier would round off; 0 if the terms take none. */
+int64_t count_barrier_bounds(const TermTable *table);
+
 #endif

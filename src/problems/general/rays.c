@@ -74,15 +74,19 @@ double unboundedness_flaw(General *self) {
                    vector_norm(backend, A->rows, self->flow.newton.point.lambda));
 }
 
+void rays_keep_step(General *self, pdflow_status status) {
+    Backend *backend = self->run->backend;
+    if (status == PDFLOW_STATUS_INFEASIBLE) {
+        general_restore_multiplier(self, step_of_multiplier(self), self->ray);
+    } else {
+        backend->vector.multiply(backend, self->n, self->scaled.unit, step_of_x(self), self->ray);
+    }
+}
+
 void rays_state_certificate(General *self, pdflow_status status) {
     Backend *backend = self->run->backend;
     const bool is_multiplier = status == PDFLOW_STATUS_INFEASIBLE;
     const int64_t size = is_multiplier ? self->m : self->n;
-    double *ray = is_multiplier ? self->stated.lambda : self->stated.z;
-    if (is_multiplier) {
-        general_restore_multiplier(self, step_of_multiplier(self), ray);
-    } else {
-        backend->vector.multiply(backend, size, self->scaled.unit, step_of_x(self), ray);
-    }
-    vector_scale(backend, size, 1 / vector_norm(backend, size, ray), ray, ray);
+    vector_scale(backend, size, 1 / vector_norm(backend, size, self->ray), self->ray,
+                 is_multiplier ? self->stated.lambda : self->stated.z);
 }

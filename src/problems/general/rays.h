@@ -13,7 +13,9 @@
 double infeasibility_flaw(General *self);
 double unboundedness_flaw(General *self);
 
-/* Puts the last step, with norm 1, in the place of the stated multiplier or x. */
+/* Keeps the last step of the multiplier or of x. */
+void rays_keep_step(General *self, pdflow_status status);
+/* Puts what was kept, with norm 1, in the place of the stated multiplier or x. */
 void rays_state_certificate(General *self, pdflow_status status);
 
 #endif

@@ -1,7 +1,29 @@
+/*
+ * There are two courses. The plain one keeps the damping as high as it can, since PCG and an
+ * active set that moves both need that. Where there are bounds and factorisations are affordable,
+ * the other follows a barrier down with next to no damping, in far fewer Newton steps.
+ */
 #include "problems/general/schedule.h"
-
-#include <math.h>
+#include "support/vector.h"
 double knob(const char *name, double fallback);
+
+/* Each step lowers what it lowers by this factor. */
+#define PLAIN_FALL knob("PF", 4)
+static const double BARRIER_FALL = 10;
+static const double FIRST_BARRIER = 100, FIRST_BARRIER_DAMPING = 1e-4;
+
+/* Newton stops at a decrement of this many times the barrier's gap. After a failure it stays much
+   closer to the barrier's path. */
+static const double LOOSE_CENTRING = 3, CLOSE_CENTRING = 0.01;
+/* A damping falls until its drag is this share of the barrier's, and the barrier waits for a
+   damping whose drag is larger by more than the second ratio. */
+static const double NEGLIGIBLE_DRAG = 1e-2, LARGEST_DRAG = 1e3;
+/* The least gamma |x| / |lambda| and beta |lambda| / |x|, below which rounding takes over. */
+static const Damping LEAST_DAMPING = {.beta = 1e-16, .gamma = 1e-14};
+
+/* A factorisation that costs this many PCG iterations is taken at once. A dearer one waits until
+   PCG has spent a quarter of what the barrier's 32 or so factorisations would. */
+enum { AFFORDABLE_ITERATIONS = 500, FACTORISATIONS_TO_WAIT = 8 };
 
 static Scheme *scheme_for(const General *self) {
     const pdflow_method method = self->run->options.method;
@@ -11,72 +33,116 @@ static Scheme *scheme_for(const General *self) {
                                              : scheme_restarted;
 }
 
+static bool barrier_pays(General *self) {
+    const double spent = (double)self->run->progress.cg_iterations / FACTORISATIONS_TO_WAIT;
+    return self->flow.scheme == scheme_restarted && self->scaled.bounds > 0 &&
+           self->scaled.A.rows > 0 &&
+           normal_solver_go_direct(&self->solver, fmax(AFFORDABLE_ITERATIONS, spent));
+}
+
+static void start_barrier(General *self, double weight) {
+    Flow *flow = &self->flow;
+    const double damping = FIRST_BARRIER_DAMPING * sqrt(weight / FIRST_BARRIER);
+    self->centring = LOOSE_CENTRING;
+    self->scaled.g.terms.barrier = weight;
+    flow->damping = (Damping){damping, damping};
+    flow->settings.goal.looseness = 0;
+    flow->settings.goal.linear_tolerance = 1e-6;
+    flow->settings.goal.decrement = self->centring * weight * (double)self->scaled.bounds;
+}
+
+/* What the change of the data costs the old solution, spread over the bounds. */
+static double warm_barrier(General *self) {
+    const double gap = general_warm_gap(self) / (double)self->scaled.bounds;
+    return fmin(fmax(knob("WB", 1) * gap, 1e-8), FIRST_BARRIER);
+}
+
 void schedule_start(General *self) {
     Flow *flow = &self->flow;
+    const double first = self->is_warm ? knob("W1", 1e-2) : knob("G1", 1);
     flow->scheme = scheme_for(self);
-    self->follows_barrier = flow->scheme == scheme_restarted && self->scaled.bounds > 0 &&
-                            self->scaled.A.rows > 0 && knob("MU", 100) > 0 &&
-                            normal_solver_go_direct(&self->solver);
     flow->settings =
-        (FlowSettings){.start = {knob("B1", 1), knob("G1", 1)},
-                       .floor = {knob("BF", 1e-20), knob("GF", 1e-20)},
-                       .alpha = knob("A1", 3),
-                       .goal = {.looseness = 0.5, .floor = 0.1 * self->run->options.tolerance}};
-    self->scaled.g.terms.barrier = 0;
-    self->scaled.barrier.has_estimate = false;
-    if (self->follows_barrier) {
-        flow->settings.start = (Damping){knob("B0", 1e-4), knob("G0", 1e-4)};
-        flow->settings.alpha = knob("ALPHA", 9);
-        flow->settings.goal.max_steps = (int)knob("STEPS", 50);
-        self->scaled.g.terms.barrier = knob("MU", 100);
+        (FlowSettings){.start = {first * knob("B1", 1), first},
+                       .floor = {knob("BF", 1e-12), knob("GF", 1e-9)},
+                       .alpha = PLAIN_FALL - 1,
+                       .goal = {.looseness = knob("LOOSE", 0.5),
+                                .linear_tolerance = knob("LT", 0.05),
+                                .floor = knob("FL", 0.1) * self->run->options.tolerance}};
+    if (self->steps_on_h) { /* with gamma bound to L, the constraint is best met almost exactly */
+        flow->settings.floor.beta = flow->settings.start.beta = knob("BH", 1e-6);
+        flow->settings.start.gamma = fmax(flow->newton.model.h->lipschitz, 1e-6);
         flow->settings.goal.looseness = 0;
-        self->centring = knob("DEC", 3);
-        flow->settings.goal.decrement =
-            knob("DEC0", 3) * knob("MU", 100) * (double)self->scaled.bounds;
     }
     flow->damping = flow->settings.start;
+    self->scaled.g.terms.barrier = 0;
+    self->scaled.barrier.has_estimate &= self->is_warm;
+    if (barrier_pays(self)) {
+        start_barrier(self, self->is_warm ? warm_barrier(self) : FIRST_BARRIER);
+    }
 }
 
 bool schedule_step(General *self) {
     Flow *flow = &self->flow;
     flow->settings.floor.gamma = fmax(flow->settings.floor.gamma, flow->newton.model.h->lipschitz);
-    return self->follows_barrier ? flow_step_unguarded(flow) : flow_step(flow);
+    return self->scaled.g.terms.barrier > 0 ? flow_step_unguarded(flow) : flow_step(flow);
 }
 
-void schedule_adapt(General *self, Residuals now) {
+static void follow_barrier(General *self, Residuals now, double stated) {
+    Flow *flow = &self->flow;
+    const double tolerance = self->run->options.tolerance, bounds = (double)self->scaled.bounds;
+    const bool matters =
+        now.barrier > 0.1 * tolerance || now.barrier_drag > 0.01 * tolerance * now.objective;
+    double weight = self->scaled.g.terms.barrier;
+    Damping damping = {flow->newton.beta, 1 / flow->newton.theta};
+    if (flow->outcome.converged) {
+        const double negligible = NEGLIGIBLE_DRAG * now.barrier_drag;
+        damping.beta /= now.primal_drag > negligible ? BARRIER_FALL : 1;
+        damping.gamma /= now.dual_drag > negligible ? BARRIER_FALL : 1;
+        weight /= matters || stated > tolerance ? BARRIER_FALL : 1;
+        weight = fmax(weight, fmax(now.primal_drag, now.dual_drag) / LARGEST_DRAG / bounds);
+    } else {
+        damping.gamma *= BARRIER_FALL;
+        weight = fmax(weight * BARRIER_FALL, NEGLIGIBLE_DRAG * now.gap / bounds);
+        self->centring = CLOSE_CENTRING;
+    }
+    flow->damping.beta = fmax(damping.beta, LEAST_DAMPING.beta / now.balance);
+    flow->damping.gamma = fmax(damping.gamma, LEAST_DAMPING.gamma * now.balance);
+    self->scaled.g.terms.barrier = weight = fmin(fmax(weight, 1e-100), FIRST_BARRIER);
+    flow->settings.goal.decrement = matters ? self->centring * weight * bounds : 0;
+}
+
+/* The side whose residual lags far behind has its damping lowered again, and the other is spared.
+ */
+static void balance_damping(Flow *flow, Residuals now) {
+    const double far = knob("FAR", 10);
+    if (!flow->outcome.converged) {
+        return;
+    }
+    if (now.primal > far * now.dual) {
+        flow->damping.beta = fmax(flow->damping.beta / PLAIN_FALL, flow->settings.floor.beta);
+        flow->damping.gamma = 1 / flow->newton.theta;
+    } else if (now.dual > far * now.primal) {
+        flow->damping.gamma = fmax(flow->damping.gamma / PLAIN_FALL, flow->settings.floor.gamma);
+        flow->damping.beta = flow->newton.beta;
+    }
+}
+
+bool schedule_adapt(General *self, Residuals now, double stated) {
     Flow *flow = &self->flow;
     NewtonGoal *goal = &flow->settings.goal;
     const double tolerance = self->run->options.tolerance;
-    double *mu = &self->scaled.g.terms.barrier;
-    if (now.stated > tolerance) {
-        goal->floor = fmax(fmin(goal->floor, 0.1 * now.primal * tolerance / now.stated), 1e-15);
+    if (self->steps_on_h) {
+        goal->floor = fmax(0.1 * now.dual, 1e-15);
+    } else if (stated > tolerance) { /* the caller's units ask for more than the scaled ones */
+        goal->floor = fmax(fmin(goal->floor, 0.1 * now.primal * tolerance / stated), 1e-15);
     }
-    if (!self->follows_barrier) {
-        return;
+    if (self->scaled.g.terms.barrier > 0) {
+        follow_barrier(self, now, stated);
+    } else if (barrier_pays(self)) {
+        start_barrier(self, FIRST_BARRIER);
+        return true;
+    } else if (flow->scheme == scheme_restarted) {
+        balance_damping(flow, now);
     }
-    Damping *damping = &flow->damping;
-    *damping = (Damping){flow->newton.beta, 1 / flow->newton.theta};
-    const double f = 1 + flow->settings.alpha, bounds = (double)self->scaled.bounds;
-    const bool barrier_matters =
-        now.barrier > 0.1 * tolerance || now.barrier_drag > 0.01 * tolerance * now.objective;
-    if (!flow->outcome.converged) {
-        damping->beta *= knob("RB", 1);
-        damping->gamma *= knob("RG", 10);
-        *mu = fmax(*mu * knob("RM", 10), knob("RP", 1e-2) * now.gap / bounds);
-        self->centring = knob("CARE", 0.01);
-    } else {
-        const double share = knob("SH", 1e-2);
-        if (barrier_matters || now.stated > tolerance)
-            *mu /= knob("MF", f);
-        if (now.primal_drag > share * now.barrier_drag)
-            damping->beta /= knob("BA", f);
-        if (now.dual_drag > share * now.barrier_drag)
-            damping->gamma /= knob("GA", f);
-        *mu = fmax(*mu, knob("KP", 1e-3) * now.primal_drag / bounds);
-        *mu = fmax(*mu, knob("KD", 1e-3) * now.dual_drag / bounds);
-    }
-    *mu = fmin(*mu, knob("CAP", 100));
-    damping->gamma = fmax(damping->gamma, knob("GE", 1e-14) * now.balance);
-    damping->beta = fmax(damping->beta, knob("BE", 1e-16) / now.balance);
-    goal->decrement = barrier_matters ? self->centring * *mu * bounds : 0;
+    return false;
 }

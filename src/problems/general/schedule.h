@@ -2,27 +2,16 @@
 #ifndef PDFLOW_PROBLEMS_SCHEDULE_H
 #define PDFLOW_PROBLEMS_SCHEDULE_H
 
-#include "problems/general/general.h"
+#include "problems/general/residuals.h"
 
-/* Of the scaled problem. */
-typedef struct {
-    double primal, dual, barrier; /* relative; the last is the lack of complementarity */
-    double gap;                   /* the objective's error, to first order */
-
-    /* The most that the damping of each side, and the barrier, can be costing in the objective. */
-    double primal_drag, dual_drag, barrier_drag;
-
-    /* Once the scaled residuals pass, the caller's residual and relative gap; zero before. */
-    double stated;
-    double scale;
-    double balance;
-    double objective; /* the size that the gap is relative to */
-} Residuals;
-
+/* The iterate is set, and so is whether it is warm. */
 void schedule_start(General *self);
+
 /* One outer iteration. False if the run must stop. */
 bool schedule_step(General *self);
-/* Prepares the next one. */
-void schedule_adapt(General *self, Residuals now);
+
+/* Prepares the next one. `stated` is the residual on the caller's data, or 0 if it was not taken.
+   True if the flow starts afresh, so that earlier residuals say nothing of its progress. */
+bool schedule_adapt(General *self, Residuals now, double stated);
 
 #endif
