@@ -225,6 +225,17 @@ static bool add_term(Tabulation *self) {
                                      : add_weighted(self);
 }
 
+static bool check_finite_sums(const Tabulation *self) {
+    const Terms f = self->table->terms;
+    for (int64_t i = self->first; i < self->first + self->term.count; i++) {
+        if (!isfinite(self->table->linear[i]) || isinf(f.curvature[i]) || isinf(f.weight[i])) {
+            return REFUSE(self->call, "the weights overflow at entry %lld of %s",
+                          (long long)(i - self->first), self->name.text);
+        }
+    }
+    return true;
+}
+
 static bool is_free(Terms f, int64_t i) {
     return f.weight[i] == 0 && isinf(f.lower[i]) && isinf(f.upper[i]);
 }
@@ -283,7 +294,7 @@ bool terms_tabulate(Call *call, Pool *pool, TermList on_x, TermList on_rows, Ter
             self.name = name_of_term(lists[side], k);
             self.first = side * on_x.entries + self.term.first;
             self.weight_factor = lists[side].weight_factor;
-            if (!add_term(&self)) {
+            if (!add_term(&self) || !check_finite_sums(&self)) {
                 return false;
             }
         }
