@@ -1,6 +1,6 @@
-foreach(example denoise sparse_recovery)
+foreach(example denoise matrix_free own_function repeated_solves sparse_recovery)
   add_executable(example_${example} ${example}.c)
-  target_link_libraries(example_${example} PRIVATE pdflow::pdflow)
+  target_link_libraries(example_${example} PRIVATE pdflow::pdflow m)
   set_target_properties(example_${example} PROPERTIES OUTPUT_NAME ${example})
 endforeach()
 
