@@ -2,6 +2,7 @@
 #include "cuda/simulator/simulator.h"
 #include "support/l1_problem.h"
 #include "support/rof_problem.h"
+#include "support/solver_handle.h"
 #include "support/test_backend.h"
 
 extern "C" {
@@ -76,6 +77,32 @@ TEST(EachCallFails, InTheOtherMethods) {
         options.method = method;
         fail_each_call_of_solve(problem_p(4), options);
     }
+}
+
+TEST(EachCallFails, InAGeneralProblem) {
+    const GeneralProblem problem(matrix_of(2, {1, 2}), {1}, {term::ball(1)}, {},
+                                 quadratic_form(matrix_of(2, {2, 1, 1, 2})));
+    fail_each_call_of_solve(problem, default_options());
+}
+
+TEST(EachCallFails, WithADct) {
+    fail_each_call_of_solve(GeneralProblem(partial_dct(2, {1}), {1}), default_options());
+}
+
+TEST(EachCallFails, InTheLifeOfAHandle) {
+    pdflow_options options = default_options();
+    options.time_limit = 1e-9;
+    fail_each_call_of([&] {
+        SolverHandle handle(general_l(), options);
+        GeneralAnswer answer = handle.creation;
+        if (handle.solver) { // a failure in the update must still show in the solve
+            handle.update(general_l());
+            answer = handle.solve();
+        }
+        // Destruction has no result that could show a failure.
+        simulator::machine.calls_until_failure += answer.error ? 0 : 1000;
+        return std::pair(answer.error, std::string(answer.report.message));
+    });
 }
 
 TEST(EachCallFails, InSparseProducts) {

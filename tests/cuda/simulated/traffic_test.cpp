@@ -1,10 +1,12 @@
 // What passes between host and device while a solve iterates.
 #include "cuda/simulator/simulator.h"
+#include "support/general_problem.h"
 #include "support/l1_problem.h"
 #include "support/rof_problem.h"
 #include "support/test_backend.h"
 
 extern "C" {
+#include "model/slack_operator.h"
 #include "newton/pcg.h"
 }
 
@@ -49,6 +51,13 @@ TEST(Traffic, SparseRecovery) {
         expect_no_allocation_or_transfer(
             watch(gaussian_problem(40, gaussian(150, 4), 0.01), options, has_taken_a_newton_step));
     }
+}
+
+TEST(Traffic, GeneralProblemWithPcg) {
+    const PlantedProblem problem(sparse_matrix(40, 80, 2), {term::l1(0.5, 1)}, {term::ball(1)});
+    expect_no_allocation_or_transfer(
+        watch(problem, options_for(PDFLOW_METHOD_AUTO, PDFLOW_LINEAR_SOLVER_PCG),
+              has_taken_a_newton_step));
 }
 
 TEST(Traffic, NewtonStepsOfDenoising) {
@@ -130,10 +139,28 @@ TEST_F(CgTraffic, Sparse) {
         starts.push_back(2 * i + 2);
     }
     const Values values = gaussian(2 * m, 1);
-    CsrOperator A;
-    csr_operator(&A, &backend, {m, m + 1, 2 * m, starts.data(), indices.data(), values.data()});
-    auto *every_byte_set = reinterpret_cast<uint8_t *>(upload(Values(m, 0.1)));
-    expect_lean(&A.base, {1, every_byte_set, {}, {}});
+    Pool pool = {&backend, nullptr};
+    LinearMap map;
+    map_init(&map, &pool,
+             map_source_of({m, m + 1, 2 * m, starts.data(), indices.data(), values.data()}));
+
+    // Every column is free, and every row an equation.
+    const int64_t size = map.columns + m;
+    TermTable table;
+    term_table_init(&table, &pool, size, 0, 0, 0);
+    std::fill_n(table.terms.lower + map.columns, m, 0);
+    std::fill_n(table.terms.upper + map.columns, m, 0);
+    TermsFunction g;
+    Function *f = terms_function(&g, &pool, &table);
+    terms_function_load(&g, &table);
+    const double *zeros = upload(Values(size));
+    f->prox(f, {1, zeros, zeros}, upload(Values(size)));
+
+    SlackOperator A;
+    slack_operator(&A, &map, &g);
+    slack_operator_select(&A);
+    expect_lean(&A.base, f->jacobian);
+    pool_free(&pool);
 }
 
 } // namespace
