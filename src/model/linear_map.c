@@ -9,6 +9,11 @@ void callback_check(Backend *backend, const char *name, int result) {
     }
 }
 
+MapSource map_source_of(Csr sparse) {
+    return (MapSource){
+        .kind = MAP_SPARSE, .rows = sparse.rows, .columns = sparse.columns, .sparse = sparse};
+}
+
 Csr map_source_entries(Pool *pool, MapSource source) {
     if (source.kind == MAP_SPARSE) {
         return source.sparse;

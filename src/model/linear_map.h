@@ -23,11 +23,7 @@ typedef struct {
     void *context;
 } MapSource;
 
-static inline MapSource map_source_of(Csr sparse) {
-    MapSource source = {MAP_SPARSE, sparse.rows, sparse.columns, sparse, {0},
-                        NULL,       NULL,        NULL,           NULL};
-    return source;
-}
+MapSource map_source_of(Csr sparse);
 
 static inline bool map_is_explicit(MapKind kind) {
     return kind == MAP_SPARSE || kind == MAP_DENSE;
