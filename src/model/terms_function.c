@@ -66,19 +66,32 @@ static ProxNorms prox(Function *base, ProxPoint at, double *x) {
                        vector_dot(backend, n, at.g, at.g)};
 }
 
+/* Finishes a trial's prox on a custom term, and returns w'Pw there. The last prox's P would not
+   do: with too high a curvature the search creeps, and runs out of trials. */
+static double try_custom(const TermsFunction *self, const CustomTerm *term, double theta,
+                         const double *w) {
+    Backend *backend = self->base.backend;
+    const int64_t n = term->count;
+    double *x = self->trial_x + term->first, *v = self->custom_work + n, *response = v + n;
+    vector_copy(backend, n, x, v);
+    custom_prox(backend, term, theta, v, x, self->custom_work);
+    custom_derive(backend, term, (CustomPoint){theta, v, x}, w, response, self->custom_work);
+    backend->vector.fill(backend, n, 0, self->trial_P.diagonal + term->first);
+    return vector_dot(backend, n, w, response);
+}
+
 /* The excess is by the trapezoid rule: a search to a nearly vanishing slope needs no better. */
 static LineSums line(const Function *base, ProxPoint at, const double *w, double t) {
     const TermsFunction *self = (const TermsFunction *)base;
     Backend *backend = base->backend;
-    terms_try_prox(self, self->terms, at, w, t, self->trial_x);
+    backend->terms.prox(backend, self->terms, at, w, t, self->trial_x, self->trial_P);
+    double energy = 0;
     for (int64_t k = 0; k < self->custom_count; k++) {
-        const CustomTerm *term = &self->customs[k];
-        vector_copy(backend, term->count, self->P.diagonal + term->first,
-                    self->trial_P.diagonal + term->first);
+        energy += try_custom(self, &self->customs[k], at.theta, w + self->customs[k].first);
     }
     const TermSlopes sums =
         backend->terms.slopes(backend, self->terms, self->trial_P, w, self->last.x, self->trial_x);
-    return (LineSums){t * sums.slope / 2, sums.slope, at.theta * sums.energy};
+    return (LineSums){t * sums.slope / 2, sums.slope, at.theta * (sums.energy + energy)};
 }
 
 bool terms_jacobian_is_explicit(const TermsFunction *self) {
