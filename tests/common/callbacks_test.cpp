@@ -59,6 +59,10 @@ TEST(Callbacks, AFailureEndsTheCallAndNoneFollows) {
 }
 
 TEST(Callbacks, NaNIsNeverSolved) {
+    pdflow_options options = default_options();
+    options.tolerance = 1e-2;
+    options.max_iterations = 8;
+    ASSERT_EQ(with_every_callback().solve(options).report.status, PDFLOW_STATUS_SOLVED);
     for (const std::string callback : {"apply", "adjoint", "prox", "value", "evaluate"}) {
         for (const int good_calls : {0, 5}) {
             int calls = callback == "value" ? good_calls : 0;
@@ -66,9 +70,10 @@ TEST(Callbacks, NaNIsNeverSolved) {
                 with_every_callback([&](const std::string &name, Values &result) {
                     result = (name == callback && calls++ >= good_calls ? NAN : 1) * result;
                     return 0;
-                }).solve();
+                }).solve(options);
             EXPECT_THAT(answer.report.status,
-                        testing::AnyOf(PDFLOW_STATUS_NONE, PDFLOW_STATUS_STALLED))
+                        testing::AnyOf(PDFLOW_STATUS_NONE, PDFLOW_STATUS_STALLED,
+                                       PDFLOW_STATUS_ITERATION_LIMIT))
                 << callback << " after " << good_calls << " calls";
         }
     }

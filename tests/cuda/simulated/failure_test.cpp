@@ -13,8 +13,8 @@ namespace {
 
 // `attempt` returns an error and its message.
 template <typename Attempt>
-void fail_each_call_of(Attempt attempt) {
-    for (int64_t call = 0;; call++) {
+void fail_each_call_of(Attempt attempt, int64_t stride = 1) {
+    for (int64_t call = 0;; call += stride) {
         simulator::machine.calls_until_failure = call;
         const auto [error, message] = attempt();
         ASSERT_THAT(simulator::live_resources(), testing::IsEmpty()) << "call " << call;
@@ -30,13 +30,15 @@ void fail_each_call_of(Attempt attempt) {
 }
 
 template <typename Problem>
-void fail_each_call_of_solve(const Problem &problem, pdflow_options options) {
+void fail_each_call_of_solve(const Problem &problem, pdflow_options options, int64_t stride = 1) {
     options.max_iterations = 1;
-    fail_each_call_of([&] {
-        const auto answer = problem.solve(options);
-        EXPECT_EQ(answer.report.status == PDFLOW_STATUS_NONE, answer.error != PDFLOW_OK);
-        return std::pair(answer.error, std::string(answer.report.message));
-    });
+    fail_each_call_of(
+        [&] {
+            const auto answer = problem.solve(options);
+            EXPECT_EQ(answer.report.status == PDFLOW_STATUS_NONE, answer.error != PDFLOW_OK);
+            return std::pair(answer.error, std::string(answer.report.message));
+        },
+        stride);
 }
 
 TEST(EachCallFails, InADirectSolve) {
@@ -79,14 +81,15 @@ TEST(EachCallFails, InTheOtherMethods) {
     }
 }
 
-TEST(EachCallFails, InAGeneralProblem) {
+// The cost grows with the square of the number of calls, so these two take a sample.
+TEST(SomeCallsFail, InAGeneralProblem) {
     const GeneralProblem problem(matrix_of(2, {1, 2}), {1}, {term::ball(1)}, {},
                                  quadratic_form(matrix_of(2, {2, 1, 1, 2})));
-    fail_each_call_of_solve(problem, default_options());
+    fail_each_call_of_solve(problem, default_options(), 7);
 }
 
-TEST(EachCallFails, WithADct) {
-    fail_each_call_of_solve(GeneralProblem(partial_dct(2, {1}), {1}), default_options());
+TEST(SomeCallsFail, WithADct) {
+    fail_each_call_of_solve(GeneralProblem(partial_dct(2, {1}), {1}), default_options(), 13);
 }
 
 TEST(EachCallFails, InTheLifeOfAHandle) {
