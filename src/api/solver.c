@@ -78,6 +78,13 @@ pdflow_error pdflow_solver_create(const pdflow_problem *problem, const pdflow_op
     return error;
 }
 
+static bool keeps_variables(Call *call, const Problem *problem) {
+    const long long variables = problem->known.variables, columns = problem->A.columns;
+    return variables == 0 || variables == columns ||
+           REFUSE(call, "the problem has %lld variables, but the solver has %lld", variables,
+                  columns);
+}
+
 pdflow_error pdflow_solver_update(pdflow_solver *solver, const pdflow_problem *problem,
                                   pdflow_report *report) {
     if (!solver) {
@@ -90,7 +97,7 @@ pdflow_error pdflow_solver_update(pdflow_solver *solver, const pdflow_problem *p
     GeneralData data;
     if (resume(solver, NULL, report) &&
         call_read_struct(call, "the problem", problem, &known.known, sizeof known.known) &&
-        problem_import_data(call, &pool, &known, &data)) {
+        keeps_variables(call, &known) && problem_import_data(call, &pool, &known, &data)) {
         general_update(general, &data);
     }
     pool_free(&pool);

@@ -83,6 +83,8 @@ TEST(Handle, ARefusedUpdateChangesNothing) {
         bad.terms = {other};
         expect_error(handle.update(bad), PDFLOW_ERROR_ARGUMENT, "on the same entries");
     }
+    expect_error(handle.update({matrix_of(2, {1, 0, 0, 1}), {1, 1}}), PDFLOW_ERROR_ARGUMENT,
+                 "2 variables, but the solver has 3");
     EXPECT_EQ(handle.solve().x, first.solve_checked().x);
 }
 
