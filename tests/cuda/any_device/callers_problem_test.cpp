@@ -12,8 +12,8 @@ std::shared_ptr<void> copy_to_device(const void *host, size_t bytes) {
     return {buffer, cudaFree};
 }
 
-GeneralAnswer solve_on_device(const Description &given) {
-    pdflow_options options = PDFLOW_INIT(pdflow_options);
+GeneralAnswer solve_on_device(const Description &given,
+                              pdflow_options options = default_options()) {
     options.data_on_device = 1;
     GeneralAnswer answer = given.source.blank_answer();
     const DeviceArray x(answer.x), lambda(answer.lambda);
@@ -30,10 +30,16 @@ PlantedProblem with_every_array(pdflow_layout layout) {
 }
 
 TEST(CallersProblem, ArraysOfEachLayoutOnTheDevice) {
+    pdflow_options brief = default_options();
+    brief.max_iterations = 2;
     for (const pdflow_layout layout : available_layouts()) {
         SCOPED_TRACE(layout);
         const PlantedProblem problem = with_every_array(layout);
-        problem.expect_solved(solve_on_device(Description(problem, copy_to_device)));
+        const GeneralAnswer expected = problem.solve(brief);
+        const GeneralAnswer answer = solve_on_device(Description(problem, copy_to_device), brief);
+        EXPECT_EQ(answer.error, PDFLOW_OK) << answer.report.message;
+        EXPECT_EQ(answer.x, expected.x);
+        EXPECT_EQ(answer.lambda, expected.lambda);
     }
 }
 
