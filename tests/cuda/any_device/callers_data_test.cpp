@@ -15,7 +15,11 @@ class CallersData : public testing::Test {
                          double *lambda) {
         pdflow_matrix matrix = shape.matrix();
         matrix.values = A;
-        const pdflow_l1_problem problem = {sizeof problem, &matrix, b, shape.rows(), shape.rho};
+        pdflow_l1_problem problem = PDFLOW_INIT(pdflow_l1_problem);
+        problem.A = &matrix;
+        problem.b = b;
+        problem.b_length = shape.rows();
+        problem.rho = shape.rho;
         return pdflow_l1(&problem, &options, x, lambda, &report);
     }
 
