@@ -4,7 +4,7 @@ JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 CMAKE_FLAGS ?=
 
 PACKAGES := build-essential cmake libopenblas-openmp-dev libsuitesparse-dev libfftw3-dev \
-	libpng-dev python3-venv
+	libpng-dev zlib1g-dev python3-venv
 # Only the continuous flow needs it, and Debian's package brings a hundred others.
 FLOW_PACKAGES := libsundials-dev
 TEST_PACKAGES := $(FLOW_PACKAGES) libgtest-dev libgmock-dev libboost-context-dev

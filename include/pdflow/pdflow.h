@@ -268,7 +268,8 @@ typedef enum pdflow_term_kind {
 } pdflow_term_kind;
 
 /**
- * One term. Its numbers have no defaults: a weight or a bound of zero is zero.
+ * One term. Its numbers have no defaults: a weight or a bound of zero is zero. A rho on a kind
+ * that has none is refused, and so is a weight on a custom term.
  *
  * Terms on the same entries add up, as long as their sum has a prox in closed form:
  * - linear terms go with all others;
@@ -418,7 +419,7 @@ typedef struct pdflow_denoise_problem {
     int64_t rows;
     int64_t columns;
     int64_t channels; /**< Defaults to 1. */
-    /** In elements. Leave all three at zero for a packed (rows, columns, channels) array. */
+    /** In elements. Leave all of them at zero for a packed (rows, columns, channels) array. */
     int64_t row_stride;
     int64_t column_stride;
     int64_t channel_stride;

@@ -20,12 +20,19 @@ typedef struct {
     double value, slope;
 } Clamp;
 
+/* A barrier on one side only pushes up to this gap. Otherwise it would drive x along every
+   direction that costs nothing, until rounding hid the solution. */
+#define BARRIER_REACH 30.0
+/* Of each gap, in a step of the estimate. */
+#define BARRIER_KEPT_SHARE 0.05
+
 /* The prox of -strength (log gap - gap / half the width), with the gap to the nearer bound. The
    linear part makes it smooth across the middle, and unlike a logarithm for each bound it leaves
    a quadratic equation. Infinite bounds, and bounds that coincide, need no case of their own. */
 FORMULA Clamp soft_clamp(double v, double lower, double upper, double strength) {
     const bool is_low = v - lower < upper - v;
-    const double relief = 2 * strength / (upper - lower);
+    const bool is_one_sided = (lower == -INFINITY) != (upper == INFINITY);
+    const double relief = strength / (is_one_sided ? BARRIER_REACH : (upper - lower) / 2);
     const double depth = (is_low ? v - lower : upper - v) - relief;
     const double root = sqrt(depth * depth + 4 * strength);
     const double lift = 2 * strength / (root + fabs(depth)), inward = is_low ? 1 : -1;
@@ -71,7 +78,7 @@ FORMULA void barrier_linearise(Terms f, double theta, int64_t i, const double *x
 
 /* Where the linearised prox would go, while each gap keeps a share of its size. */
 FORMULA void barrier_predict(Terms f, int64_t i, double x, double change, double *estimate) {
-    const double keep = 0.05, lower = f.lower[i], upper = f.upper[i];
+    const double keep = BARRIER_KEPT_SHARE, lower = f.lower[i], upper = f.upper[i];
     estimate[i] = clamped(x + change, (1 - keep) * lower + keep * estimate[i],
                           (1 - keep) * upper + keep * estimate[i]);
 }

@@ -113,7 +113,7 @@ static bool import_smooth(Call *call, Pool *pool, const Problem *problem, Smooth
         return false;
     }
     if (h->given.kind == PDFLOW_SMOOTH_QUADRATIC) {
-        return matrix_check_symmetric(call, pool, "h.M", h->M);
+        return matrix_check_symmetric(call, pool, "the quadratic matrix", h->M);
     }
     h->data = array_of_finite(call, pool, "h.data", h->M.rows, h->given.data);
     for (long long i = 0; h->data && h->given.kind == PDFLOW_SMOOTH_LOGISTIC && i < h->M.rows;

@@ -58,6 +58,12 @@ bool term_read(Call *call, TermList list, int64_t k, pdflow_term *known) {
     if (known->kind == PDFLOW_TERM_CUSTOM && !known->prox) {
         return REFUSE(call, "%s is a custom term without a prox", name.text);
     }
+    if (known->kind == PDFLOW_TERM_CUSTOM && (known->weight != 0 || known->weights)) {
+        return REFUSE(call, "%s is a custom term, which takes no weight", name.text);
+    }
+    if (known->rho > 0 && known->kind != PDFLOW_TERM_L1 && known->kind != PDFLOW_TERM_GROUP_L2) {
+        return REFUSE(call, "%s has a rho, which only l1 and group terms take", name.text);
+    }
     if (known->kind == PDFLOW_TERM_HUBER && !(known->delta > 0)) {
         return REFUSE(call, "%s.delta must be positive, but is %g", name.text, known->delta);
     }

@@ -33,7 +33,7 @@ static Csr on_device(Pool *pool, Csr A) {
 static void copy_sparse(LinearMap *self, Pool *pool, Csr A) {
     self->host_At = csr_transpose(pool, A);
     self->At = on_device(pool, self->host_At);
-    self->A = on_device(pool, csr_transpose(pool, self->host_At));
+    self->A = on_device(pool, csr_stack(pool, A, (Csr){0}));
 }
 
 static void copy_dense(LinearMap *self, Matrix A) {

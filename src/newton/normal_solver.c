@@ -2,7 +2,6 @@
 #include "support/vector.h"
 
 #include <string.h>
-double knob(const char *name, double fallback);
 
 /* An exact direction saves Newton steps, so a factorisation this cheap needs no trial of PCG. */
 static const double NEGLIGIBLE_NANOSECONDS = 1e6;
@@ -95,8 +94,7 @@ static bool solve_directly(NormalSolver *self, NewtonMatrix J, const double *rhs
         vector_scale(self->pool->backend, self->J->A->rows, 1 / J.theta, d, d);
         return true;
     }
-    self->refinement.max_iterations =
-        is_explicit ? (int)knob("REF", MAX_REFINEMENTS) : self->jacobi.max_iterations;
+    self->refinement.max_iterations = is_explicit ? MAX_REFINEMENTS : self->jacobi.max_iterations;
     return self->refinement.base.solve(&self->refinement.base, J, rhs, tolerance, d);
 }
 

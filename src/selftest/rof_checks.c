@@ -198,7 +198,7 @@ static void check_warm_up_on(Rig *rig, Grid grid) {
 }
 
 /* The optimality conditions determine both results, so they serve as the reference. */
-static void check_taut_string(Rig *rig, int64_t length, double rho) {
+static void check_taut_string_at(Rig *rig, int64_t length, double rho) {
     const Grid grid = {.rows = 1, .columns = length, .channels = 3};
     const int64_t size = grid_size(grid);
     const Mirror image = rig_random(rig, size, 1);
@@ -223,6 +223,9 @@ static void check_taut_string(Rig *rig, int64_t length, double rho) {
 
 void check_rof_warm_up(Rig *rig, int64_t size) {
     for_each_kind_of_grid(rig, size, check_warm_up_on);
-    check_taut_string(rig, size, RHO);
-    check_taut_string(rig, size, RHO / 25);
+}
+
+void check_taut_string(Rig *rig, int64_t size) {
+    check_taut_string_at(rig, size, RHO);
+    check_taut_string_at(rig, size, RHO / 25);
 }

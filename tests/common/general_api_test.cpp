@@ -42,6 +42,14 @@ TEST(GeneralRefusal, Structs) {
     expect("terms[0] has the size 0", [](Description &d) { d.terms[0].size = 0; });
     expect("terms[0] has the unknown kind 0", [](Description &d) { d.terms[0].kind = {}; });
     expect("without a prox", [](Description &d) { d.terms[0].kind = PDFLOW_TERM_CUSTOM; });
+    expect("takes no weight", [](Description &d) {
+        d.terms[0].kind = PDFLOW_TERM_CUSTOM;
+        d.terms[0].prox = [](double, const double *, double *, void *, void *) { return 1; };
+    });
+    expect("only l1 and group terms", [](Description &d) {
+        d.terms[0].kind = PDFLOW_TERM_LINEAR;
+        d.terms[0].rho = 1;
+    });
     expect("h has the unknown kind 0", [](Description &d) { d.h.kind = {}; });
     expect("without 'evaluate'", [](Description &d) { d.h.kind = PDFLOW_SMOOTH_CUSTOM; });
     expect("h.M is NULL", [](Description &d) { d.h.M = nullptr; });
@@ -134,7 +142,7 @@ TEST(GeneralRefusal, QThatIsNotSymmetricOrNotConvex) {
         const auto Q = [&](const Values &entries) {
             return quadratic_form(matrix_of(3, entries).as(layout));
         };
-        expect_h_refused(Q({2, 1, 0, 0, 2, 0, 0, 0, 2}), "h.M is not symmetric");
+        expect_h_refused(Q({2, 1, 0, 0, 2, 0, 0, 0, 2}), "the quadratic matrix is not symmetric");
         expect_h_refused(Q({1, 0, 0, 0, -1, 0, 0, 0, 1}), "not convex");
         expect_h_refused(Q({1, 2, 0, 2, 1, 0, 0, 0, 1}), "not convex");
         expect_h_refused(Q({0, 1, 0, 1, 0, 0, 0, 0, 0}), "not convex", PDFLOW_METHOD_SEMI_PDPG);

@@ -14,6 +14,9 @@ class Trajectory : public testing::Test {
         if (info.has_cvode == 0) {
             GTEST_SKIP() << "built without CVODE";
         }
+        A.rows = 1;
+        A.columns = 2;
+        A.values = row;
         problem.A = &A;
         problem.b = &b;
         problem.b_length = 1;
@@ -50,7 +53,7 @@ class Trajectory : public testing::Test {
 
     const double row[2] = {1, -1}, start[3] = {1, -0.5, 0.5}, zeros[2] = {0, 0};
     double b = 0;
-    const pdflow_matrix A = {sizeof A, 1, 2, row, 0, PDFLOW_ROW_MAJOR};
+    pdflow_matrix A = PDFLOW_INIT(pdflow_matrix);
     pdflow_flow_problem problem = PDFLOW_INIT(pdflow_flow_problem);
     pdflow_options options = PDFLOW_INIT(pdflow_options);
     pdflow_report report = PDFLOW_INIT(pdflow_report);

@@ -62,7 +62,8 @@ typedef struct {
 
     NormalSolver solver;
     Flow flow;
-    double centring; /* how closely a barrier's path is followed */
+    double centring;         /* how closely a barrier's path is followed */
+    bool awaits_feasibility; /* x is running off, and must not outgrow the constraint's accuracy */
     Smooth no_h;
     Pair best, previous;
     double *ray;  /* the best certificate so far, in the caller's units */

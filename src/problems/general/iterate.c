@@ -4,15 +4,11 @@
 #include "problems/general/schedule.h"
 #include "support/record.h"
 #include "support/vector.h"
-#include <stdio.h>
-#include <stdlib.h>
-double knob(const char *name, double fallback);
-double knob(const char *name, double fallback) {
-    return getenv(name) ? atof(getenv(name)) : fallback;
-}
 
 /* The flaw of a ray that ends the solve, and of one that does where the flow has stalled. */
 static const double CLEAN_RAY = 1e-8, FAIR_RAY = 1e-6;
+/* That of a step along which x is about to run off. */
+static const double SUSPECT_RAY = 1e-3;
 /* Outer iterations without a clear improvement, and fewer once only the gap is still wanted. */
 enum { PATIENCE = 40, PATIENCE_FOR_THE_GAP = 8 };
 /* Gradient steps are this many times as many, and cheap beside a look at their result. */
@@ -136,24 +132,32 @@ static void keep_if_best(Search *search, Verdict now) {
     }
 }
 
+static void consider_ray(Search *search, pdflow_status ray, double flaw) {
+    if (flaw <= FAIR_RAY && flaw < search->flaw) {
+        search->flaw = flaw;
+        search->ray = ray;
+        rays_keep_step(search->problem, ray);
+    }
+}
+
+/* A falling ray shows a problem to be unbounded only once there has been a feasible point. */
 static void look_for_rays(Search *search, Residuals now) {
     General *self = search->problem;
     const double tolerance = self->run->options.tolerance;
     const Residuals last = search->last.scaled;
-    const bool primal_is_stuck = now.primal > last.primal / 2 || now.barrier_drag > 0;
     if (now.primal <= tolerance && !search->was_feasible) {
         search->was_feasible = true;
         search->flaw = INFINITY;
     }
-    if (search->was_feasible ? now.dual < fmax(tolerance, last.dual / 2) : !primal_is_stuck) {
-        return;
+    if (!search->was_feasible && (now.primal > last.primal / 2 || now.barrier_drag > 0)) {
+        consider_ray(search, PDFLOW_STATUS_INFEASIBLE, infeasibility_flaw(self));
     }
-    const double flaw = (search->was_feasible ? unboundedness_flaw : infeasibility_flaw)(self);
-    if (flaw <= FAIR_RAY && flaw < search->flaw) {
-        search->flaw = flaw;
-        search->ray = search->was_feasible ? PDFLOW_STATUS_UNBOUNDED : PDFLOW_STATUS_INFEASIBLE;
-        rays_keep_step(self, search->ray);
+    const bool is_stuck = now.dual > fmax(tolerance, last.dual / 2);
+    const double flaw = is_stuck ? unboundedness_flaw(self) : INFINITY;
+    if (search->was_feasible) {
+        consider_ray(search, PDFLOW_STATUS_UNBOUNDED, flaw);
     }
+    self->awaits_feasibility = !search->was_feasible && flaw <= SUSPECT_RAY;
 }
 
 static bool is_over(const Search *search) {
@@ -187,17 +191,6 @@ Outcome general_solve(General *self) {
         const Verdict now = judge(self);
         keep_if_best(&search, now);
         look_for_rays(&search, now.scaled);
-        if (getenv("LOG"))
-            fprintf(stderr,
-                    "%3d st %2d%c beta %.0e gam %.0e p %.1e d %.1e gap %.1e kkt %.1e |x| %.1e |l| "
-                    "%.1e flaw %.1e cg %d mu %.0e\n",
-                    (int)run->progress.iterations, self->flow.outcome.steps,
-                    self->flow.outcome.converged ? ' ' : '!', self->flow.newton.beta,
-                    1 / self->flow.newton.theta, now.scaled.primal, now.scaled.dual, now.scaled.gap,
-                    run->progress.kkt_residual,
-                    vector_norm(run->backend, self->scaled.g.terms.size, self->flow.newton.point.x),
-                    vector_norm(run->backend, self->scaled.A.rows, self->flow.newton.point.lambda),
-                    search.flaw, (int)run->progress.cg_iterations, self->scaled.g.terms.barrier);
         search.last = now;
         if (!is_over(&search) && schedule_adapt(self, now.scaled, now.stated)) {
             search.record = record_empty();

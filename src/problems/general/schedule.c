@@ -5,11 +5,15 @@
  */
 #include "problems/general/schedule.h"
 #include "support/vector.h"
-double knob(const char *name, double fallback);
 
 /* Each step lowers what it lowers by this factor. */
-#define PLAIN_FALL knob("PF", 4)
-static const double BARRIER_FALL = 10;
+static const double PLAIN_FALL = 4, BARRIER_FALL = 10;
+static const double COLD_DAMPING = 1, WARM_DAMPING = 1e-2;
+static const Damping PLAIN_FLOOR = {.beta = 1e-12, .gamma = 1e-9};
+/* With gamma bound to the Lipschitz constant, the constraint is best met almost exactly. */
+static const double GRADIENT_STEP_BETA = 1e-6;
+/* The ratio by which one residual may lag behind the other. */
+static const double LARGEST_LAG = 10;
 static const double FIRST_BARRIER = 100, FIRST_BARRIER_DAMPING = 1e-4;
 
 /* Newton stops at a decrement of this many times the barrier's gap. After a failure it stays much
@@ -54,22 +58,20 @@ static void start_barrier(General *self, double weight) {
 /* What the change of the data costs the old solution, spread over the bounds. */
 static double warm_barrier(General *self) {
     const double gap = general_warm_gap(self) / (double)self->scaled.bounds;
-    return fmin(fmax(knob("WB", 1) * gap, 1e-8), FIRST_BARRIER);
+    return fmin(fmax(gap, 1e-8), FIRST_BARRIER);
 }
 
 void schedule_start(General *self) {
     Flow *flow = &self->flow;
-    const double first = self->is_warm ? knob("W1", 1e-2) : knob("G1", 1);
+    const double first = self->is_warm ? WARM_DAMPING : COLD_DAMPING;
     flow->scheme = scheme_for(self);
     flow->settings =
-        (FlowSettings){.start = {first * knob("B1", 1), first},
-                       .floor = {knob("BF", 1e-12), knob("GF", 1e-9)},
+        (FlowSettings){.start = {first, first},
+                       .floor = PLAIN_FLOOR,
                        .alpha = PLAIN_FALL - 1,
-                       .goal = {.looseness = knob("LOOSE", 0.5),
-                                .linear_tolerance = knob("LT", 0.05),
-                                .floor = knob("FL", 0.1) * self->run->options.tolerance}};
-    if (self->steps_on_h) { /* with gamma bound to L, the constraint is best met almost exactly */
-        flow->settings.floor.beta = flow->settings.start.beta = knob("BH", 1e-6);
+                       .goal = {.looseness = 0.5, .floor = 0.1 * self->run->options.tolerance}};
+    if (self->steps_on_h) {
+        flow->settings.floor.beta = flow->settings.start.beta = GRADIENT_STEP_BETA;
         flow->settings.start.gamma = fmax(flow->newton.model.h->lipschitz, 1e-6);
         flow->settings.goal.looseness = 0;
     }
@@ -111,17 +113,15 @@ static void follow_barrier(General *self, Residuals now, double stated) {
     flow->settings.goal.decrement = matters ? self->centring * weight * bounds : 0;
 }
 
-/* The side whose residual lags far behind has its damping lowered again, and the other is spared.
- */
+/* The side whose residual lags has its damping lowered again, and the other is spared. */
 static void balance_damping(Flow *flow, Residuals now) {
-    const double far = knob("FAR", 10);
     if (!flow->outcome.converged) {
         return;
     }
-    if (now.primal > far * now.dual) {
+    if (now.primal > LARGEST_LAG * now.dual) {
         flow->damping.beta = fmax(flow->damping.beta / PLAIN_FALL, flow->settings.floor.beta);
         flow->damping.gamma = 1 / flow->newton.theta;
-    } else if (now.dual > far * now.primal) {
+    } else if (now.dual > LARGEST_LAG * now.primal) {
         flow->damping.gamma = fmax(flow->damping.gamma / PLAIN_FALL, flow->settings.floor.gamma);
         flow->damping.beta = flow->newton.beta;
     }
@@ -136,7 +136,10 @@ bool schedule_adapt(General *self, Residuals now, double stated) {
     } else if (stated > tolerance) { /* the caller's units ask for more than the scaled ones */
         goal->floor = fmax(fmin(goal->floor, 0.1 * now.primal * tolerance / stated), 1e-15);
     }
-    if (self->scaled.g.terms.barrier > 0) {
+    if (self->awaits_feasibility) {
+        goal->looseness = goal->decrement = 0;
+        flow->damping = (Damping){flow->newton.beta / BARRIER_FALL, 1 / flow->newton.theta};
+    } else if (self->scaled.g.terms.barrier > 0) {
         follow_barrier(self, now, stated);
     } else if (barrier_pays(self)) {
         start_barrier(self, FIRST_BARRIER);
