@@ -28,6 +28,59 @@ static inline Span team_share(int64_t n) {
    bit, which OpenMP's own reductions do not promise. The whole team must call it. */
 void team_sum(int count, const double *terms, double *totals);
 
+/* OpenMP makes a system call even for a team of one, which takes longer than a short loop. These
+   three run their statement without it then. */
+
+/* For each i below n, in vectors. */
+#define FOR_EACH(n, team, ...)                                                                     \
+    do {                                                                                           \
+        const int team_ = (team);                                                                  \
+        if (team_ > 1) {                                                                           \
+            _Pragma(                                                                               \
+                "omp parallel for simd schedule(static) num_threads(team_)") for (int64_t i = 0;   \
+                                                                                  i < (n); i++) {  \
+                __VA_ARGS__;                                                                       \
+            }                                                                                      \
+        } else {                                                                                   \
+            _Pragma("omp simd") for (int64_t i = 0; i < (n); i++) {                                \
+                __VA_ARGS__;                                                                       \
+            }                                                                                      \
+        }                                                                                          \
+    } while (0)
+
+/* With the Span `mine` set to each thread's part of 0, ..., n - 1. */
+#define FOR_PARTS(n, team, ...)                                                                    \
+    do {                                                                                           \
+        const int team_ = (team);                                                                  \
+        if (team_ > 1) {                                                                           \
+            _Pragma("omp parallel num_threads(team_)") {                                           \
+                const Span mine = team_share(n);                                                   \
+                __VA_ARGS__;                                                                       \
+            }                                                                                      \
+        } else {                                                                                   \
+            const Span mine = {0, (n)};                                                            \
+            __VA_ARGS__;                                                                           \
+        }                                                                                          \
+    } while (0)
+
+/* The same, where the statement sets the array `sums`. They are added to the array `totals`. */
+#define SUM_PARTS(totals, n, team, ...)                                                            \
+    do {                                                                                           \
+        const int team_ = (team);                                                                  \
+        if (team_ > 1) {                                                                           \
+            _Pragma("omp parallel num_threads(team_)") {                                           \
+                const Span mine = team_share(n);                                                   \
+                double sums[sizeof(totals) / sizeof(double)] = {0};                                \
+                __VA_ARGS__;                                                                       \
+                team_sum(sizeof(totals) / sizeof(double), sums, totals);                           \
+            }                                                                                      \
+        } else {                                                                                   \
+            const Span mine = {0, (n)};                                                            \
+            double *sums = (totals);                                                               \
+            __VA_ARGS__;                                                                           \
+        }                                                                                          \
+    } while (0)
+
 /* Work space for one operation, kept for the next. NULL, with the error set, if memory is short. */
 void *cpu_scratch(Backend *backend, size_t bytes);
 

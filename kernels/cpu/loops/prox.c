@@ -3,40 +3,44 @@
 #include "math/elastic.h"
 #include "math/groups.h"
 
+static void shrink(Span part, ElasticNet f, ProxPoint at, double *x, uint8_t *mask, double *sums) {
+    double move_square = 0, g_square = 0;
+#pragma omp simd reduction(+ : move_square, g_square)
+    for (int64_t i = part.begin; i < part.end; i++) {
+        const ProxNorms terms = elastic_prox_at(f, at, i, x, mask);
+        move_square += terms.move_square;
+        g_square += terms.g_square;
+    }
+    sums[0] = move_square;
+    sums[1] = g_square;
+}
+
 static ProxNorms elastic(Backend *backend, int64_t n, ElasticNet f, ProxPoint at, double *x,
                          uint8_t *mask) {
     double totals[2] = {0};
-#pragma omp parallel num_threads(team_size(backend, n)) firstprivate(f, at)
-    {
-        const Span mine = team_share(n);
-        double move_square = 0, g_square = 0;
-#pragma omp simd reduction(+ : move_square, g_square)
-        for (int64_t i = mine.begin; i < mine.end; i++) {
-            const ProxNorms terms = elastic_prox_at(f, at, i, x, mask);
-            move_square += terms.move_square;
-            g_square += terms.g_square;
-        }
-        team_sum(2, (double[]){move_square, g_square}, totals);
-    }
+    SUM_PARTS(totals, n, team_size(backend, n), shrink(mine, f, at, x, mask, sums));
     return (ProxNorms){totals[0], totals[1]};
+}
+
+static void sum_line(Span part, ElasticNet f, ProxPoint at, const double *w, double t,
+                     double *sums) {
+    double excess = 0, slope = 0, curvature = 0;
+#pragma omp simd reduction(+ : excess, slope, curvature)
+    for (int64_t i = part.begin; i < part.end; i++) {
+        const LineSums terms = elastic_line_terms(f, at.theta, prox_argument(at, i), w[i], t);
+        excess += terms.excess;
+        slope += terms.slope;
+        curvature += terms.curvature;
+    }
+    sums[0] = excess;
+    sums[1] = slope;
+    sums[2] = curvature;
 }
 
 static LineSums elastic_line(Backend *backend, int64_t n, ElasticNet f, ProxPoint at,
                              const double *w, double t) {
     double totals[3] = {0};
-#pragma omp parallel num_threads(team_size(backend, n)) firstprivate(f, at)
-    {
-        const Span mine = team_share(n);
-        double excess = 0, slope = 0, curvature = 0;
-#pragma omp simd reduction(+ : excess, slope, curvature)
-        for (int64_t i = mine.begin; i < mine.end; i++) {
-            const LineSums terms = elastic_line_terms(f, at.theta, prox_argument(at, i), w[i], t);
-            excess += terms.excess;
-            slope += terms.slope;
-            curvature += terms.curvature;
-        }
-        team_sum(3, (double[]){excess, slope, curvature}, totals);
-    }
+    SUM_PARTS(totals, n, team_size(backend, n), sum_line(mine, f, at, w, t, sums));
     return (LineSums){totals[0], totals[1], totals[2]};
 }
 

@@ -2,14 +2,17 @@
 #include "cpu/loops.h"
 
 /* Rows differ in length, so threads take them in turns. Each sum belongs to one thread. */
-enum { ROWS_PER_TURN = 256 };
+enum { ROWS_PER_TURN = 1024 };
 
-static double row_product(Csr A, int64_t row, const double *x) {
-    double sum = 0;
-    for (int64_t k = A.starts[row]; k < A.starts[row + 1]; k++) {
-        sum += A.values[k] * x[A.indices[k]];
+SPECIALISED double row_product(Csr A, int64_t row, const double *x) {
+    const int64_t end = A.starts[row + 1];
+    double even = 0, odd = 0;
+    int64_t k = A.starts[row];
+    for (; k + 1 < end; k += 2) {
+        even += A.values[k] * x[A.indices[k]];
+        odd += A.values[k + 1] * x[A.indices[k + 1]];
     }
-    return sum;
+    return (k < end ? even + A.values[k] * x[A.indices[k]] : even) + odd;
 }
 
 /* The processor cannot foresee the jumps from one selected row to the next. */
@@ -26,18 +29,29 @@ SPECIALISED void fetch_ahead(Csr A, Selection rows, int64_t k) {
     }
 }
 
-static void apply(Backend *backend, Csr A, Selection rows, const double *x, double *out) {
-    const int team = team_size(backend, rows.count * (A.count / (A.rows + 1) + 1));
-#pragma omp parallel for schedule(dynamic, ROWS_PER_TURN) num_threads(team)
-    for (int64_t k = 0; k < rows.count; k++) {
+static void apply_rows(Span part, Csr A, Selection rows, const double *x, double *out) {
+    for (int64_t k = part.begin; k < part.end; k++) {
         fetch_ahead(A, rows, k);
         out[selected(rows, k)] = row_product(A, selected(rows, k), x);
     }
 }
 
+static void apply(Backend *backend, Csr A, Selection rows, const double *x, double *out) {
+    const int team = team_size(backend, rows.count * (A.count / (A.rows + 1) + 1));
+    if (team == 1) {
+        apply_rows((Span){0, rows.count}, A, rows, x, out);
+        return;
+    }
+#pragma omp parallel for schedule(dynamic) num_threads(team)
+    for (int64_t first = 0; first < rows.count; first += ROWS_PER_TURN) {
+        const int64_t end = first + ROWS_PER_TURN;
+        apply_rows((Span){first, end < rows.count ? end : rows.count}, A, rows, x, out);
+    }
+}
+
 /* One thread adds up a few columns sooner than all of them run along the rows. */
-static bool are_few(const Backend *backend, Csr A, Selection columns) {
-    return columns.count * team_size(backend, A.count) < A.columns;
+static bool are_few(const Backend *backend, Csr A, int64_t columns) {
+    return columns * team_size(backend, A.count) < A.columns;
 }
 
 static void add_column(Csr At, int64_t j, double factor, double *out) {
@@ -48,14 +62,20 @@ static void add_column(Csr At, int64_t j, double factor, double *out) {
 
 static void apply_columns(Backend *backend, Csr A, Csr At, Selection columns, const double *x,
                           double *out) {
-    if (!are_few(backend, A, columns)) {
+    int64_t non_zeros = columns.indices ? columns.count : 0;
+    for (int64_t j = 0; j < (columns.indices ? 0 : columns.count); j++) {
+        non_zeros += x[j] != 0;
+    }
+    if (!are_few(backend, A, non_zeros)) {
         apply(backend, A, select_all(A.rows), x, out);
         return;
     }
     backend->vector.fill(backend, A.rows, 0, out);
     for (int64_t k = 0; k < columns.count; k++) {
         fetch_ahead(At, columns, k);
-        add_column(At, selected(columns, k), x[selected(columns, k)], out);
+        if (x[selected(columns, k)] != 0) {
+            add_column(At, selected(columns, k), x[selected(columns, k)], out);
+        }
     }
 }
 
@@ -64,7 +84,7 @@ static void normal(Backend *backend, Csr A, Csr At, Selection columns, const dou
     for (int64_t i = 0; i < A.rows; i++) {
         out[i] = (beta + theta * weights[A.columns + i]) * d[i];
     }
-    if (are_few(backend, A, columns)) {
+    if (are_few(backend, A, columns.count)) {
         for (int64_t k = 0; k < columns.count; k++) {
             const int64_t j = selected(columns, k);
             fetch_ahead(At, columns, k);

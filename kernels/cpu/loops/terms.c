@@ -9,95 +9,112 @@
 #include "math/blocks.h"
 
 static int team_for(const Backend *backend, Terms f) {
-    return team_size(backend, 2 * (f.size + f.member_count));
+    return team_size(backend, 2 * f.size);
 }
 
-SPECIALISED void prox_entries(Terms f, bool has_barrier, MovedPoint point, Span entries, double *x,
+static int team_for_blocks(const Backend *backend, Terms f) {
+    return f.block_count > 1 ? team_size(backend, 2 * f.member_count) : 1;
+}
+
+SPECIALISED void prox_entries(Span part, Terms f, bool has_barrier, MovedPoint point, double *x,
                               TermJacobian P) {
 #pragma GCC ivdep
-    for (int64_t i = entries.begin; i < entries.end; i++) {
+    for (int64_t i = part.begin; i < part.end; i++) {
         separable_prox(f, has_barrier, point, i, x, P);
+    }
+}
+
+static void prox_of_entries(Span part, Terms f, MovedPoint point, double *x, TermJacobian P) {
+    if (f.barrier > 0) {
+        prox_entries(part, f, true, point, x, P);
+    } else {
+        prox_entries(part, f, false, point, x, P);
+    }
+}
+
+static void prox_of_blocks(Span part, Terms f, double theta, double *x, TermJacobian P) {
+    for (int64_t k = part.begin; k < part.end; k++) {
+        block_prox(f, f.blocks[k], theta, x, P);
     }
 }
 
 static void prox(Backend *backend, Terms f, ProxPoint at, const double *w, double t, double *x,
                  TermJacobian P) {
     const MovedPoint point = {at, w, t};
-#pragma omp parallel num_threads(team_for(backend, f)) firstprivate(f, point, P)
-    {
-        const Span entries = team_share(f.size), blocks = team_share(f.block_count);
-        if (f.barrier > 0) {
-            prox_entries(f, true, point, entries, x, P);
-        } else {
-            prox_entries(f, false, point, entries, x, P);
-        }
-#pragma omp barrier
-        for (int64_t k = blocks.begin; k < blocks.end; k++) {
-            block_prox(f, f.blocks[k], at.theta, x, P);
-        }
+    FOR_PARTS(f.size, team_for(backend, f), prox_of_entries(mine, f, point, x, P));
+    FOR_PARTS(f.block_count, team_for_blocks(backend, f), prox_of_blocks(mine, f, at.theta, x, P));
+}
+
+static double derive_blocks(Span part, Terms f, TermJacobian P, const double *d, double *out) {
+    double energy = 0;
+    for (int64_t k = part.begin; k < part.end; k++) {
+        energy += block_derive(f, f.blocks[k], P, d, out);
     }
+    return energy;
 }
 
 static void derive(Backend *backend, Terms f, TermJacobian P, const double *d, double *out) {
     backend->vector.multiply(backend, f.size, P.diagonal, d, out);
-#pragma omp parallel for schedule(static) num_threads(team_size(backend, 2 * f.member_count))
-    for (int64_t k = 0; k < f.block_count; k++) {
-        block_derive(f, f.blocks[k], P, d, out);
+    FOR_PARTS(f.block_count, team_for_blocks(backend, f), derive_blocks(mine, f, P, d, out));
+}
+
+static void sum_slopes(Span part, const double *diagonal, const double *w, const double *before,
+                       const double *after, double *sums) {
+    double slope = 0, energy = 0;
+#pragma omp simd reduction(+ : slope, energy)
+    for (int64_t i = part.begin; i < part.end; i++) {
+        slope += w[i] * (before[i] - after[i]);
+        energy += diagonal[i] * w[i] * w[i];
     }
+    sums[0] = slope;
+    sums[1] = energy;
 }
 
 static TermSlopes slopes(Backend *backend, Terms f, TermJacobian P, const double *w,
                          const double *before, const double *after) {
-    double totals[2] = {0};
-#pragma omp parallel num_threads(team_for(backend, f)) firstprivate(P)
-    {
-        const Span entries = team_share(f.size), blocks = team_share(f.block_count);
-        double slope = 0, energy = 0;
-#pragma omp simd reduction(+ : slope, energy)
-        for (int64_t i = entries.begin; i < entries.end; i++) {
-            slope += w[i] * (before[i] - after[i]);
-            energy += P.diagonal[i] * w[i] * w[i];
-        }
-        for (int64_t k = blocks.begin; k < blocks.end; k++) {
-            energy += block_derive(f, f.blocks[k], P, w, NULL);
-        }
-        team_sum(2, (double[]){slope, energy}, totals);
-    }
-    return (TermSlopes){totals[0], totals[1]};
+    double totals[2] = {0}, of_blocks[1] = {0};
+    SUM_PARTS(totals, f.size, team_for(backend, f),
+              sum_slopes(mine, P.diagonal, w, before, after, sums));
+    SUM_PARTS(of_blocks, f.block_count, team_for_blocks(backend, f),
+              sums[0] = derive_blocks(mine, f, P, w, NULL));
+    return (TermSlopes){totals[0], totals[1] + of_blocks[0]};
 }
 
 static void linearise(Backend *backend, Terms f, double theta, const double *x,
                       const double *estimate, TermJacobian P) {
-#pragma omp parallel for simd schedule(static) num_threads(team_for(backend, f))
-    for (int64_t i = 0; i < f.size; i++) {
-        barrier_linearise(f, theta, i, x, estimate, P.diagonal);
-    }
+    FOR_EACH(f.size, team_for(backend, f), barrier_linearise(f, theta, i, x, estimate, P.diagonal));
 }
 
 static void predict(Backend *backend, Terms f, double theta, TermJacobian P, const double *x,
                     const double *w, double *estimate) {
-#pragma omp parallel for simd schedule(static) num_threads(team_for(backend, f))
-    for (int64_t i = 0; i < f.size; i++) {
-        barrier_predict(f, i, x[i], -theta * P.diagonal[i] * w[i], estimate);
+    FOR_EACH(f.size, team_for(backend, f),
+             barrier_predict(f, i, x[i], -theta * P.diagonal[i] * w[i], estimate));
+}
+
+static double probe_entries(Span part, Terms f, Probe question, const double *z,
+                            double *remainder) {
+    double sum = 0;
+    for (int64_t i = part.begin; i < part.end; i++) {
+        sum += separable_probe(f, question, i, z, remainder);
     }
+    return sum;
+}
+
+static double probe_blocks(Span part, Terms f, Probe question, const double *z, double *remainder) {
+    double sum = 0;
+    for (int64_t k = part.begin; k < part.end; k++) {
+        sum += block_probe(f, f.blocks[k], question, z, remainder);
+    }
+    return sum;
 }
 
 static double probe(Backend *backend, Terms f, Probe question, const double *z, double *remainder) {
-    double total = 0;
-#pragma omp parallel num_threads(team_for(backend, f))
-    {
-        const Span entries = team_share(f.size), blocks = team_share(f.block_count);
-        double sum = 0;
-        for (int64_t i = entries.begin; i < entries.end; i++) {
-            sum += separable_probe(f, question, i, z, remainder);
-        }
-#pragma omp barrier
-        for (int64_t k = blocks.begin; k < blocks.end; k++) {
-            sum += block_probe(f, f.blocks[k], question, z, remainder);
-        }
-        team_sum(1, &sum, &total);
-    }
-    return total;
+    double of_entries[1] = {0}, of_blocks[1] = {0};
+    SUM_PARTS(of_entries, f.size, team_for(backend, f),
+              sums[0] = probe_entries(mine, f, question, z, remainder));
+    SUM_PARTS(of_blocks, f.block_count, team_for_blocks(backend, f),
+              sums[0] = probe_blocks(mine, f, question, z, remainder));
+    return of_entries[0] + of_blocks[0];
 }
 
 static double logistic(Backend *backend, int64_t n, const double *labels, double *z) {

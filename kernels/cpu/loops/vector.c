@@ -2,71 +2,72 @@
 #include "cpu/loops.h"
 
 static void fill(Backend *backend, int64_t n, double value, double *x) {
-#pragma omp parallel for simd schedule(static) num_threads(team_size(backend, n))
-    for (int64_t i = 0; i < n; i++) {
-        x[i] = value;
-    }
+    FOR_EACH(n, team_size(backend, n), x[i] = value);
 }
 
 static void fill_noise(Backend *backend, int64_t n, int64_t first, double lowest, double *x) {
-#pragma omp parallel for schedule(static) num_threads(team_size(backend, n))
-    for (int64_t i = 0; i < n; i++) {
-        x[i] = noise_above(lowest, first + i);
-    }
+    FOR_EACH(n, team_size(backend, n), x[i] = noise_above(lowest, first + i));
 }
 
 static void combine(Backend *backend, int64_t n, double a, const double *x, double b,
                     const double *y, double *out) {
-#pragma omp parallel for simd schedule(static) num_threads(team_size(backend, n))
-    for (int64_t i = 0; i < n; i++) {
-        out[i] = a * x[i] + b * y[i];
-    }
+    FOR_EACH(n, team_size(backend, n), out[i] = a * x[i] + b * y[i]);
 }
 
 static void multiply(Backend *backend, int64_t n, const double *x, const double *y, double *out) {
-#pragma omp parallel for simd schedule(static) num_threads(team_size(backend, n))
-    for (int64_t i = 0; i < n; i++) {
-        out[i] = x[i] * y[i];
-    }
+    FOR_EACH(n, team_size(backend, n), out[i] = x[i] * y[i]);
 }
 
 static void divide(Backend *backend, int64_t n, const double *x, const double *y, double *out) {
-#pragma omp parallel for simd schedule(static) num_threads(team_size(backend, n))
-    for (int64_t i = 0; i < n; i++) {
-        out[i] = x[i] / y[i];
+    FOR_EACH(n, team_size(backend, n), out[i] = x[i] / y[i]);
+}
+
+/* Sums are kept lane by lane, in enough vectors to hide the latency of an addition. */
+enum { LANES = 32 };
+
+static double dot_of(Span part, const double *x, const double *y) {
+    double lanes[LANES] = {0}, sum = 0;
+    int64_t i = part.begin;
+    for (; i + LANES <= part.end; i += LANES) {
+#pragma omp simd
+        for (int k = 0; k < LANES; k++) {
+            lanes[k] += x[i + k] * y[i + k];
+        }
     }
+    for (int k = 0; i + k < part.end; k++) {
+        lanes[k] += x[i + k] * y[i + k];
+    }
+#pragma omp simd reduction(+ : sum)
+    for (int k = 0; k < LANES; k++) {
+        sum += lanes[k];
+    }
+    return sum;
 }
 
 static double dot(Backend *backend, int64_t n, const double *x, const double *y) {
-    double total = 0;
-#pragma omp parallel num_threads(team_size(backend, n))
-    {
-        const Span mine = team_share(n);
-        double sum = 0;
-#pragma omp simd reduction(+ : sum)
-        for (int64_t i = mine.begin; i < mine.end; i++) {
-            sum += x[i] * y[i];
-        }
-        team_sum(1, &sum, &total);
+    double total[1] = {0};
+    SUM_PARTS(total, n, team_size(backend, n), sums[0] = dot_of(mine, x, y));
+    return total[0];
+}
+
+static void measure(Span part, double scale, const double *x, double *sums, double *peak) {
+    double absolute = 0, square = 0, largest = 0;
+#pragma omp simd reduction(+ : absolute, square) reduction(max : largest)
+    for (int64_t i = part.begin; i < part.end; i++) {
+        const double magnitude = fabs(scale * x[i]);
+        absolute += magnitude;
+        square += magnitude * magnitude;
+        largest = larger(magnitude, largest);
     }
-    return total;
+    sums[0] = absolute;
+    sums[1] = square;
+#pragma omp critical(pdflow_peak)
+    *peak = larger(largest, *peak);
 }
 
 static Magnitudes magnitudes(Backend *backend, int64_t n, double scale, const double *x) {
     double totals[2] = {0}, largest = 0;
-#pragma omp parallel num_threads(team_size(backend, n)) reduction(max : largest)
-    {
-        const Span mine = team_share(n);
-        double absolute = 0, square = 0;
-#pragma omp simd reduction(+ : absolute, square) reduction(max : largest)
-        for (int64_t i = mine.begin; i < mine.end; i++) {
-            const double magnitude = fabs(scale * x[i]);
-            absolute += magnitude;
-            square += magnitude * magnitude;
-            largest = larger(magnitude, largest);
-        }
-        team_sum(2, (double[]){absolute, square}, totals);
-    }
+    SUM_PARTS(totals, n, team_size(backend, n), measure(mine, scale, x, sums, &largest));
     return (Magnitudes){totals[0], totals[1], largest};
 }
 
