@@ -8,6 +8,8 @@
 static const double WOODBURY_SHARE = 0.5;
 /* Margins on the diagonal for a matrix that rounding has made indefinite, tried in turn. */
 static const double MARGINS[] = {0, 1e-14, 1e-12, 1e-10, 1e-7};
+/* Woodbury's formula cancels by the condition of the sparse part, which may be singular alone. */
+enum { FIRST_WOODBURY_MARGIN = 2 };
 /* Columns per dense rank update: enough for the BLAS to reach full speed. */
 enum { PANEL_COLUMNS = 256 };
 
@@ -174,7 +176,8 @@ static bool factorise_sparsely(NormalFactor *self, int64_t positive, int64_t neg
 bool normal_factor_compute(NormalFactor *self) {
     const int64_t positive = count_long(self, 1), negative = count_long(self, -1);
     self->is_dense = goes_dense(self, positive + negative);
-    for (size_t k = 0; k < sizeof MARGINS / sizeof *MARGINS && !self->host->error; k++) {
+    const size_t first = !self->is_dense && positive > 0 ? FIRST_WOODBURY_MARGIN : 0;
+    for (size_t k = first; k < sizeof MARGINS / sizeof *MARGINS && !self->host->error; k++) {
         sparse_part_assemble(&self->sparse, MARGINS[k]);
         if (self->is_dense ? factorise_densely(self)
                            : factorise_sparsely(self, positive, negative)) {

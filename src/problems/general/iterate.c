@@ -169,15 +169,18 @@ static bool is_over(const Search *search) {
            search->record.idle >= patience * (self->steps_on_h ? GRADIENT_PATIENCE : 1);
 }
 
-/* A barrier leaves entries a hair off their bounds. They go onto them if the point stays solved. */
+/* A barrier leaves entries a hair off their bounds. They go onto them if that costs no accuracy. */
 static bool try_settling(General *self, Verdict best, Quality *quality) {
     const double tolerance = self->run->options.tolerance;
     if (!best.is_solved || best.scaled.barrier_drag == 0 || best.error > tolerance) {
         return false;
     }
+    const double objective = certify(self, self->best, best.scaled).objective;
+    const double allowed =
+        tolerance * fmax(fabs(objective), general_least_objective(self) * self->scaled.cost);
     general_settle(self, self->previous.z);
     *quality = certify(self, (Pair){self->previous.z, self->best.lambda}, best.scaled);
-    return quality->kkt_residual <= tolerance;
+    return quality->kkt_residual <= tolerance && fabs(quality->objective - objective) <= allowed;
 }
 
 Outcome general_solve(General *self) {

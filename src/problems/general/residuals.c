@@ -67,15 +67,19 @@ Residuals general_residuals(General *self) {
     Residuals now = {.primal = primal / model->primal_unit,
                      .dual = dual / dual_unit,
                      .barrier_drag = self->scaled.g.terms.barrier * (double)self->scaled.bounds};
-    now.gap = fabs(vector_dot(backend, rows, miss, point.lambda)) +
+    /* The objective is reported without the lifted rows, so their share must not cancel. */
+    const int64_t m = self->m;
+    now.gap = fabs(vector_dot(backend, m, miss, point.lambda)) +
+              fabs(vector_dot(backend, rows - m, miss + m, point.lambda + m)) +
               fabs(vector_dot(backend, size, move, point.x)) / newton->theta + now.barrier_drag;
+    const double lambda_move = distance(backend, rows, point.lambda, self->previous.lambda, miss);
+    now.pace = lambda_move / (dual * newton->theta);
     if (now.barrier_drag > 0) {
         const double x_norm = LEAST_NORM + vector_norm(backend, size, point.x);
         const double lambda_norm = LEAST_NORM + vector_norm(backend, rows, point.lambda);
         now.balance = lambda_norm / x_norm;
         now.dual_drag = dual * x_norm;
-        now.primal_drag = newton->beta * lambda_norm *
-                          distance(backend, rows, point.lambda, self->previous.lambda, miss);
+        now.primal_drag = newton->beta * lambda_norm * lambda_move;
         now.barrier = unsettledness(self) / dual_unit;
         now.objective = objective_size(self);
     }

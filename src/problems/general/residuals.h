@@ -11,6 +11,7 @@ typedef struct {
 
     /* The most that each side's damping, and the barrier, can be costing in the objective. */
     double primal_drag, dual_drag, barrier_drag;
+    double pace;    /* the last step of lambda over that of x */
     double balance; /* |lambda| / |x| */
 } Residuals;
 

@@ -4,16 +4,18 @@
  * the other follows a barrier down with next to no damping, in far fewer Newton steps.
  */
 #include "problems/general/schedule.h"
+#include "math/formula.h"
 #include "support/vector.h"
 
 /* Each step lowers what it lowers by this factor. */
 static const double PLAIN_FALL = 4, BARRIER_FALL = 10;
-static const double COLD_DAMPING = 1, WARM_DAMPING = 1e-2;
+static const double COLD_DAMPING = 0.3, WARM_DAMPING = 0.02;
+/* The plain course aims at this many Newton steps, and trades one damping for the other by at most
+   this factor a step. */
+static const double STEPS_PER_EQUATION = 4, LARGEST_TILT = 8;
 static const Damping PLAIN_FLOOR = {.beta = 1e-12, .gamma = 1e-9};
 /* With gamma bound to the Lipschitz constant, the constraint is best met almost exactly. */
 static const double GRADIENT_STEP_BETA = 1e-6;
-/* The ratio by which one residual may lag behind the other. */
-static const double LARGEST_LAG = 10;
 static const double FIRST_BARRIER = 100, FIRST_BARRIER_DAMPING = 1e-4;
 
 /* Newton stops at a decrement of this many times the barrier's gap. After a failure it stays much
@@ -61,15 +63,28 @@ static double warm_barrier(General *self) {
     return fmin(fmax(gap, 1e-8), FIRST_BARRIER);
 }
 
+/* A warm start keeps the ratio that the last solve found. */
+static Damping first_damping(const General *self) {
+    const Damping last = self->flow.damping;
+    if (!self->is_warm || self->scaled.g.terms.barrier > 0 ||
+        self->flow.scheme != scheme_restarted) {
+        const double level = self->is_warm ? WARM_DAMPING : COLD_DAMPING;
+        return (Damping){level, level};
+    }
+    const double tilt = clamped(sqrt(last.gamma / last.beta), 1e-2, 1e2);
+    const double level = clamped(sqrt(last.beta * last.gamma), WARM_DAMPING, COLD_DAMPING);
+    return (Damping){level / tilt, level * tilt};
+}
+
 void schedule_start(General *self) {
     Flow *flow = &self->flow;
-    const double first = self->is_warm ? WARM_DAMPING : COLD_DAMPING;
     flow->scheme = scheme_for(self);
-    flow->settings =
-        (FlowSettings){.start = {first, first},
-                       .floor = PLAIN_FLOOR,
-                       .alpha = PLAIN_FALL - 1,
-                       .goal = {.looseness = 0.5, .floor = 0.1 * self->run->options.tolerance}};
+    flow->settings = (FlowSettings){.start = first_damping(self),
+                                    .floor = PLAIN_FLOOR,
+                                    .alpha = PLAIN_FALL - 1,
+                                    .goal = {.looseness = 0.5,
+                                             .linear_tolerance = 0.02,
+                                             .floor = 0.1 * self->run->options.tolerance}};
     if (self->steps_on_h) {
         flow->settings.floor.beta = flow->settings.start.beta = GRADIENT_STEP_BETA;
         flow->settings.start.gamma = fmax(flow->newton.model.h->lipschitz, 1e-6);
@@ -113,18 +128,22 @@ static void follow_barrier(General *self, Residuals now, double stated) {
     flow->settings.goal.decrement = matters ? self->centring * weight * bounds : 0;
 }
 
-/* The side whose residual lags has its damping lowered again, and the other is spared. */
+/* How hard an equation is depends on the product of the dampings, which follows the count of Newton
+   steps. Their ratio is best where both hold the step back about equally, that is where
+   beta |change of lambda|^2 = gamma |change of x|^2. */
 static void balance_damping(Flow *flow, Residuals now) {
-    if (!flow->outcome.converged) {
+    if (!flow->outcome.converged || !(now.pace > 0 && isfinite(now.pace))) {
         return;
     }
-    if (now.primal > LARGEST_LAG * now.dual) {
-        flow->damping.beta = fmax(flow->damping.beta / PLAIN_FALL, flow->settings.floor.beta);
-        flow->damping.gamma = 1 / flow->newton.theta;
-    } else if (now.dual > LARGEST_LAG * now.primal) {
-        flow->damping.gamma = fmax(flow->damping.gamma / PLAIN_FALL, flow->settings.floor.gamma);
-        flow->damping.beta = flow->newton.beta;
-    }
+    const double beta = flow->newton.beta, gamma = 1 / flow->newton.theta;
+    const double imbalance = 2 * now.pace * sqrt(beta / gamma);
+    const double tilt = clamped(pow(imbalance, 0.6), 1 / LARGEST_TILT, LARGEST_TILT);
+    /* A solve that drags on needs harder equations. */
+    const double wanted =
+        fmax(STEPS_PER_EQUATION, (double)flow->newton.run->progress.iterations / 3);
+    const double fall = clamped(wanted / fmax(flow->outcome.steps, 1), 0.7, PLAIN_FALL);
+    flow->damping.beta = clamped(beta / fall / tilt, flow->settings.floor.beta, 1);
+    flow->damping.gamma = clamped(gamma / fall * tilt, flow->settings.floor.gamma, 1);
 }
 
 bool schedule_adapt(General *self, Residuals now, double stated) {
