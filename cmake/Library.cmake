@@ -34,7 +34,7 @@ macro(pdflow_use_if_found name header source loss)
 endmacro()
 
 set(include_directories "")
-pdflow_use_if_found(CHOLMOD cholmod.h "(grid|sparse)_factor.c"
+pdflow_use_if_found(CHOLMOD cholmod.h sparse_factor.c
                     "large sparse Newton systems go to PCG" cholmod)
 pdflow_use_if_found(FFTW fftw3.h "(poisson|dct).c" "no A-ADMM and no DCT on the CPU"
                     fftw3_threads fftw3)

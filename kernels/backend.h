@@ -7,6 +7,7 @@
 #ifndef PDFLOW_BACKEND_H
 #define PDFLOW_BACKEND_H
 
+#include "graph_ops.h"
 #include "pdflow/pdflow.h"
 #include "picture_ops.h"
 #include "term_types.h"
@@ -194,6 +195,7 @@ struct Backend {
     DctOps dct;
     CgOps cg;
     StencilOps stencil;
+    GraphOps graph;
     RofOps rof;
     BaselineOps baseline;
     SplitOps split;

@@ -70,9 +70,11 @@ typedef enum pdflow_method {
     PDFLOW_METHOD_IM_PD = 1,
     /** Gradient steps on the smooth term. For plain sparse recovery, the paper's Algorithm 3. */
     PDFLOW_METHOD_SEMI_PDPG = 2,
-    PDFLOW_METHOD_ALB = 3,   /**< Sparse recovery with rho > 0: accelerated linearised Bregman. */
-    PDFLOW_METHOD_PDHG = 4,  /**< Denoising: accelerated primal-dual hybrid gradient. */
-    PDFLOW_METHOD_A_ADMM = 5 /**< Denoising: accelerated ADMM. */
+    PDFLOW_METHOD_ALB = 3,    /**< Sparse recovery with rho > 0: accelerated linearised Bregman. */
+    PDFLOW_METHOD_PDHG = 4,   /**< Denoising: accelerated primal-dual hybrid gradient. */
+    PDFLOW_METHOD_A_ADMM = 5, /**< Denoising: accelerated ADMM. */
+    PDFLOW_METHOD_FGP =
+        6 /**< Denoising: the warm-up alone, fast gradient projection on the dual. */
 } pdflow_method;
 
 /** How the Newton systems (beta I + theta A P A') d = -F are solved. */

@@ -149,7 +149,6 @@ void cpu_backend_open(Backend *backend, int threads, SimdLevel level) {
     bind_dct(backend);
 #endif
 #ifdef PDFLOW_CHOLMOD
-    bind_grid_factor(backend);
     bind_sparse_factor(backend);
 #endif
     CpuState *state = calloc(1, sizeof *state);
@@ -169,7 +168,7 @@ void cpu_describe(pdflow_info *info) {
     snprintf(info->simd, sizeof info->simd, "%s", cpu_simd_name(cpu_best_simd()));
     blas_describe(cpu_best_simd() >= SIMD_AVX2, info);
 #ifdef PDFLOW_CHOLMOD
-    describe_grid_factor(info->sparse_cholesky, sizeof info->sparse_cholesky);
+    describe_sparse_factor(info->sparse_cholesky, sizeof info->sparse_cholesky);
 #endif
 #ifdef PDFLOW_FFTW
     info->has_fftw = 1;

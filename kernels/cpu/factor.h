@@ -15,9 +15,8 @@ void bind_dct(Backend *backend);
 #endif
 
 #ifdef PDFLOW_CHOLMOD
-void bind_grid_factor(Backend *backend);
 void bind_sparse_factor(Backend *backend);
-void describe_grid_factor(char *text, size_t size);
+void describe_sparse_factor(char *text, size_t size);
 #endif
 
 #endif

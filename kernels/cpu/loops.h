@@ -12,6 +12,17 @@
 /* For a loop body that its callers specialise by passing constants. */
 #define SPECIALISED static inline __attribute__((always_inline))
 
+/* The widest registers, for the few loops that the compiler does not keep in them by itself. */
+#if defined(__AVX512F__)
+#define VECTOR_BYTES 64
+#elif defined(__AVX2__)
+#define VECTOR_BYTES 32
+#else
+#define VECTOR_BYTES 16
+#endif
+typedef double Doubles __attribute__((vector_size(VECTOR_BYTES), aligned(8), may_alias));
+typedef float Floats __attribute__((vector_size(VECTOR_BYTES), aligned(4), may_alias));
+
 /* Each file enters its operations in the table. */
 void AT_THIS_LEVEL(bind_vector)(Backend *backend);
 void AT_THIS_LEVEL(bind_prox)(Backend *backend);
@@ -21,6 +32,8 @@ void AT_THIS_LEVEL(bind_dense_import)(Backend *backend);
 void AT_THIS_LEVEL(bind_sparse)(Backend *backend);
 void AT_THIS_LEVEL(bind_cg)(Backend *backend);
 void AT_THIS_LEVEL(bind_stencil)(Backend *backend);
+void AT_THIS_LEVEL(bind_grid_factor)(Backend *backend);
+void AT_THIS_LEVEL(bind_graph)(Backend *backend);
 void AT_THIS_LEVEL(bind_rof_warm_up)(Backend *backend);
 void AT_THIS_LEVEL(bind_rof_point)(Backend *backend);
 void AT_THIS_LEVEL(bind_rof_baselines)(Backend *backend);

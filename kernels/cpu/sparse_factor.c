@@ -3,6 +3,7 @@
 
 #include <cholmod.h>
 #include <omp.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -121,6 +122,12 @@ static Csr root(Backend *backend, SparseFactor *self) {
         indices[k] = order[indices[k]];
     }
     return (Csr){size, size, starts[size], starts, indices, self->root->x};
+}
+
+void describe_sparse_factor(char *text, size_t size) {
+    int version[3] = {0};
+    cholmod_l_version(version);
+    snprintf(text, size, "CHOLMOD %d.%d.%d", version[0], version[1], version[2]);
 }
 
 void bind_sparse_factor(Backend *backend) {

@@ -111,6 +111,7 @@ void cuda_backend_open(Backend *backend, CudaRequest request) {
     cuda_bind_sparse(backend);
     cuda_bind_cg(backend);
     cuda_bind_stencil(backend);
+    cuda_bind_graph(backend);
     cuda_bind_rof_point(backend);
     cuda_bind_rof_warm_up(backend);
     cuda_bind_rof_baselines(backend);

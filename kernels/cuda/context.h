@@ -69,6 +69,7 @@ void cuda_bind_factor(Backend *backend);
 void cuda_bind_sparse(Backend *backend);
 void cuda_bind_cg(Backend *backend);
 void cuda_bind_stencil(Backend *backend);
+void cuda_bind_graph(Backend *backend);
 void cuda_bind_rof_point(Backend *backend);
 void cuda_bind_rof_warm_up(Backend *backend);
 void cuda_bind_rof_baselines(Backend *backend);

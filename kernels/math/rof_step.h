@@ -1,7 +1,7 @@
 /*
  * One warm-up step on the dual of the ROF model, in the variable q = lambda / rho:
  *
- *     u = image + D'y,   q+ = project(y - Du / |D|^2),   y+ = q+ + momentum (q+ - q).
+ *     u = image + D'y,   q+ = project(y - 1.25 Du / |D|^2),   y+ = q+ + momentum (q+ - q).
  *
  * Include this once per precision, with REAL and TYPED(name) defined.
  */
@@ -15,9 +15,9 @@ FORMULA REAL TYPED(rof_primal)(REAL image, REAL above, REAL vertical, REAL left,
     return image + ((above - vertical) + (left - horizontal));
 }
 
-/* Each direction adds 4 to |D|^2. */
+/* Each direction adds 4 to |D|^2. With full momentum, steps are stable up to 4/3 over that. */
 FORMULA REAL TYPED(rof_descend)(int directions, REAL y, REAL difference) {
-    return y - (directions == 2 ? (REAL)(1.0 / 8) : (REAL)(1.0 / 12)) * difference;
+    return y - (directions == 2 ? (REAL)(1.25 / 8) : (REAL)(1.25 / 12)) * difference;
 }
 
 /* Squared norms are summed up from this, far below any squared radius, to have an inverse root. */

@@ -64,14 +64,14 @@ static bool check_problem(Call *call, const pdflow_denoise_problem *problem, Gri
 static bool check_method(Call *call, Grid grid) {
     const pdflow_options *options = &call->run.options;
     if (options->method == PDFLOW_METHOD_SEMI_PDPG || options->method == PDFLOW_METHOD_ALB) {
-        return REFUSE(call,
-                      "the method %s does not apply to denoising; use auto, im-pd, pdhg or a-admm",
-                      pdflow_method_name(options->method));
+        return REFUSE(
+            call, "the method %s does not apply to denoising; use auto, im-pd, fgp, pdhg or a-admm",
+            pdflow_method_name(options->method));
     }
     const bool is_baseline =
         options->method == PDFLOW_METHOD_PDHG || options->method == PDFLOW_METHOD_A_ADMM;
     if (is_baseline && !grid_is_flat_and_isotropic(grid)) {
-        return REFUSE(call, "the method %s does not apply to %s; use auto or im-pd",
+        return REFUSE(call, "the method %s does not apply to %s; use auto, im-pd or fgp",
                       pdflow_method_name(options->method),
                       grid.slices ? "volumes" : "anisotropic TV");
     }
@@ -95,11 +95,8 @@ static bool open_device(Call *call, Grid grid) {
         .bytes = differences * (is_im_pd ? GPU_NEWTON_BYTES : GPU_BYTES),
         .libraries = is_admm || is_im_pd ? CUDA_FFT : 0,
         .cpu_only = direct ? "the direct solver for denoising runs on the CPU only" : NULL};
-    return call_open(call, demand) &&
-           (!direct || call->backend.grid_factor.create ||
-            REFUSE(call, "the direct solver for denoising needs a build with CHOLMOD")) &&
-           (!is_admm || call->backend.poisson.create ||
-            REFUSE(call, "the method a-admm needs a build with FFTW"));
+    return call_open(call, demand) && (!is_admm || call->backend.poisson.create ||
+                                       REFUSE(call, "the method a-admm needs a build with FFTW"));
 }
 
 static Picture callers_picture(const pdflow_denoise_problem *problem, Grid grid) {

@@ -12,7 +12,7 @@ static bool check_problem(Call *call, double rho) {
     if (!(rho >= 0 && isfinite(rho))) {
         return REFUSE(call, "rho must be finite and not negative, but is %g", rho);
     }
-    if (method == PDFLOW_METHOD_PDHG || method == PDFLOW_METHOD_A_ADMM) {
+    if (method >= PDFLOW_METHOD_PDHG) {
         return REFUSE(
             call,
             "the method %s does not apply to sparse recovery; use auto, im-pd, semi-pdpg or alb",

@@ -10,7 +10,8 @@ const char *pdflow_status_name(pdflow_status status) {
 }
 
 const char *pdflow_method_name(pdflow_method method) {
-    static const char *const NAMES[] = {"auto", "im-pd", "semi-pdpg", "alb", "pdhg", "a-admm"};
+    static const char *const NAMES[] = {"auto", "im-pd",  "semi-pdpg", "alb",
+                                        "pdhg", "a-admm", "fgp"};
     return NAME_IN(NAMES, method);
 }
 

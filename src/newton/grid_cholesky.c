@@ -12,9 +12,9 @@ static bool solve(LinearSolver *base, NewtonMatrix J, const double *rhs, double 
 
 double grid_cholesky_bytes(Grid grid) {
     /* Nested dissection leaves 31/4 log2(side) entries in a column of the factor. The constant
-       covers the matrix, its permuted copy and the indices. */
+       covers the padding of the small fronts, their plan and the work space. */
     const double side = (double)(grid.rows < grid.columns ? grid.rows : grid.columns);
-    const double entries = (7.75 * log2(side) + 40) * (double)grid_group(grid);
+    const double entries = (7.75 * log2(side) + 32) * (double)grid_group(grid);
     return entries * (double)grid_size(grid) * sizeof(double);
 }
 

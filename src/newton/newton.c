@@ -88,7 +88,9 @@ static double take_step(Newton *self, NewtonGoal goal, double F_norm) {
                        .slope = -F_norm * vector_dot(backend, m, self->F, self->d),
                        .stiffness = J.beta * length * length};
     self->decrement = -line.slope;
-    const double t = goal.armijo.nu > 0 ? line_backtrack(&line, goal.armijo) : line_minimise(&line);
+    const double t = goal.full_steps > 0 && line.slope < 0 && isfinite(length) ? 1
+                     : goal.armijo.nu > 0 ? line_backtrack(&line, goal.armijo)
+                                          : line_minimise(&line);
     if (!(t > 0)) {
         return isfinite(length) && line.slope < 0 ? 0 : -1;
     }
@@ -117,6 +119,7 @@ NewtonOutcome newton_solve(Newton *self, NewtonGoal goal) {
             break;
         }
         outcome.steps++;
+        goal.full_steps--;
         self->run->progress.newton_steps++;
         newton_evaluate(self);
 

@@ -46,6 +46,7 @@ typedef struct {
     int max_steps;
     double linear_tolerance;
     Armijo armijo;
+    int full_steps; /* so many are taken without a search, even where the merit rises */
 } NewtonGoal;
 
 typedef struct {

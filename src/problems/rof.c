@@ -58,10 +58,10 @@ static Rof load(Backend *backend, Grid grid, Picture picture, double rho, RofOut
 static RofCandidate search(Run *run, const Rof *rof) {
     const bool always_newton = run->safeguarded;
     WarmUpBudget budget = {run->options.max_iterations, INFINITY};
-    if (!always_newton) {
-        budget.newton_step_cost = rof_newton_step_cost(run, rof->grid);
-    } else if (budget.max_iterations > IM_PD_WARM_UP) {
+    if (always_newton && budget.max_iterations > IM_PD_WARM_UP) {
         budget.max_iterations = IM_PD_WARM_UP;
+    } else if (!always_newton && run->options.method != PDFLOW_METHOD_FGP) {
+        budget.newton_step_cost = rof_newton_step_cost(run, rof->grid);
     }
     const WarmUpResult warm_up = rof_warm_up(run, rof, budget);
     if (!run->safeguarded) {
@@ -125,7 +125,7 @@ static RofCandidate follow_the_paper(Run *run, const Rof *rof) {
 
 static RofCandidate minimise(Run *run, const Rof *rof) {
     /* With an infinite rho the image is the answer, and only its multiplier is wanted. */
-    if (isinf(rof->rho)) {
+    if (isinf(rof->rho) || run->options.method == PDFLOW_METHOD_FGP) {
         return search(run, rof);
     }
     if (run->options.method != PDFLOW_METHOD_AUTO) {

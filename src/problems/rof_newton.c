@@ -8,14 +8,18 @@
  * stays definite without any beta.
  */
 #include "problems/rof_newton.h"
+#include "math/formula.h"
 #include "methods/flow.h"
 #include "newton/grid_cholesky.h"
-#include "newton/pcg.h"
+#include "newton/multigrid.h"
 #include "support/record.h"
 #include "support/vector.h"
 
 /* Outer iterations without a clear improvement. */
 enum { PATIENCE = 8 };
+enum { FULL_STEPS = 30 };
+/* Of theta to rho. Beyond it, rounding spoils the Newton matrix. */
+static const double LARGEST_CONDITION = 1e10;
 
 /* What the iterates, the Jacobian and the work vectors take. */
 static double vector_bytes(Grid grid) {
@@ -30,26 +34,32 @@ static bool uses_direct(Run *run, Grid grid) {
             run->backend->grid_factor.create && backend_has_room(run->backend, bytes));
 }
 
+/* Fitted to timings. The direct solver has a constant per unknown, and the dense work of nested
+   dissection. Multigrid takes some 35 cycles, and more where it ignores coupled channels. */
 double rof_newton_step_cost(Run *run, Grid grid) {
-    if (!uses_direct(run, grid)) {
-        /* A PCG solve runs to about a thousand iterations, each worth several of the warm-up, and
-           to fewer across the short sides of a volume. */
-        const double cost = grid.slices ? 4000 : 10000;
-        return backend_has_room(run->backend, vector_bytes(grid)) ? cost : INFINITY;
-    }
-    /* Fitted to timings: a constant per unknown, and the dense work of nested dissection. The
-       factor of a signal is a mere band. */
-    const double side = (double)(grid.rows < grid.columns ? grid.rows : grid.columns);
     const double group = (double)grid_group(grid);
-    return (grid.rows == 1 ? 100 : 1000) * sqrt(group) + 2 * side * group * group;
+    if (!uses_direct(run, grid)) {
+        const bool fits =
+            backend_has_room(run->backend, vector_bytes(grid) + multigrid_bytes(grid));
+        return fits ? 1100 * group : INFINITY;
+    }
+    const double side = (double)(grid.rows < grid.columns ? grid.rows : grid.columns);
+    return (grid.rows == 1 ? 50 : 230) * group + 0.25 * side * group * group;
 }
 
-/* The Newton matrix has the condition 8 theta / rho, which Cholesky minds much less than PCG. */
-static FlowSettings flow_settings(double rho, bool direct, double tolerance) {
-    return (FlowSettings){.start = {.gamma = (direct ? 1e-5 : 1e-2) / rho},
-                          .floor = {.gamma = (direct ? 1e-10 : 1e-7) / rho},
-                          .alpha = direct ? 9 : 3,
-                          .goal = {.looseness = 0.5, .floor = 0.5 * tolerance}};
+/* An equation leaves an error of about 1 / theta, and takes hardly more steps for a large theta
+   than for a small one. So the first is meant to be the only one. A search would cut its steps
+   short for the sake of a few pixels, which the next step mends anyway. */
+static FlowSettings flow_settings(const Rof *rof, double tolerance) {
+    const double least = 1 / (LARGEST_CONDITION * rof->rho);
+    const double gamma = clamped(tolerance * rof->range / 10, least, 1e-2 / rof->rho);
+    return (FlowSettings){.start = {.gamma = gamma},
+                          .floor = {.gamma = least},
+                          .alpha = 9,
+                          .goal = {.looseness = 0.5,
+                                   .floor = 0.5 * tolerance,
+                                   .linear_tolerance = 1e-3,
+                                   .full_steps = FULL_STEPS}};
 }
 
 static void iterate(Flow *flow, RofBest *best) {
@@ -68,7 +78,8 @@ RofCandidate rof_newton(Run *run, const Rof *rof, const WarmUpResult *warm_up) {
     const Grid grid = rof->grid;
     const int64_t size = grid_size(grid);
     const bool direct = uses_direct(run, grid);
-    backend_require_room(backend, vector_bytes(grid) + (direct ? grid_cholesky_bytes(grid) : 0));
+    backend_require_room(backend, vector_bytes(grid) +
+                                      (direct ? grid_cholesky_bytes(grid) : multigrid_bytes(grid)));
     RofBest best = rof_best_start(run, rof, &warm_up->last.point);
     double *b = vector_new(backend, size);
     if (backend->error) {
@@ -89,10 +100,14 @@ RofCandidate rof_newton(Run *run, const Rof *rof, const WarmUpResult *warm_up) {
     Pcg pcg;
     LinearSolver *linear_solver =
         direct ? grid_cholesky_solver(&cholesky, backend, grid) : pcg_solver(&pcg, run, model.A);
+    Multigrid preconditioner;
+    if (!direct) {
+        pcg_precondition(&pcg, multigrid(&preconditioner, backend, grid));
+        pcg.poll_interval = 1; /* a cycle takes far longer than a look */
+    }
     Newton newton;
     newton_init(&newton, run, model, linear_solver, best.lambda, best.u);
-    Flow flow = flow_start(newton, scheme_restarted,
-                           flow_settings(rof->rho, direct, run->options.tolerance));
+    Flow flow = flow_start(newton, scheme_restarted, flow_settings(rof, run->options.tolerance));
     iterate(&flow, &best);
     grid_cholesky_destroy(&cholesky);
     return best.candidate;

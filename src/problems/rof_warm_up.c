@@ -11,6 +11,10 @@ static const double NOISE_MARGIN = 4;
 /* Radii within these powers of ten can be squared in float32 and float64. */
 static const double FLOAT32_RADIUS = 1e12, FLOAT64_RADIUS = 1e100;
 
+/* Of an iteration, against one in float64. */
+static const double FLOAT32_COST = 0.3;
+enum { NEWTON_STEPS = 16 };
+
 typedef struct {
     double iterations;
     double error;
@@ -34,13 +38,14 @@ static double next_check(double done, double expected_end) {
     return fmin(fmax(expected_end, 1.05 * done), 3 * done);
 }
 
-/* Newton needs a few steps to find the flat regions, and a few more for each digit. Waiting until
-   the warm-up has cost one step keeps a poor early forecast from being expensive. */
+/* Newton's steps hardly depend on the accuracy. Waiting until the warm-up has cost one of them
+   keeps a poor early forecast from being expensive, and saves several. */
 static bool newton_is_cheaper(WarmUpBudget budget, Check now, double expected_end,
-                              double tolerance) {
-    const double steps = 8 + 8 * log10(now.error / tolerance);
+                              bool ends_in_float32) {
     const double remaining = fmax(expected_end - now.iterations, now.iterations / 2);
-    return now.iterations >= budget.newton_step_cost && remaining > steps * budget.newton_step_cost;
+    return FLOAT32_COST * now.iterations >= 0.9 * budget.newton_step_cost &&
+           (ends_in_float32 ? FLOAT32_COST : 1) * remaining >
+               NEWTON_STEPS * budget.newton_step_cost;
 }
 
 static void start(Backend *backend, const Rof *rof, const RofWarmUp *previous, RofWarmUp *state) {
@@ -102,11 +107,11 @@ WarmUpResult rof_warm_up(Run *run, const Rof *rof, WarmUpBudget budget) {
         record_note(&record, now.error);
         landmark_iterations = record.idle == 0 ? now.iterations : landmark_iterations;
         const bool stalled = has_stalled(rof->grid, landmark_iterations, now.iterations);
-        if (newton_is_cheaper(budget, now, forecast(earlier, now, tolerance), tolerance) ||
+        const double noise = NOISE_MARGIN * last.float32_noise;
+        if (newton_is_cheaper(budget, now, forecast(earlier, now, tolerance), noise < tolerance) ||
             (stalled && state->precision == FLOAT64)) {
             break;
         }
-        const double noise = NOISE_MARGIN * last.float32_noise;
         if (state->precision == FLOAT32 &&
             (stalled || (tolerance < noise && now.error < 2 * noise))) {
             promote(backend, rof, state);

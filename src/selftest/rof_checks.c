@@ -146,7 +146,7 @@ static void reference_warm_up(Rig *rig, Grid grid, const double *image, int iter
         }
         reference_gradient(grid, u, next);
         for (int64_t k = 0; k < grid_differences(grid); k++) {
-            next[k] = y[k] - RHO / (4 * grid_directions(grid)) * next[k];
+            next[k] = y[k] - 1.25 * RHO / (4 * grid_directions(grid)) * next[k];
         }
         reference_project(grid_balls(grid), 1, next);
         for (int64_t k = 0; k < grid_differences(grid); k++) {

@@ -9,6 +9,8 @@ void AT_THIS_LEVEL(bind_loops)(Backend *backend) {
     AT_THIS_LEVEL(bind_sparse)(backend);
     AT_THIS_LEVEL(bind_cg)(backend);
     AT_THIS_LEVEL(bind_stencil)(backend);
+    AT_THIS_LEVEL(bind_grid_factor)(backend);
+    AT_THIS_LEVEL(bind_graph)(backend);
     AT_THIS_LEVEL(bind_rof_warm_up)(backend);
     AT_THIS_LEVEL(bind_rof_point)(backend);
     AT_THIS_LEVEL(bind_rof_baselines)(backend);
