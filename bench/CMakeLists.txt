@@ -1,9 +1,10 @@
 add_executable(pdflow_twice compare/twice.c)
 target_link_libraries(pdflow_twice PRIVATE pdflow_cli_parts)
 
-file(GLOB bench_sources CONFIGURE_DEPENDS paper/*.c general/*.c)
+file(GLOB bench_sources CONFIGURE_DEPENDS paper/*.c general/*.c machine/*.c)
 add_executable(pdflow_bench ${bench_sources})
-target_link_libraries(pdflow_bench PRIVATE pdflow_cli_parts)
+# The inner symbols are for machine/, which times single operations.
+target_link_libraries(pdflow_bench PRIVATE pdflow_cli_parts pdflow_internal OpenMP::OpenMP_C)
 target_include_directories(pdflow_bench PRIVATE .)
 if(PDFLOW_FFTW IN_LIST definitions)
   target_compile_definitions(pdflow_bench PRIVATE PDFLOW_FFTW)

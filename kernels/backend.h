@@ -110,7 +110,7 @@ typedef struct {
 typedef struct {
     /* Sets work space aside for Cholesky factors up to this float64 one. */
     void (*reserve)(Backend *, Matrix L);
-    /* C = A B, in float64. */
+    /* C = A B, with all in one precision. */
     void (*product)(Backend *, Matrix A, Matrix B, Matrix C);
     /* G = keep G + sign A A', with both in one precision. */
     void (*gram)(Backend *, double sign, Matrix A, double keep, Matrix G);

@@ -27,17 +27,24 @@ typedef struct {
     int64_t leading; /* distance between columns, or between rows if row_major */
     Precision precision;
     bool row_major;
+    bool is_rough; /* A'd and A A'd may be summed in its own precision */
 } Matrix;
 
 static inline Matrix matrix_packed(void *values, int64_t rows, int64_t columns,
                                    Precision precision) {
-    Matrix packed = {values, rows, columns, rows > 0 ? rows : 1, precision, false};
+    Matrix packed = {values, rows, columns, rows > 0 ? rows : 1, precision, false, false};
     return packed;
 }
 
 static inline Matrix matrix_transposed(Matrix A) {
-    Matrix transposed = {A.values, A.columns, A.rows, A.leading, A.precision, !A.row_major};
+    Matrix transposed = {A.values,    A.columns,    A.rows,    A.leading,
+                         A.precision, !A.row_major, A.is_rough};
     return transposed;
+}
+
+static inline Matrix matrix_rough(Matrix A) {
+    A.is_rough = true;
+    return A;
 }
 
 /* Column numbers in ascending order. Without indices it stands for 0, 1, ..., count - 1. */

@@ -1,4 +1,4 @@
-/* pdflow-bench: the experiments of the paper and of the general solver, through the public API. */
+/* pdflow-bench: the experiments of the paper and of the general solver, and the kernels' rates. */
 #ifndef PDFLOW_BENCH_H
 #define PDFLOW_BENCH_H
 
@@ -42,5 +42,7 @@ void bench_figures(Bench *bench);
 void bench_scale(Bench *bench);
 void bench_large(Bench *bench);
 void bench_resolve(Bench *bench);
+void bench_kernels(Bench *bench);
+void bench_preconditioners(Bench *bench);
 
 #endif

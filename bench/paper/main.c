@@ -22,6 +22,9 @@ static const char HELP[] =
     "  scale     time and memory of the default method as the size doubles\n"
     "  large     time and memory for a sparse A, a partial DCT and a volume\n"
     "  resolve   the solver handle against a fresh solve, after a change of b\n"
+    "  kernels   the rates of the hot operations beside the limits of the device\n"
+    "  preconditioners\n"
+    "            PCG iterations on the Newton system of denoising, as beta falls\n"
     "\n"
     "  --quick            small sizes; without a command, all of them in under a minute\n"
     "  --rows LIST        such as 1,4-6\n"
@@ -43,8 +46,10 @@ static const char HELP[] =
 static const struct {
     const char *name;
     void (*run)(Bench *);
-} COMMANDS[] = {{"table1", bench_table1}, {"table2", bench_table2}, {"figures", bench_figures},
-                {"scale", bench_scale},   {"large", bench_large},   {"resolve", bench_resolve}};
+} COMMANDS[] = {{"table1", bench_table1},   {"table2", bench_table2},
+                {"figures", bench_figures}, {"scale", bench_scale},
+                {"large", bench_large},     {"resolve", bench_resolve},
+                {"kernels", bench_kernels}, {"preconditioners", bench_preconditioners}};
 enum { COMMAND_COUNT = sizeof COMMANDS / sizeof *COMMANDS };
 
 static bool lists(const char *list, const char *name, size_t length) {

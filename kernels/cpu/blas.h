@@ -7,6 +7,9 @@
 /* Fortran passes the length of each character argument after all others. */
 typedef size_t Length;
 
+void sgemm_(const char *trans_a, const char *trans_b, const int *m, const int *n, const int *k,
+            const float *alpha, const float *a, const int *lda, const float *b, const int *ldb,
+            const float *beta, float *c, const int *ldc, Length, Length);
 void dgemm_(const char *trans_a, const char *trans_b, const int *m, const int *n, const int *k,
             const double *alpha, const double *a, const int *lda, const double *b, const int *ldb,
             const double *beta, double *c, const int *ldc, Length, Length);
@@ -44,6 +47,7 @@ typedef void WheelFunction(void);
 WheelFunction *wheel_function(const char *name);
 
 #define FROM_WHEEL(name) ((__typeof__(&(name)))wheel_function("scipy_" #name))
+#define sgemm_(...) FROM_WHEEL(sgemm_)(__VA_ARGS__)
 #define dgemm_(...) FROM_WHEEL(dgemm_)(__VA_ARGS__)
 #define ssyrk_(...) FROM_WHEEL(ssyrk_)(__VA_ARGS__)
 #define dsyrk_(...) FROM_WHEEL(dsyrk_)(__VA_ARGS__)

@@ -76,6 +76,15 @@ void reserve(Backend *backend, Matrix L) {
 }
 
 void product(Backend *backend, Matrix A, Matrix B, Matrix C) {
+    if (C.precision == FLOAT32) {
+        const float one = 1, zero = 0;
+        LIBRARY_CALL(backend, cublasSgemm_v2_64, libraries(backend).blas, transposition(A),
+                     transposition(B), C.rows, C.columns, A.columns, &one,
+                     static_cast<const float *>(A.values), A.leading,
+                     static_cast<const float *>(B.values), B.leading, &zero,
+                     static_cast<float *>(C.values), C.leading);
+        return;
+    }
     const double one = 1, zero = 0;
     LIBRARY_CALL(backend, cublasDgemm_v2_64, libraries(backend).blas, transposition(A),
                  transposition(B), C.rows, C.columns, A.columns, &one, doubles(A), A.leading,

@@ -20,6 +20,7 @@ extern "C" {
     X(cublasCreate_v2)                                                                             \
     X(cublasDestroy_v2)                                                                            \
     X(cublasSetStream_v2)                                                                          \
+    X(cublasSgemm_v2_64)                                                                           \
     X(cublasDgemm_v2_64)                                                                           \
     X(cublasSsyrk_v2_64)                                                                           \
     X(cublasDsyrk_v2_64)                                                                           \

@@ -18,7 +18,7 @@ Matrix matrix_as_dense(const pdflow_matrix *known) {
     const int64_t line = row_major ? known->columns : known->rows;
     const int64_t leading = known->leading_dimension ? known->leading_dimension : line;
     return (Matrix){
-        (void *)known->values, known->rows, known->columns, leading, FLOAT64, row_major};
+        (void *)known->values, known->rows, known->columns, leading, FLOAT64, row_major, false};
 }
 
 static bool check_dense(Call *call, const char *name, Matrix A) {

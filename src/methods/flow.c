@@ -1,10 +1,14 @@
 #include "methods/flow.h"
+#include "math/formula.h"
 #include "support/vector.h"
 
 /* After an equation that took this many Newton steps, the next is made no harder. */
 enum { MANY_STEPS = 10 };
 /* After one that Newton could not solve, the damping grows by this factor. */
 static const double RETREAT = 10;
+/* Balancing aims at this many Newton steps, and trades one damping for the other by at most this
+   factor a step. */
+static const double STEPS_PER_EQUATION = 4, LARGEST_TILT = 8;
 
 void flow_pose_multiplier(Flow *flow, double next_beta) {
     Newton *newton = &flow->newton;
@@ -48,4 +52,23 @@ bool flow_step(Flow *flow) {
     flow->damping.beta = fmax(flow->damping.beta, flow->settings.floor.beta);
     flow->damping.gamma = fmax(flow->damping.gamma, flow->settings.floor.gamma);
     return true;
+}
+
+/* How hard an equation is depends on the product of the dampings, which follows the count of Newton
+   steps. Their ratio is best where both hold the step back about equally, that is where
+   beta |change of lambda|^2 = gamma |change of x|^2. */
+void flow_balance(Flow *flow, double pace) {
+    if (!flow->outcome.converged || !(pace > 0 && isfinite(pace))) {
+        return;
+    }
+    const double beta = flow->newton.beta, gamma = 1 / flow->newton.theta;
+    const double imbalance = 2 * pace * sqrt(beta / gamma);
+    const double tilt = clamped(pow(imbalance, 0.6), 1 / LARGEST_TILT, LARGEST_TILT);
+    /* A solve that drags on needs harder equations. */
+    const double wanted =
+        fmax(STEPS_PER_EQUATION, (double)flow->newton.run->progress.iterations / 3);
+    const double fall =
+        clamped(wanted / fmax(flow->outcome.steps, 1), 0.7, 1 + flow->settings.alpha);
+    flow->damping.beta = clamped(beta / fall / tilt, flow->settings.floor.beta, 1);
+    flow->damping.gamma = clamped(gamma / fall * tilt, flow->settings.floor.gamma, 1);
 }

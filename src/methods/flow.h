@@ -56,4 +56,8 @@ bool flow_step(Flow *flow);
 /* The same without the floor, and without easing the next equation after a hard one. */
 bool flow_step_unguarded(Flow *flow);
 
+/* After a step of scheme_restarted, sets the next damping from how that step went. The pace is the
+   length of lambda's move over that of x's. */
+void flow_balance(Flow *flow, double pace);
+
 #endif

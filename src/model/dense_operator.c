@@ -1,5 +1,9 @@
 #include "model/operator.h"
 
+/* Rough sums must stay well below the least eigenvalue. That is at least the ridge, and with this
+   many columns per row it is far from zero as a rule. */
+static const double LEAST_ROUGH_RIDGE = 1e-5, AMPLE_COLUMNS = 1.02;
+
 void matrix_apply(Backend *backend, Matrix A, const double *x, double *out) {
     if (A.row_major) {
         backend->dense.adjoint(backend, matrix_transposed(A), select_all(A.rows), x, out);
@@ -25,8 +29,11 @@ static void adjoint(const Operator *base, const double *d, double *out) {
 }
 
 static void normal(const Operator *base, NewtonMatrix J, const double *d, double *out) {
-    base->backend->dense.normal(base->backend, matrix_of(base), J.P->active, J.beta,
-                                J.theta * J.P->gain, d, out);
+    const double weight = J.theta * J.P->gain;
+    Matrix A = matrix_of(base);
+    A.is_rough &= J.beta >= LEAST_ROUGH_RIDGE * weight ||
+                  (double)J.P->active.count >= AMPLE_COLUMNS * (double)A.rows;
+    base->backend->dense.normal(base->backend, A, J.P->active, J.beta, weight, d, out);
 }
 
 static void normal_diagonal(const Operator *base, NewtonMatrix J, double *out) {

@@ -110,7 +110,7 @@ bool dense_cholesky_is_wanted(const Run *run, int64_t rows) {
 
 /* Fitted to timings: the factorisation has m times the arithmetic, at many times the rate. */
 int64_t dense_cholesky_cost(int64_t rows) {
-    return 8 + rows / 40;
+    return 16 + rows / 20;
 }
 
 LinearSolver *dense_cholesky_solver(DenseCholesky *self, Run *run, Matrix A) {

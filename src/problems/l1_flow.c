@@ -23,10 +23,11 @@ static FlowSettings flow_settings(Matrix A, double tolerance) {
     /* The prox subtracts numbers of size 1 / gamma, which leaves errors of epsilon / gamma in x. */
     const double least_gamma = fmin(fmax(1e3 * DBL_EPSILON / tolerance, 1e-5), 1e-2);
     const double share = (double)A.rows / (double)A.columns;
-    return (FlowSettings){.start = {.beta = share, .gamma = 1},
-                          .floor = {.beta = 1e-6 * share, .gamma = least_gamma},
-                          .alpha = 3,
-                          .goal = {.looseness = 0.5, .floor = 0.3 * tolerance}};
+    return (FlowSettings){
+        .start = {.beta = share, .gamma = 1},
+        .floor = {.beta = 1e-8 * share, .gamma = least_gamma},
+        .alpha = 3,
+        .goal = {.looseness = 0.8, .linear_tolerance = 0.1, .floor = 0.3 * tolerance}};
 }
 
 /* Makes the iterate the result's trial point, judged on the normalised problem alone. */
@@ -43,10 +44,27 @@ static void restore(L1Result *result, const Normalised *problem, Iterate point) 
                  trial->lambda);
 }
 
+/* Brings `last` up to date. With a ridge and enough active columns x and lambda determine each
+   other, and a plain fall does better. */
+static void balance(Flow *flow, double *last) {
+    const Newton *newton = &flow->newton;
+    Backend *backend = newton->run->backend;
+    const int64_t m = newton->model.A->rows;
+    const Function *f = newton->model.f;
+    const bool is_sparse =
+        newton->run->progress.iterations > 2 && f->jacobian.active.count < m - m / 10;
+    if (flow->scheme == scheme_restarted && (f->convexity == 0 || is_sparse)) {
+        vector_combine(backend, m, 1, newton->point.lambda, -1, last, last);
+        flow_balance(flow, vector_norm(backend, m, last) / sqrt(newton->norms.move_square));
+    }
+    vector_copy(backend, m, newton->point.lambda, last);
+}
+
 static void iterate(L1Result *result, const Normalised *problem, Flow *flow) {
     Run *run = result->run;
     const double tolerance = run->options.tolerance;
     L1Candidate *trial = &result->trial;
+    double *last_lambda = vector_start(run->backend, problem->basis->A.rows, NULL);
     Record record = record_empty();
     bool certifying = false, rounding_shows = false;
     while (!rounding_shows && record.best > tolerance && record.idle < PATIENCE &&
@@ -68,6 +86,7 @@ static void iterate(L1Result *result, const Normalised *problem, Flow *flow) {
         }
         record_note(&record, trial->error);
         l1_result_offer_trial(result);
+        balance(flow, last_lambda);
     }
 }
 
@@ -77,12 +96,13 @@ typedef struct {
     PcgFirst both;
 } LinearSolvers;
 
-static LinearSolver *choose_linear_solver(LinearSolvers *room, Run *run, const DenseOperator *A) {
+static LinearSolver *choose_linear_solver(LinearSolvers *room, Run *run, const DenseOperator *A,
+                                          Matrix exact) {
     const int64_t m = A->matrix.rows;
     if (!dense_cholesky_is_wanted(run, m)) {
         return pcg_solver(&room->pcg, run, &A->base);
     }
-    LinearSolver *direct = dense_cholesky_solver(&room->cholesky, run, A->matrix);
+    LinearSolver *direct = dense_cholesky_solver(&room->cholesky, run, exact);
     if (run->options.linear_solver == PDFLOW_LINEAR_SOLVER_DIRECT) {
         return direct;
     }
@@ -106,13 +126,13 @@ void l1_flow(L1Result *result, const RowBasis *basis) {
     DenseOperator A;
     const Model model = {.f = elastic_function(&f, backend, n, in_prox),
                          .h = split ? &ridge : NULL,
-                         .A = dense_operator(&A, backend, basis->A),
+                         .A = dense_operator(&A, backend, matrix_rough(basis->A)),
                          .b = basis->b,
                          .primal_unit = vector_norm(backend, m, basis->b),
                          .dual_unit = 1};
     LinearSolvers solvers;
     Newton newton;
-    newton_init(&newton, run, model, choose_linear_solver(&solvers, run, &A), NULL, NULL);
+    newton_init(&newton, run, model, choose_linear_solver(&solvers, run, &A, basis->A), NULL, NULL);
     Flow flow = flow_start(newton, scheme, flow_settings(basis->A, run->options.tolerance));
     iterate(result, &problem, &flow);
 }

@@ -28,7 +28,7 @@ bool row_basis_is_well_conditioned(Run *run, const RowBasis *basis) {
     const int mark = backend_mark(backend);
     DenseOperator A;
     Pcg pcg;
-    pcg_solver(&pcg, run, dense_operator(&A, backend, basis->A));
+    pcg_solver(&pcg, run, dense_operator(&A, backend, matrix_rough(basis->A)));
     double *probe = vector_new(backend, m), *solution = vector_new(backend, m);
     bool well = false;
     if (!backend->error) {

@@ -22,7 +22,7 @@ CheckFunction check_elastic, check_balls, check_groups;
 CheckFunction check_dense_products, check_row_scales, check_convert, check_sparse, check_dct;
 CheckFunction check_terms, check_barrier, check_term_probes, check_logistic, check_sparse_factor;
 CheckFunction check_product, check_gram, check_cholesky, check_qr, check_svd;
-CheckFunction check_gradient, check_stencil_normal, check_grid_factor;
+CheckFunction check_gradient, check_stencil_normal, check_grid_factor, check_multigrid;
 CheckFunction check_rof_load, check_rof_point, check_rof_warm_up, check_taut_string;
 CheckFunction check_pdhg, check_admm, check_poisson, check_split_product, check_split_factor;
 

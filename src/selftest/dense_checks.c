@@ -59,6 +59,14 @@ static void check_products_of(Rig *rig, int64_t m, int64_t n, Precision precisio
     rig_expect(rig, "A'd", adjoint, DOUBLE_TOLERANCE);
     rig_expect(rig, "A P A'd", normal, DOUBLE_TOLERANCE);
     rig_expect(rig, "diagonal of A P A'", diagonal, DOUBLE_TOLERANCE);
+    const double rough_tolerance = precision == FLOAT32 ? SINGLE_TOLERANCE : DOUBLE_TOLERANCE;
+    backend->vector.fill(backend, n, 0, adjoint.device);
+    backend->vector.fill(backend, m, 0, normal.device);
+    backend->dense.adjoint(backend, matrix_rough(A.device), columns, d.device, adjoint.device);
+    backend->dense.normal(backend, matrix_rough(A.device), columns, beta, theta, d.device,
+                          normal.device);
+    rig_expect(rig, "rough A'd", adjoint, rough_tolerance);
+    rig_expect(rig, "rough A P A'd", normal, rough_tolerance);
     if (all) {
         check_response(rig, A, d, adjoint.host);
     }

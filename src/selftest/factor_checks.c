@@ -45,14 +45,15 @@ static void expect_identity(Rig *rig, const char *what, int64_t n, const double 
 }
 
 void check_product(Rig *rig, int64_t size) {
-    for (int layouts = 0; layouts < 4; layouts++) {
-        const MatrixMirror A = rig_matrix(rig, size, OTHER_SIDE, FLOAT64, layouts & 1);
-        const MatrixMirror B = rig_matrix(rig, OTHER_SIDE, size + 2, FLOAT64, layouts & 2);
-        const MatrixMirror C = rig_matrix(rig, size, size + 2, FLOAT64, false);
+    for (int layouts = 0; layouts < 5; layouts++) {
+        const Precision precision = layouts & 4 ? FLOAT32 : FLOAT64;
+        const MatrixMirror A = rig_matrix(rig, size, OTHER_SIDE, precision, layouts & 1);
+        const MatrixMirror B = rig_matrix(rig, OTHER_SIDE, size + 2, precision, layouts & 2);
+        const MatrixMirror C = rig_matrix(rig, size, size + 2, precision, false);
         rig->backend->factor.product(rig->backend, A.device, B.device, C.device);
         rig_expect_values(rig, "A B", size * (size + 2), rig_read_matrix(rig, C.device),
                           multiplied(rig, size, OTHER_SIDE, size + 2, A.host, B.host),
-                          DOUBLE_TOLERANCE);
+                          tolerance_of(precision));
     }
 }
 

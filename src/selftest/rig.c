@@ -138,7 +138,7 @@ MatrixMirror rig_matrix(Rig *rig, int64_t rows, int64_t columns, Precision preci
                         bool row_major) {
     const int64_t leading = (row_major ? columns : rows) + MATRIX_PADDING;
     MatrixMirror mirror = {rig_host_zeros(rig, rows * columns, sizeof(double)),
-                           {NULL, rows, columns, leading, precision, row_major}};
+                           {NULL, rows, columns, leading, precision, row_major, false}};
     for (int64_t k = 0; k < rows * columns; k++) {
         mirror.host[k] = precision == FLOAT32 ? (float)rig_uniform(rig) : rig_uniform(rig);
     }

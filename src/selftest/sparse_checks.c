@@ -73,7 +73,7 @@ static void check_sparse_of(Rig *rig, int64_t m, int64_t n, double share) {
         dense[k] = k / n != 1 && fabs(rig_uniform(rig)) < share ? rig_uniform(rig) : 0;
     }
     LinearMap A;
-    const Matrix by_rows = {dense, m, n, n, FLOAT64, true};
+    const Matrix by_rows = {dense, m, n, n, FLOAT64, true, false};
     map_init(&A, &rig->pool, map_source_of(csr_from_dense(&rig->pool, by_rows)));
     const SelectionMirror selections[] = {rig_selection(rig, n / 2), every_column(rig, n)};
     for (int k = 0; k < 2 && !rig->backend->error; k++) {

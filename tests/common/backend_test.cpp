@@ -24,7 +24,7 @@ TEST_F(AnyBackend, ReachesElementsPastTwoToThe31) {
         GTEST_SKIP() << "needs 9.5 GB of free memory";
     }
     void *values = backend_allocate(&backend, leading * last + 2, sizeof(float));
-    const Matrix A = {values, 2, last + 1, leading, FLOAT32, false};
+    const Matrix A = {values, 2, last + 1, leading, FLOAT32, false, false};
     const float column[] = {3, 4};
     backend.memory.upload(&backend, sizeof column, column,
                           static_cast<float *>(values) + leading * last);

@@ -240,7 +240,7 @@ class Lyapunov : public BackendTest {
     template <typename Factor>
     void expect_contraction(Scheme *scheme, double rho, double alpha, Factor factor) {
         build(rho);
-        const Matrix by_rows = {upload(problem.A), M, N, N, FLOAT64, true};
+        const Matrix by_rows = {upload(problem.A), M, N, N, FLOAT64, true, false};
         const Matrix matrix = matrix_packed(upload(problem.A), M, N, FLOAT64);
         backend.dense.convert(&backend, by_rows, select_all(N), nullptr, matrix);
         const bool split = scheme == scheme_semi_pdpg;

@@ -2,19 +2,10 @@
  * Products with selected columns of a dense matrix. BLAS has neither the selection nor float32
  * storage with float64 sums, and would read the matrix twice for A A'd.
  */
-#include "cpu/loops.h"
+#include "cpu/loops/bundle.h"
 #include "math/elastic.h"
 
 #include <string.h>
-
-/* Columns are taken four at a time: that hides the latency of the sums and reuses the vector. */
-enum { BUNDLE = 4 };
-
-typedef struct {
-    const void *column[BUNDLE];
-    int64_t index[BUNDLE];
-    int count; /* the last column is repeated to fill a short bundle */
-} Bundle;
 
 typedef enum { APPLY, ADJOINT, NORMAL, DIAGONAL, RESPONSE } Product;
 
@@ -23,29 +14,44 @@ typedef struct {
     double *g, *x;
 } Response;
 
-SPECIALISED Bundle bundle_at(Matrix A, Selection columns, int64_t first, int64_t end) {
-    Bundle bundle = {.count = end - first < BUNDLE ? (int)(end - first) : BUNDLE};
-    for (int k = 0; k < BUNDLE; k++) {
-        bundle.index[k] = selected(columns, first + (k < bundle.count ? k : bundle.count - 1));
-        bundle.column[k] = (const char *)A.values +
-                           (size_t)(bundle.index[k] * A.leading) * precision_bytes(A.precision);
+SPECIALISED Doubles load_vector(const void *values, int64_t i, Precision precision) {
+    typedef float Narrow __attribute__((vector_size(VECTOR_BYTES / 2), aligned(4), may_alias));
+    if (precision == FLOAT64) {
+        return *(const Doubles *)((const double *)values + i);
     }
-    return bundle;
+    const Narrow narrow = *(const Narrow *)((const float *)values + i);
+    Doubles wide;
+    UNROLLED
+    for (size_t lane = 0; lane < sizeof wide / sizeof(double); lane++) {
+        wide[lane] = narrow[lane];
+    }
+    return wide;
 }
 
 SPECIALISED void bundle_dots(const Bundle *bundle, int64_t rows, Precision precision,
                              const double *d, double dots[BUNDLE]) {
-    const void *a0 = bundle->column[0], *a1 = bundle->column[1];
-    const void *a2 = bundle->column[2], *a3 = bundle->column[3];
-    double dot0 = 0, dot1 = 0, dot2 = 0, dot3 = 0;
-#pragma omp simd reduction(+ : dot0, dot1, dot2, dot3)
-    for (int64_t i = 0; i < rows; i++) {
-        dot0 += load_real(a0, i, precision) * d[i];
-        dot1 += load_real(a1, i, precision) * d[i];
-        dot2 += load_real(a2, i, precision) * d[i];
-        dot3 += load_real(a3, i, precision) * d[i];
+    enum { WIDTH = VECTOR_BYTES / sizeof(double), STRIDE = 2 * WIDTH };
+    Doubles even[BUNDLE] = {0}, odd[BUNDLE] = {0};
+    int64_t i = 0;
+    for (; i + STRIDE <= rows; i += STRIDE) {
+        UNROLLED
+        for (int k = 0; k < BUNDLE; k++) {
+            even[k] += load_vector(bundle->column[k], i, precision) * load_vector(d, i, FLOAT64);
+            odd[k] += load_vector(bundle->column[k], i + WIDTH, precision) *
+                      load_vector(d, i + WIDTH, FLOAT64);
+        }
     }
-    memcpy(dots, (double[]){dot0, dot1, dot2, dot3}, BUNDLE * sizeof(double));
+    UNROLLED
+    for (int k = 0; k < BUNDLE; k++) {
+        const Doubles lanes = even[k] + odd[k];
+        dots[k] = 0;
+        for (int lane = 0; lane < WIDTH; lane++) {
+            dots[k] += lanes[lane];
+        }
+        for (int64_t rest = i; rest < rows; rest++) {
+            dots[k] += load_real(bundle->column[k], rest, precision) * d[rest];
+        }
+    }
 }
 
 /* sum += the columns, or their squares, times the weights. */
@@ -65,8 +71,7 @@ SPECIALISED void bundle_add(const Bundle *bundle, int64_t rows, Precision precis
 }
 
 SPECIALISED void sweep_columns(Product product, Matrix A, Precision precision, Selection columns,
-                               const double *in, Response response, double *out) {
-    const Span mine = team_share(columns.count);
+                               Span mine, const double *in, Response response, double *out) {
     for (int64_t first = mine.begin; first < mine.end; first += BUNDLE) {
         const Bundle bundle = bundle_at(A, columns, first, mine.end);
         double weights[BUNDLE] = {1, 1, 1, 1};
@@ -93,42 +98,35 @@ SPECIALISED void sweep_columns(Product product, Matrix A, Precision precision, S
     }
 }
 
-/* The calling thread's share of a product. */
-static void sweep(Product product, Matrix A, Selection columns, const double *in, Response response,
-                  double *out) {
+static void sweep(Product product, Matrix A, Selection columns, Span part, const double *in,
+                  Response response, double *out) {
     if (A.precision == FLOAT32) {
-        sweep_columns(product, A, FLOAT32, columns, in, response, out);
+        sweep_columns(product, A, FLOAT32, columns, part, in, response, out);
     } else {
-        sweep_columns(product, A, FLOAT64, columns, in, response, out);
+        sweep_columns(product, A, FLOAT64, columns, part, in, response, out);
     }
 }
 
 /* Each thread sums its columns into a vector of its own; then those are added in order. */
 static void sum_columns(Backend *backend, Product product, Matrix A, Selection columns, double beta,
                         double theta, const double *in, Response response, double *out) {
-    const int team = team_size(backend, A.rows * columns.count / 4);
+    const int team = team_for_columns(backend, A, columns);
     const int64_t pitch = whole_lines(A.rows);
     double *sums = cpu_scratch(backend, (size_t)(team * pitch) * sizeof(double));
     if (!sums) {
         return;
     }
-#pragma omp parallel num_threads(team)
-    {
-        double *own = sums + omp_get_thread_num() * pitch;
-        memset(own, 0, (size_t)A.rows * sizeof(double));
-        sweep(product, A, columns, in, response, own);
-#pragma omp barrier
-        const Span rows = team_share(A.rows);
-        for (int thread = 1; thread < omp_get_num_threads(); thread++) {
-#pragma omp simd
-            for (int64_t i = rows.begin; i < rows.end; i++) {
-                sums[i] += sums[thread * pitch + i];
-            }
-        }
-        for (int64_t i = rows.begin; i < rows.end; i++) {
-            out[i] = (product == NORMAL ? beta * in[i] : beta) + theta * sums[i];
-        }
+    FOR_PARTS(
+        team, team, for (int64_t k = mine.begin; k < mine.end; k++) {
+            const Span part = {columns.count * k / team, columns.count * (k + 1) / team};
+            memset(sums + k * pitch, 0, (size_t)A.rows * sizeof(double));
+            sweep(product, A, columns, part, in, response, sums + k * pitch);
+        });
+    for (int k = 1; k < team; k++) {
+        backend->vector.combine(backend, A.rows, 1, sums, 1, sums + k * pitch, sums);
     }
+    FOR_EACH(A.rows, team_size(backend, A.rows),
+             out[i] = (product == NORMAL ? beta * in[i] : beta) + theta * sums[i]);
 }
 
 /* The work space here follows the rows, and growing it stalls nothing. */
@@ -142,12 +140,20 @@ static void apply(Backend *backend, Matrix A, Selection columns, const double *x
 }
 
 static void adjoint(Backend *backend, Matrix A, Selection columns, const double *d, double *out) {
-#pragma omp parallel num_threads(team_size(backend, A.rows *columns.count / 4))
-    sweep(ADJOINT, A, columns, d, (Response){0}, out);
+    if (A.is_rough && A.precision == FLOAT32) {
+        AT_THIS_LEVEL(rough_adjoint)(backend, A, columns, d, out);
+        return;
+    }
+    FOR_PARTS(columns.count, team_for_columns(backend, A, columns),
+              sweep(ADJOINT, A, columns, mine, d, (Response){0}, out));
 }
 
 static void normal(Backend *backend, Matrix A, Selection columns, double beta, double theta,
                    const double *d, double *out) {
+    if (A.is_rough && A.precision == FLOAT32) {
+        AT_THIS_LEVEL(rough_normal)(backend, A, columns, beta, theta, d, out);
+        return;
+    }
     sum_columns(backend, NORMAL, A, columns, beta, theta, d, (Response){0}, out);
 }
 

@@ -10,9 +10,6 @@
 /* Each step lowers what it lowers by this factor. */
 static const double PLAIN_FALL = 4, BARRIER_FALL = 10;
 static const double COLD_DAMPING = 0.3, WARM_DAMPING = 0.02;
-/* The plain course aims at this many Newton steps, and trades one damping for the other by at most
-   this factor a step. */
-static const double STEPS_PER_EQUATION = 4, LARGEST_TILT = 8;
 static const Damping PLAIN_FLOOR = {.beta = 1e-12, .gamma = 1e-9};
 /* With gamma bound to the Lipschitz constant, the constraint is best met almost exactly. */
 static const double GRADIENT_STEP_BETA = 1e-6;
@@ -128,24 +125,6 @@ static void follow_barrier(General *self, Residuals now, double stated) {
     flow->settings.goal.decrement = matters ? self->centring * weight * bounds : 0;
 }
 
-/* How hard an equation is depends on the product of the dampings, which follows the count of Newton
-   steps. Their ratio is best where both hold the step back about equally, that is where
-   beta |change of lambda|^2 = gamma |change of x|^2. */
-static void balance_damping(Flow *flow, Residuals now) {
-    if (!flow->outcome.converged || !(now.pace > 0 && isfinite(now.pace))) {
-        return;
-    }
-    const double beta = flow->newton.beta, gamma = 1 / flow->newton.theta;
-    const double imbalance = 2 * now.pace * sqrt(beta / gamma);
-    const double tilt = clamped(pow(imbalance, 0.6), 1 / LARGEST_TILT, LARGEST_TILT);
-    /* A solve that drags on needs harder equations. */
-    const double wanted =
-        fmax(STEPS_PER_EQUATION, (double)flow->newton.run->progress.iterations / 3);
-    const double fall = clamped(wanted / fmax(flow->outcome.steps, 1), 0.7, PLAIN_FALL);
-    flow->damping.beta = clamped(beta / fall / tilt, flow->settings.floor.beta, 1);
-    flow->damping.gamma = clamped(gamma / fall * tilt, flow->settings.floor.gamma, 1);
-}
-
 bool schedule_adapt(General *self, Residuals now, double stated) {
     Flow *flow = &self->flow;
     NewtonGoal *goal = &flow->settings.goal;
@@ -164,7 +143,7 @@ bool schedule_adapt(General *self, Residuals now, double stated) {
         start_barrier(self, FIRST_BARRIER);
         return true;
     } else if (flow->scheme == scheme_restarted) {
-        balance_damping(flow, now);
+        flow_balance(flow, now.pace);
     }
     return false;
 }

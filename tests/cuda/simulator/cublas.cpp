@@ -33,6 +33,24 @@ void open_operand(Routine &routine, cublasOperation_t operation, const Real *A, 
     routine.open_matrix(A, plain ? rows : columns, plain ? columns : rows, leading, sizeof(Real));
 }
 
+template <typename Real, typename Gemm>
+cublasStatus_t multiply(Gemm gemm, cublasHandle_t handle, cublasOperation_t transa,
+                        cublasOperation_t transb, int64_t m, int64_t n, int64_t k,
+                        const Real *alpha, const Real *A, int64_t lda, const Real *B, int64_t ldb,
+                        const Real *beta, Real *C, int64_t ldc) {
+    Routine routine(handle, KIND);
+    DEMAND(is_on_host(alpha) && is_on_host(beta) && C != A && C != B);
+    open_operand(routine, transa, A, m, k, lda);
+    open_operand(routine, transb, B, k, n, ldb);
+    routine.open_matrix(C, m, n, ldc, sizeof(Real));
+    if (routine.fails()) {
+        return CUBLAS_STATUS_EXECUTION_FAILED;
+    }
+    gemm(letter(transa), letter(transb), Int(m), Int(n), Int(k), alpha, A, Int(lda), B, Int(ldb),
+         beta, C, Int(ldc), 1, 1);
+    return CUBLAS_STATUS_SUCCESS;
+}
+
 template <typename Real, typename Syrk>
 cublasStatus_t rank_update(Syrk syrk, cublasHandle_t handle, cublasFillMode_t uplo,
                            cublasOperation_t trans, int64_t n, int64_t k, const Real *alpha,
@@ -67,17 +85,14 @@ cublasStatus_t cublasDgemm_v2_64(cublasHandle_t handle, cublasOperation_t transa
                                  cublasOperation_t transb, int64_t m, int64_t n, int64_t k,
                                  const double *alpha, const double *A, int64_t lda, const double *B,
                                  int64_t ldb, const double *beta, double *C, int64_t ldc) {
-    Routine routine(handle, KIND);
-    DEMAND(is_on_host(alpha) && is_on_host(beta) && C != A && C != B);
-    open_operand(routine, transa, A, m, k, lda);
-    open_operand(routine, transb, B, k, n, ldb);
-    routine.open_matrix(C, m, n, ldc, sizeof(double));
-    if (routine.fails()) {
-        return CUBLAS_STATUS_EXECUTION_FAILED;
-    }
-    dgemm_(letter(transa), letter(transb), Int(m), Int(n), Int(k), alpha, A, Int(lda), B, Int(ldb),
-           beta, C, Int(ldc), 1, 1);
-    return CUBLAS_STATUS_SUCCESS;
+    return multiply(dgemm_, handle, transa, transb, m, n, k, alpha, A, lda, B, ldb, beta, C, ldc);
+}
+
+cublasStatus_t cublasSgemm_v2_64(cublasHandle_t handle, cublasOperation_t transa,
+                                 cublasOperation_t transb, int64_t m, int64_t n, int64_t k,
+                                 const float *alpha, const float *A, int64_t lda, const float *B,
+                                 int64_t ldb, const float *beta, float *C, int64_t ldc) {
+    return multiply(sgemm_, handle, transa, transb, m, n, k, alpha, A, lda, B, ldb, beta, C, ldc);
 }
 
 cublasStatus_t cublasSsyrk_v2_64(cublasHandle_t handle, cublasFillMode_t uplo,
@@ -115,6 +130,7 @@ cublasStatus_t cublasDtrsm_v2_64(cublasHandle_t handle, cublasSideMode_t side,
 EXPORT(cublasCreate_v2);
 EXPORT(cublasDestroy_v2);
 EXPORT(cublasSetStream_v2);
+EXPORT(cublasSgemm_v2_64);
 EXPORT(cublasDgemm_v2_64);
 EXPORT(cublasSsyrk_v2_64);
 EXPORT(cublasDsyrk_v2_64);

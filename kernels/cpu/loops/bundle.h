@@ -1,0 +1,35 @@
+/* Columns are taken four at a time: that hides the latency of the sums and reuses the vector. */
+#ifndef PDFLOW_CPU_BUNDLE_H
+#define PDFLOW_CPU_BUNDLE_H
+
+#include "cpu/loops.h"
+
+enum { BUNDLE = 4 };
+
+typedef struct {
+    const void *column[BUNDLE];
+    int64_t index[BUNDLE];
+    int count; /* the last column is repeated to fill a short bundle */
+} Bundle;
+
+SPECIALISED Bundle bundle_at(Matrix A, Selection columns, int64_t first, int64_t end) {
+    Bundle bundle = {.count = end - first < BUNDLE ? (int)(end - first) : BUNDLE};
+    for (int k = 0; k < BUNDLE; k++) {
+        bundle.index[k] = selected(columns, first + (k < bundle.count ? k : bundle.count - 1));
+        bundle.column[k] = (const char *)A.values +
+                           (size_t)(bundle.index[k] * A.leading) * precision_bytes(A.precision);
+    }
+    return bundle;
+}
+
+static inline int team_for_columns(const Backend *backend, Matrix A, Selection columns) {
+    return team_size(backend, A.rows * columns.count / 4);
+}
+
+/* The products of a rough float32 matrix. */
+void AT_THIS_LEVEL(rough_adjoint)(Backend *backend, Matrix A, Selection columns, const double *d,
+                                  double *out);
+void AT_THIS_LEVEL(rough_normal)(Backend *backend, Matrix A, Selection columns, double beta,
+                                 double theta, const double *d, double *out);
+
+#endif
