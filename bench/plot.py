@@ -90,6 +90,26 @@ def draw_restarting(rows: Rows) -> Figure:
     return figure
 
 
+def draw_preconditioners(rows: Rows) -> Figure:
+    sides = grouped(rows, "side")
+    figure, axes = panels(1, len(sides))
+    names = {
+        "incomplete_cholesky": "incomplete Cholesky",
+        "jacobi": "Jacobi",
+        "multigrid": "multigrid",
+    }
+    for panel, ((side,), group) in zip(axes, sides.items(), strict=True):
+        for key, name in names.items():
+            panel.loglog(
+                column(group, "beta"), column(group, f"{key}_iterations"), ".-", label=name
+            )
+        panel.axhline(2000, color="k", linestyle=":", label="limit")
+        panel.set(title=f"{side} x {side}", xlabel=r"$\beta$", ylabel="PCG iterations")
+        panel.invert_xaxis()
+        panel.legend(fontsize="small")
+    return figure
+
+
 FIGURES: dict[str, Callable[[Rows], Figure]] = {
     "trajectories": draw_trajectories,
     "table1_steps": lambda rows: draw_cg_counts(rows, "rho", lambda r: f"{r['m']} x {r['n']}"),
@@ -97,6 +117,7 @@ FIGURES: dict[str, Callable[[Rows], Figure]] = {
         rows, "noise", lambda r: f"{r['picture']}, rho {r['rho']}"
     ),
     "restarting_steps": draw_restarting,
+    "preconditioners": draw_preconditioners,
 }
 
 

@@ -9,10 +9,19 @@ from pathlib import Path
 
 from threadpoolctl import ThreadpoolController
 
-from . import denoising, models, noisy, recovery
+from . import chart, denoising, models, noisy, pursuit, recovery, scaling
 from .harness import Harness, print_table_head
 
-PARTS = ["recovery", "noisy", "denoising", "models", "memory"]
+# HiGHS must not have started its threads here before `pursuit` runs it in child processes.
+RACES = {
+    "recovery": recovery,
+    "pursuit": pursuit,
+    "denoising": denoising,
+    "scaling": scaling,
+    "noisy": noisy,
+    "models": models,
+}
+PARTS = [*RACES, "memory"]
 PACKAGES = ["numpy", "scipy", "scikit-image", "spgl1", "highspy", "clarabel", "osqp", "scs"]
 
 
@@ -41,10 +50,10 @@ def main() -> None:
     parser.add_argument("--build", type=Path, required=True, help="the build directory")
     parser.add_argument("--threads", type=int, default=len(os.sched_getaffinity(0)))
     parser.add_argument("--repeats", type=int, default=5, help="times are medians of these")
-    parser.add_argument("--only", choices=PARTS)
+    parser.add_argument("--only", choices=PARTS, nargs="+")
     parser.add_argument("--quick", action="store_true", help="small sizes, to try the script")
     given = parser.parse_args()
-    parts = [given.only] if given.only else PARTS
+    parts = given.only or PARTS
 
     with tempfile.TemporaryDirectory() as directory:
         harness = Harness(
@@ -54,18 +63,16 @@ def main() -> None:
         print(f"- {processor_name()}, {given.threads} threads, medians of {given.repeats}")
         print(f"- pdflow {info['version']}: {info['simd']}, {info['blas']}")
         set_up_peers(given.threads)
-        if "recovery" in parts:
-            recovery.compare_speed(harness)
-        if "noisy" in parts:
-            noisy.compare_speed(harness)
-        if "denoising" in parts:
-            denoising.compare_speed(harness)
-        if "models" in parts:
-            models.compare_speed(harness)
+        for name, race in RACES.items():
+            if name in parts:
+                race.compare_speed(harness)
         if "memory" in parts:
             print_table_head("Peak memory of the program", "work", "peak", "target")
             recovery.measure_memory(harness)
             denoising.measure_memory(harness)
+        if harness.ratios:
+            chart.print_ratios(harness.ratios)
+            chart.draw_ratios(harness.ratios, given.build / "ratios.png")
 
 
 if __name__ == "__main__":

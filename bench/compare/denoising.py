@@ -1,4 +1,4 @@
-"""Denoising against scikit-image's denoise_tv_chambolle."""
+"""Denoising against scikit-image's denoise_tv_chambolle, and against pdflow's other methods."""
 
 from functools import partial
 
@@ -6,10 +6,17 @@ import numpy as np
 from skimage.data import camera
 from skimage.restoration import denoise_tv_chambolle
 
-from .harness import Array, Harness, print_row, print_table_head
+from .contest import UNSOLVED, time_cell
+from .harness import Array, Harness, Run, print_row, print_table_head
+from .rivals import NAMED_PATIENCE, Judge, against_named
 
 NOISE = 0.1
 RHO = 10
+GAP = 1e-9
+TOLERANCES = [4e-8, 2e-8, 1e-8, 5e-9, 2e-9, 1e-9, 5e-10, 1e-10]
+
+# The first-order method is followed up to this multiple of the default method's time.
+FGP_PATIENCE = 5.0
 
 
 def write_picture(harness: Harness, side: int) -> Array:
@@ -20,39 +27,117 @@ def write_picture(harness: Harness, side: int) -> Array:
     return noisy
 
 
-def objective(u: Array, image: Array) -> float:
+def objective(u: Array, image: Array, rho: float) -> float:
     down = np.diff(u, axis=0, append=u[-1:])
     right = np.diff(u, axis=1, append=u[:, -1:])
-    return float(np.hypot(down, right).sum() + RHO / 2 * np.square(u - image).sum())
+    return float(np.hypot(down, right).sum() + rho / 2 * np.square(u - image).sum())
 
 
-def command_reaching(harness: Harness, image: Array, goal: float) -> str:
-    """With the fewest iterations, within 3%, whose objective is as low."""
-    iterations = 1
-    while iterations < 10**5:
-        words = f"denoise noisy.npy --rho {RHO} --tol 1e-6 --max-iterations {iterations} -o u.npy"
-        harness.solve(words)
-        if objective(harness.load("u.npy"), image) <= goal:
-            return words
-        iterations += 1 + iterations // 32
-    raise RuntimeError(f"pdflow does not reach the objective {goal}")
+def dual_objective(multiplier: Array, image: Array, rho: float) -> float:
+    down, right = multiplier / np.maximum(np.hypot(*multiplier), 1)
+    adjoint = -np.diff(down[:-1], axis=0, prepend=0, append=0)
+    adjoint -= np.diff(right[:, :-1], axis=1, prepend=0, append=0)
+    return float(-(adjoint * (image + adjoint / (2 * rho))).sum())
+
+
+def fewest_iterations(harness: Harness, words: str, is_right: Judge, limit: float) -> str | None:
+    """The command with a count that is right and within 5% of one that is not. None if the time
+    does not suffice."""
+    run = harness.run(f"{words} --time-limit {limit + 0.02}")
+    if not is_right(run):
+        return None
+    low, high = 0, max(run.report["warmup_iterations"], run.report["iterations"])
+    while high - low > 1 + high // 20:
+        middle = (low + high) // 2
+        passes = is_right(harness.run(f"{words} --max-iterations {middle}"))
+        low, high = (low, middle) if passes else (middle, high)
+    return f"{words} --max-iterations {high}"
+
+
+def loosest_tolerance(harness: Harness, words: str, is_right: Judge, limit: float) -> str | None:
+    for tolerance in TOLERANCES:
+        run = harness.run(f"{words} --tol {tolerance} --time-limit {limit}")
+        if is_right(run) or run.seconds >= limit:
+            return f"{words} --tol {tolerance}" if run.seconds < limit else None
+    return None
+
+
+def time_command(harness: Harness, command: str | None) -> float:
+    return harness.seconds(command) if command else UNSOLVED
+
+
+def time_by_count(
+    harness: Harness, words: str, method: str, is_right: Judge, limit: float
+) -> float:
+    words = f"{words} --method {method}"
+    return time_command(harness, fewest_iterations(harness, words, is_right, limit))
+
+
+def compare_with_peer(
+    harness: Harness, image: Array, name: str, peer: partial[Array], target: float
+) -> None:
+    goal = objective(peer(), image, RHO)
+
+    def is_right(run: Run) -> bool:
+        return run.x is not None and objective(run.x, image, RHO) <= goal
+
+    words = f"denoise noisy.npy --rho {RHO} --tol 1e-6"
+    command = fewest_iterations(harness, words, is_right, 0.3)
+    if not command:
+        raise RuntimeError(f"pdflow does not reach the objective {goal}")
+    ours, theirs, _ = harness.race(command, peer)
+    methods = ("fgp", "pdhg", "a-admm", "im-pd")
+    named = {m: time_by_count(harness, words, m, is_right, NAMED_PATIENCE * ours) for m in methods}
+    cells = command.split()[-1], time_cell(ours), time_cell(theirs), f"{theirs / ours:.0f}"
+    print_row(name, *cells, against_named(ours, named)[1])
+    harness.note(f"denoising, scikit-image {name}", theirs / ours, target)
+
+
+def compare_with_first_order(harness: Harness, image: Array, rho: float) -> None:
+    def is_right(run: Run) -> bool:
+        assert run.x is not None
+        primal = objective(run.x, image, rho)
+        return primal - dual_objective(harness.load("dual.npy"), image, rho) <= GAP * primal
+
+    words = f"denoise noisy.npy --rho {rho} --dual dual.npy"
+    ours = time_command(harness, loosest_tolerance(harness, words, is_right, 600))
+    if ours == UNSOLVED:
+        raise RuntimeError(f"pdflow does not reach a relative gap of {GAP:g}")
+    newton, limit = f"{words} --method im-pd --linear-solver direct", NAMED_PATIENCE * ours
+    named = {"im-pd": time_command(harness, loosest_tolerance(harness, newton, is_right, limit))}
+    for method, patience in {
+        "fgp": FGP_PATIENCE,
+        "pdhg": NAMED_PATIENCE,
+        "a-admm": NAMED_PATIENCE,
+    }.items():
+        named[method] = time_by_count(
+            harness, f"{words} --tol 1e-13", method, is_right, patience * ours
+        )
+    ratio = min(named["fgp"] / ours, FGP_PATIENCE)
+    cell = f"{'> ' if ratio == FGP_PATIENCE else ''}{ratio:.1f}"
+    print_row(rho, time_cell(ours), time_cell(named["fgp"]), cell, against_named(ours, named)[1])
+    harness.note(f"gap {GAP:g} at rho {rho:g}, first order alone", ratio, 2)
 
 
 def compare_speed(harness: Harness) -> None:
-    side = 128 if harness.quick else 512
+    side = 32 if harness.quick else 512
+    image = write_picture(harness, side)
     print_table_head(
         f"Denoising {side} x {side}, noise {NOISE}, rho {RHO}",
-        *("to the peer's objective", "first call, ms", "pdflow, ms", "scikit-image, ms"),
-        *("ratio", "target"),
+        *("to the peer's objective", "iterations", "pdflow, ms", "scikit-image, ms", "ratio"),
+        "over the best named method",
     )
-    image = write_picture(harness, side)
-    with_defaults = partial(denoise_tv_chambolle, image, weight=1 / RHO)
-    for name, peer, target in [
-        ("with its defaults", with_defaults, 25),
-        ("after 2,000 iterations", partial(with_defaults, eps=0, max_num_iter=2000), 150),
-    ]:
-        times, _ = harness.race(command_reaching(harness, image, objective(peer(), image)), peer)
-        print_row(name, *times.cells(), f"{times.ratio:.0f}", target)
+    peer = partial(denoise_tv_chambolle, image, weight=1 / RHO)
+    compare_with_peer(harness, image, "with its defaults", peer, 60)
+    compare_with_peer(
+        harness, image, "after 2,000 iterations", partial(peer, eps=0, max_num_iter=2000), 400
+    )
+    print_table_head(
+        f"The same picture to a relative gap of {GAP:g}",
+        *("rho", "pdflow, ms", "fgp, ms", "ratio", "over the best named method"),
+    )
+    for rho in (10, 2):
+        compare_with_first_order(harness, image, rho)
 
 
 def measure_memory(harness: Harness) -> None:

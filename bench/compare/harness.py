@@ -1,12 +1,14 @@
 """Runs the pdflow program, times the peers and prints tables."""
 
 import json
+import math
+import multiprocessing
 import statistics
 import subprocess
 import sys
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
@@ -22,6 +24,12 @@ SOLVED, STOPPED_SHORT, NO_SOLUTION = 0, 1, 3
 # The peers' BLAS threads spin for a while after a call, and would take a core from the next run.
 SETTLING_SECONDS = 0.3
 
+# A longer run is not repeated.
+STEADY_SECONDS = 2.0
+
+# What a child process may spend outside the peer's own clock.
+START_SECONDS = 0.5
+
 # A child inherits the peak of the process that starts it, so a small one has to stand between.
 PRINT_PEAK_KILOBYTES = """
 import resource, subprocess, sys
@@ -32,19 +40,10 @@ print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 
 
 @dataclass(frozen=True)
-class Times:
-    """Medians, in seconds."""
-
-    first_call: float
-    later_call: float
-    peer: float
-
-    @property
-    def ratio(self) -> float:
-        return self.peer / self.later_call
-
-    def cells(self) -> list[str]:
-        return [format_milliseconds(t) for t in [self.first_call, self.later_call, self.peer]]
+class Ratio:
+    name: str
+    value: float
+    target: float
 
 
 @dataclass(frozen=True)
@@ -53,6 +52,7 @@ class Run:
 
     x: Array | None
     seconds: float
+    report: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -62,6 +62,7 @@ class Harness:
     threads: int
     repeats: int
     quick: bool
+    ratios: list[Ratio] = field(default_factory=list)
 
     def save(self, name: str, values: Array) -> None:
         np.save(self.directory / name, values)
@@ -87,16 +88,13 @@ class Harness:
     def info(self) -> dict[str, Any]:
         return dict(json.loads(self._output([str(self.build / "pdflow"), "info", "--json"])))
 
-    def solve(self, words: str) -> None:
-        self._output(self._command(f"{words} --quiet"))
-
     def run(self, words: str, program: str = "pdflow") -> Run:
         """The caller judges the result, so a claim that there is no solution is not an error."""
         result = self.directory / "x.npy"
         result.unlink(missing_ok=True)
         command = self._command(f"{words} -o {result.name} --json --quiet", program)
         report = json.loads(self._output(command, NO_SOLUTION).splitlines()[-1])
-        return Run(self.load(result.name) if result.exists() else None, report["seconds"])
+        return Run(self.load(result.name) if result.exists() else None, report["seconds"], report)
 
     def run_warm(self, words: str) -> Run:
         """The second of two solves in one process."""
@@ -110,17 +108,40 @@ class Harness:
         launcher = [sys.executable, "-c", PRINT_PEAK_KILOBYTES]
         return 1024 * int(self._output(launcher + self._command(f"{words} --quiet")))
 
-    def race(self, words: str, peer: Callable[[], Result]) -> tuple[Times, Result]:
-        """pdflow and the peer take turns. The caller checks both results."""
-        rounds = []
-        for _ in range(self.repeats):
-            start = time.perf_counter()
-            result = peer()
-            seconds = time.perf_counter() - start
-            self.settle()
-            reports = self._output(self._command(f"{words} --json --quiet", "bench/pdflow_twice"))
-            rounds.append([*(json.loads(r)["seconds"] for r in reports.splitlines()), seconds])
-        return Times(*map(statistics.median, zip(*rounds, strict=True))), result
+    def race(self, words: str, peer: Callable[[], Result]) -> tuple[float, float, Result]:
+        """pdflow's and the peer's seconds, taken in turns. The caller checks both results."""
+        ours: list[float] = []
+        theirs: list[float] = []
+        for turn in range(self.repeats):
+            if turn == 0 or theirs[0] < STEADY_SECONDS:
+                start = time.perf_counter()
+                result = peer()
+                theirs.append(time.perf_counter() - start)
+                self.settle()
+            ours.append(self.run_warm(words).seconds)
+        return statistics.median(ours), statistics.median(theirs), result
+
+    def seconds(self, words: str) -> float:
+        first = self.run_warm(words).seconds
+        repeats = self.repeats - 1 if first < STEADY_SECONDS else 0
+        return statistics.median([first, *(self.run_warm(words).seconds for _ in range(repeats))])
+
+    def note(self, name: str, value: float, target: float) -> None:
+        self.ratios.append(Ratio(name, value, target))
+
+
+def cut_off(solve: Callable[[], Run], seconds: float) -> Run:
+    """Runs a peer in a child process, since none of them can be stopped during its set-up."""
+    context = multiprocessing.get_context("fork")
+    receiver, sender = context.Pipe(duplex=False)
+    child = context.Process(target=lambda: sender.send(solve()))
+    child.start()
+    sender.close()
+    is_done = receiver.poll(1.1 * seconds + START_SECONDS)
+    run: Run = receiver.recv() if is_done else Run(None, math.inf)
+    child.kill()
+    child.join()
+    return run
 
 
 def format_milliseconds(seconds: float) -> str:

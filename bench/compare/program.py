@@ -91,6 +91,20 @@ class Program:
         )
 
 
+def program_of(c: Array, curvatures: Array, rows: Limits, lower: Array) -> Program:
+    """With a diagonal Q and lower bounds alone. HiGHS gets the model only if it is linear."""
+    upper = np.full(len(c), np.inf)
+    model = highspy.HighsModel()
+    if not curvatures.any():
+        lp, A = model.lp_, sparse.csc_matrix(rows.A)
+        lp.num_row_, lp.num_col_ = A.shape
+        lp.col_cost_, lp.col_lower_, lp.col_upper_ = c, lower, upper
+        lp.row_lower_, lp.row_upper_ = rows.lower, rows.upper
+        lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = A.indptr, A.indices, A.data
+    bounds = Limits(sparse.identity(len(c)), lower, upper)
+    return Program(0, c, sparse.diags(curvatures, format="csc"), rows, bounds, model)
+
+
 def read_program(path: Path) -> Program:
     highs = quiet_highs(infinite_bound=INFINITE_LIMIT, small_matrix_value=NEGLIGIBLE_ENTRY)
     if highs.readModel(str(path)) == highspy.HighsStatus.kError:

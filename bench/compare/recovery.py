@@ -1,12 +1,17 @@
-"""Sparse recovery against SciPy's L-BFGS-B on the dual."""
+"""The paper's Table 1 against L-BFGS-B on the dual, ALB, OSQP, SCS and Clarabel."""
 
 import statistics
 from functools import partial
 
 import numpy as np
+from scipy import sparse
 from scipy.optimize import minimize
 
-from .harness import Array, Harness, print_row, print_table_head
+from .contest import UNSOLVED
+from .harness import Array, Harness, Run, format_milliseconds, print_row, print_table_head
+from .peers import PEERS
+from .program import Limits, Program, program_of
+from .rivals import NAMED_PATIENCE, against_named, time_named, time_peer
 
 TOLERANCE = 1e-6
 
@@ -32,12 +37,27 @@ def shrink(v: Array) -> Array:
     return v - np.clip(v, -1, 1)
 
 
-def require_solved(A: Array, b: Array, rho: float, x: Array, multiplier: Array) -> None:
+def is_solution(A: Array, b: Array, rho: float, x: Array | None, multiplier: Array) -> bool:
+    if x is None:
+        return False
+    x = x[: A.shape[1]]
     primal = np.linalg.norm(A @ x - b) / (1 + np.linalg.norm(b))
     step = x - shrink((1 - rho) * x - A.T @ multiplier)
-    residual = max(primal, np.linalg.norm(step) / (1 + np.linalg.norm(x)))
-    if not residual <= TOLERANCE:
-        raise RuntimeError(f"a result has the KKT residual {residual:.2e}")
+    return bool(max(primal, np.linalg.norm(step) / (1 + np.linalg.norm(x))) <= TOLERANCE)
+
+
+def as_program(A: Array, b: Array, rho: float) -> Program:
+    """In x and t, with -t <= x <= t."""
+    n = A.shape[1]
+    one, zeros, ones = sparse.identity(n), np.zeros(n), np.ones(n)
+    matrix = sparse.bmat([[sparse.csr_matrix(A), None], [one, -one], [-one, -one]], format="csr")
+    unbounded = np.full(2 * n, -np.inf)
+    rows = Limits(matrix, np.concatenate([b, unbounded]), np.concatenate([b, zeros, zeros]))
+    program = program_of(
+        np.concatenate([zeros, ones]), np.concatenate([rho * ones, zeros]), rows, unbounded
+    )
+    _ = program.cones  # formed here, where no clock runs
+    return program
 
 
 class Converged(Exception):
@@ -63,22 +83,62 @@ def solve_by_lbfgs(A: Array, b: Array, rho: float) -> tuple[Array, Array]:
     raise RuntimeError(f"L-BFGS-B stopped short: {result.message}")
 
 
+def compare_on(harness: Harness, rho: float, rows: int, columns: int) -> tuple[float, float]:
+    A, b = write_problem(harness, rows, columns)
+    words = f"l1 A.npy b.npy --rho {rho} --dual dual.npy"
+    ours, lbfgs, theirs = harness.race(words, partial(solve_by_lbfgs, A, b, rho))
+    multiplier = harness.load("dual.npy")
+    if not (
+        is_solution(A, b, rho, harness.load("x.npy"), multiplier)
+        and is_solution(A, b, rho, *theirs)
+    ):
+        raise RuntimeError("a result misses the tolerance")
+
+    def is_right(run: Run) -> bool:
+        """A peer's x may borrow pdflow's multiplier."""
+        return is_solution(A, b, rho, run.x, multiplier)
+
+    def has_right_pair(run: Run) -> bool:
+        return is_solution(A, b, rho, run.x, harness.load("dual.npy"))
+
+    limit = NAMED_PATIENCE * ours
+    named = {
+        m: time_named(harness, words, m, has_right_pair, limit) for m in ("im-pd", "semi-pdpg")
+    }
+    named["alb"] = time_named(harness, words, "alb", has_right_pair, max(lbfgs, limit))
+    peers = {"L-BFGS-B": lbfgs, "ALB": named["alb"]}
+    program = as_program(A, b, rho)
+    for name in ("OSQP", "SCS", "Clarabel"):
+        peers[name] = time_peer(harness, PEERS[name][-1:], program, is_right, min(peers.values()))
+    fastest = min(peers, key=peers.__getitem__)
+    assert peers[fastest] != UNSOLVED
+    ratio, (share, cell) = peers[fastest] / ours, against_named(ours, named)
+    times = format_milliseconds(ours), fastest, format_milliseconds(peers[fastest])
+    print_row(rho, f"{rows} x {columns}", *times, f"{ratio:.1f}", cell)
+    return ratio, share
+
+
 def compare_speed(harness: Harness) -> None:
     print_table_head(
-        "Sparse recovery to a KKT residual of 1e-6",
-        *("rho", "m x n", "first call, ms", "pdflow, ms", "L-BFGS-B, ms", "ratio"),
+        "Table 1, to a KKT residual of 1e-6",
+        *(
+            "rho",
+            "m x n",
+            "pdflow, ms",
+            "fastest peer",
+            "ms",
+            "ratio",
+            "over the best named method",
+        ),
     )
-    ratios = []
-    for rho, sizes in ({0.1: [(200, 1000)]} if harness.quick else TABLE_1).items():
-        for rows, columns in sizes:
-            A, b = write_problem(harness, rows, columns)
-            words = f"l1 A.npy b.npy --rho {rho} -o x.npy --dual dual.npy"
-            times, theirs = harness.race(words, partial(solve_by_lbfgs, A, b, rho))
-            require_solved(A, b, rho, *theirs)
-            require_solved(A, b, rho, harness.load("x.npy"), harness.load("dual.npy"))
-            ratios.append(times.ratio)
-            print_row(rho, f"{rows} x {columns}", *times.cells(), f"{ratios[-1]:.1f}")
-    print(f"\nGeometric mean: {statistics.geometric_mean(ratios):.1f} (target 2)")
+    table = {0.1: [(100, 500)]} if harness.quick else TABLE_1
+    ratios, shares = zip(
+        *(compare_on(harness, rho, *size) for rho in table for size in table[rho]), strict=True
+    )
+    print(f"\nGeometric mean: {statistics.geometric_mean(ratios):.1f}")
+    harness.note("Table 1, geometric mean", statistics.geometric_mean(ratios), 5)
+    harness.note("Table 1, worst row", min(ratios), 2)
+    harness.note("Table 1, best named method over the default", 1 / max(shares), 1 / 1.2)
 
 
 def measure_memory(harness: Harness) -> None:
