@@ -97,7 +97,10 @@ static void add_rows(Device *device, Table *table, int first_number, const Probl
                      double *host) {
     static const char *const KEYS[CHOICES] = {"incomplete_cholesky", "jacobi", "multigrid"};
     static const char *const HEADINGS[CHOICES] = {"incomplete Cholesky", "Jacobi", "multigrid"};
-    for (int k = 0; k < BETAS && bench_goes_on(table->bench) && !device->backend.error; k++) {
+    for (int k = 0; k < BETAS && !device->backend.error; k++) {
+        if (!bench_wants_row(table->bench, first_number + k)) {
+            continue;
+        }
         const double beta = pow(100, -k);
         Row row = {0};
         row_number(&row, NULL, "row", "row", "%.0f", first_number + k);

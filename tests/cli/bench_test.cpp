@@ -32,6 +32,21 @@ TEST_F(Bench, PutsThePapersFiguresBesideItsOwnInEveryFormat) {
     EXPECT_THAT(content_of("out/table1.txt"), testing::HasSubstr("[20/34]"));
 }
 
+TEST_F(Bench, PutsARateBesideItsLimit) {
+    const Outcome outcome = bench(0, "kernels --quick --rows 7 --format json");
+    EXPECT_GT(outcome.number("rate"), 0);
+    EXPECT_NEAR(outcome.number("percent"), 100 * outcome.number("rate") / outcome.number("limit"),
+                1e-6);
+}
+
+TEST_F(Bench, CountsEachPreconditionersIterations) {
+    const Outcome outcome = bench(0, "preconditioners --quick --rows 3 --format json");
+    EXPECT_EQ(outcome.number("beta"), 1e-4);
+    EXPECT_LT(5 * outcome.number("multigrid_iterations"),
+              outcome.number("incomplete_cholesky_iterations"));
+    EXPECT_LT(5 * outcome.number("multigrid_iterations"), outcome.number("jacobi_iterations"));
+}
+
 TEST_F(Bench, TheSeedAloneFixesTheData) {
     const auto residual = [](const std::string &flags) {
         return bench(0, "table2 --quick --rows 1 --methods default --format json" + flags)

@@ -170,7 +170,7 @@ TEST(Api, AThousandSolvesLeaveMemoryFlat) {
         EXPECT_EQ((L1Problem{{1, NAN}, {1}}.solve().error), PDFLOW_ERROR_ARGUMENT);
         EXPECT_EQ((RofProblem{1, 2, 1, {1, NAN}, 5}.solve().error), PDFLOW_ERROR_ARGUMENT);
     };
-    for (int round = 0; round < 10; round++) {
+    for (int round = 0; round < 60; round++) { // until the caches of malloc are full
         four_solves();
     }
     const size_t before = bytes_in_use();

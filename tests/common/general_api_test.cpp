@@ -150,7 +150,8 @@ TEST(GeneralRefusal, QThatIsNotSymmetricOrNotConvex) {
 }
 
 TEST(GeneralRefusal, MethodsThatDoNotApply) {
-    for (const auto method : {PDFLOW_METHOD_ALB, PDFLOW_METHOD_PDHG, PDFLOW_METHOD_A_ADMM}) {
+    for (const auto method :
+         {PDFLOW_METHOD_ALB, PDFLOW_METHOD_PDHG, PDFLOW_METHOD_A_ADMM, PDFLOW_METHOD_FGP}) {
         expect_not_taken(general_p(1), "does not apply", options_for(method));
     }
     expect_not_taken({general_p().A.as(PDFLOW_MATRIX_FREE), {1, 1}}, "needs the entries of A",

@@ -120,6 +120,17 @@ TEST(Variants, NewtonStepsReachTightTolerances) {
     }
 }
 
+TEST(Variants, FgpTakesNoNewtonStep) {
+    pdflow_options options = default_options();
+    options.method = PDFLOW_METHOD_FGP;
+    for (const RofProblem &problem :
+         {noisy_scene(6, 7, 2, 10), noisy_volume(2, 3, 4, 1, 15), problem_t(4)}) {
+        const RofAnswer answer = problem.solve_checked(1e-7, options);
+        EXPECT_GT(answer.report.warmup_iterations, 0);
+        EXPECT_EQ(answer.report.newton_steps, 0);
+    }
+}
+
 TEST(Volume, TheReportDescribesEveryStage) {
     for (const pdflow_variation variation : VARIATIONS) {
         RofProblem problem = noisy_volume(4, 5, 6, 1, 20);

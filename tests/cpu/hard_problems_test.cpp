@@ -32,6 +32,17 @@ TEST(CompressedSensing, WhereThePrintedSchemeBreaksDown) {
     }
 }
 
+// Only a long way of lambda finds a tiny spike, while x has next to nothing left to do.
+TEST(CompressedSensing, TinySpikesTakeFewSteps) {
+    Values planted = sparse_signal(1200, 45);
+    for (size_t j = 0; j < planted.size(); j++) {
+        planted[j] *= std::pow(0.1, double(j % 5));
+    }
+    const L1Answer answer = gaussian_problem(300, planted, 0).solve_checked();
+    EXPECT_LE(norm(answer.x - planted), 1e-5 * norm(planted));
+    EXPECT_LE(answer.report.newton_steps, 70);
+}
+
 // Mixing the rows by C diag(sigma), with C an orthogonal cosine matrix, keeps the solution.
 TEST(CompressedSensing, ConditionTenMillion) {
     const int64_t m = 80, n = 300;

@@ -35,7 +35,7 @@ void open_pointers_in(Bytes argument, Access &access) {
     for (size_t k = 0; k + sizeof(void *) <= argument.count; k += sizeof(void *)) {
         const void *word = nullptr;
         memcpy(&word, static_cast<const char *>(argument.first) + k, sizeof word);
-        if (uintptr_t(word) >> 40 > 0 && uintptr_t(word) >> 48 == 0) {
+        if (uintptr_t(word) >> 44 > 0 && uintptr_t(word) >> 48 == 0) {
             access.open(word, 0, "a kernel's argument");
         }
     }
