@@ -11,6 +11,9 @@ from pathlib import Path
 # Path analysis spends minutes in GoogleTest's macros and CUDA's headers. The sanitizers and the
 # simulated device run these files instead.
 WITHOUT_ANALYSIS = "--checks=-clang-analyzer-*,-bugprone-suspicious-include"
+# Paths through nested loops multiply without end, and the default budget spends minutes on them.
+BUDGET = "-Xclang -analyzer-config -Xclang max-nodes=50000"
+WITH_ANALYSIS = " ".join(f"--extra-arg={word}" for word in BUDGET.split())
 
 build = Path(sys.argv[1])
 entries = json.loads((build / "compile_commands.json").read_text())
@@ -18,4 +21,5 @@ by_file = {entry["file"]: entry for entry in entries if "nvcc" not in entry["com
 (build / "tidy").mkdir(exist_ok=True)
 (build / "tidy" / "compile_commands.json").write_text(json.dumps(list(by_file.values())))
 for file in reversed(by_file):
-    print(f'{WITHOUT_ANALYSIS if "/Unity/" in file or file.endswith(".cu") else ""} "{file}"')
+    is_heavy = "/Unity/" in file or file.endswith(".cu")
+    print(f'{WITHOUT_ANALYSIS if is_heavy else WITH_ANALYSIS} "{file}"')

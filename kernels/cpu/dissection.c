@@ -26,7 +26,8 @@ static Box beside(Box box, Box region) {
 
 /* Returns the line between the halves. */
 static Box split(Box region, Box halves[2]) {
-    Box line = halves[0] = halves[1] = region;
+    Box line;
+    halves[0] = halves[1] = region;
     if (region.rows > region.columns) {
         halves[0].rows = region.rows / 2;
         line = (Box){region.top + halves[0].rows, region.left, 1, region.columns};

@@ -31,7 +31,7 @@ CREW_FORMULA double block_head(Terms f, Block block, const double *x) {
 }
 
 CREW_FORMULA double block_largest(Terms f, Block block, const double *x) {
-    double largest = -INFINITY;
+    double largest = -HUGE_VAL;
     FOR_MEMBERS(block, k) {
         largest = larger(x[f.members[k]], largest);
     }

@@ -31,7 +31,7 @@ typedef struct {
    a quadratic equation. Infinite bounds, and bounds that coincide, need no case of their own. */
 FORMULA Clamp soft_clamp(double v, double lower, double upper, double strength) {
     const bool is_low = v - lower < upper - v;
-    const bool is_one_sided = (lower == -INFINITY) != (upper == INFINITY);
+    const bool is_one_sided = (lower == -HUGE_VAL) != (upper == INFINITY);
     const double relief = strength / (is_one_sided ? BARRIER_REACH : (upper - lower) / 2);
     const double depth = (is_low ? v - lower : upper - v) - relief;
     const double root = sqrt(depth * depth + 4 * strength);
@@ -64,7 +64,7 @@ FORMULA void separable_prox(Terms f, bool has_barrier, MovedPoint p, int64_t i, 
 /* The product of an entry's distances from its finite bounds. */
 FORMULA double gap_of(Terms f, int64_t i, double x) {
     const double least = 1e-100;
-    return (f.lower[i] > -INFINITY ? larger(x - f.lower[i], least) : 1) *
+    return (f.lower[i] > -HUGE_VAL ? larger(x - f.lower[i], least) : 1) *
            (f.upper[i] < INFINITY ? larger(f.upper[i] - x, least) : 1);
 }
 

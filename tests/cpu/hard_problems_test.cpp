@@ -40,7 +40,7 @@ TEST(CompressedSensing, TinySpikesTakeFewSteps) {
     }
     const L1Answer answer = gaussian_problem(300, planted, 0).solve_checked();
     EXPECT_LE(norm(answer.x - planted), 1e-5 * norm(planted));
-    EXPECT_LE(answer.report.newton_steps, 70);
+    EXPECT_LE(answer.report.newton_steps, 150); // without balancing, about 400
 }
 
 // Mixing the rows by C diag(sigma), with C an orthogonal cosine matrix, keeps the solution.

@@ -9,7 +9,7 @@ RofAnswer by_newton(const RofProblem &problem, pdflow_linear_solver solver, int 
     pdflow_options options = default_options();
     options.linear_solver = solver;
     options.threads = threads;
-    const RofAnswer answer = problem.solve_checked(1e-9, options);
+    RofAnswer answer = problem.solve_checked(1e-9, options);
     EXPECT_GT(answer.report.newton_steps, 0);
     return answer;
 }

@@ -148,7 +148,10 @@ void equilibrate(LinearMap *scaled, Pool *pool, MapSource A, Ties ties, double *
     const int64_t lines = A.columns + A.rows;
     Pool scratch = {backend, NULL};
     const Balance balance = {A.columns, A.rows, ties, POOL_ZEROS(&scratch, lines, double), shape};
-    for (int64_t i = 0; balance.size && i < lines; i++) {
+    if (!balance.size) {
+        return;
+    }
+    for (int64_t i = 0; i < lines; i++) {
         shape[i] = 1;
     }
     if (A.kind == MAP_SPARSE) {
