@@ -4,6 +4,8 @@
 
 /* A smaller box costs more in bookkeeping than splitting it saves. */
 enum { LEAF_PIXELS = 16, PIXELS_WORTH_A_TASK = 2048 };
+/* Subtrees differ in size, and processors in speed. */
+enum { TASKS_PER_THREAD = 8 };
 
 typedef struct {
     Front *fronts; /* NULL while they are only counted */
@@ -95,7 +97,8 @@ GridFactor *dissection_create(Backend *backend, Grid grid) {
                      "the picture is too large for the direct solver");
         return NULL;
     }
-    const int64_t work_size = plan(&counter, whole, &outside, 0, backend->threads);
+    const int tasks = backend->threads > 1 ? TASKS_PER_THREAD * backend->threads : 1;
+    const int64_t work_size = plan(&counter, whole, &outside, 0, tasks);
     GridFactor made = {.grid = grid};
     made.fronts = planner.fronts = backend_allocate(backend, counter.count, sizeof(Front));
     made.work = backend_allocate(backend, work_size, sizeof(double));
@@ -105,7 +108,7 @@ GridFactor *dissection_create(Backend *backend, Grid grid) {
         backend_fail_for_memory(backend, sizeof *self);
         return NULL;
     }
-    plan(&planner, whole, &outside, 0, backend->threads);
+    plan(&planner, whole, &outside, 0, tasks);
     *self = made;
     return self;
 }

@@ -38,15 +38,15 @@ static void normal(const Operator *base, NewtonMatrix J, const double *d, double
     vector_combine(backend, A->rows, J.beta, d, J.theta, out, out);
 }
 
-/* Rows that are full weigh all columns about alike. Their exact diagonal would only blur the
-   cluster of eigenvalues that the null space of A P A' makes. */
+/* Rows that are full weigh all columns about alike, and few active columns leave A P A' a large
+   null space. In both cases the exact diagonal would only blur the cluster of eigenvalues there. */
 static void normal_diagonal(const Operator *base, NewtonMatrix J, double *out) {
     const SlackOperator *self = (const SlackOperator *)base;
     Backend *backend = base->backend;
     const LinearMap *A = self->A;
     const double *p = self->g->P.diagonal;
     double *shift = self->work[1];
-    if (A->kind == MAP_SPARSE) {
+    if (A->kind == MAP_SPARSE && 10 * self->active.count > 7 * A->rows) {
         backend->sparse.weighted_squares(backend, A->A, p, out);
     } else {
         const double sum = vector_magnitudes(backend, A->columns, p).absolute_sum;

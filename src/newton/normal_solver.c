@@ -5,7 +5,7 @@
 
 /* An exact direction saves Newton steps, so a factorisation this cheap needs no trial of PCG. */
 static const double NEGLIGIBLE_NANOSECONDS = 1e6;
-enum { FEW_ITERATIONS = 40 };
+enum { FEW_ITERATIONS = 20 };
 /* Ordering takes about this long for each pair of entries that share a column. */
 static const double ANALYSIS_NANOSECONDS = 100, ANALYSIS_BYTES = 100;
 /* Within this ratio of the factorised weights, a solve is right to the same ratio. */
@@ -20,7 +20,7 @@ static double iteration_nanoseconds(const NormalSolver *self) {
     const LinearMap *A = self->J->A;
     const double m = (double)A->rows, active = (double)self->J->active.count;
     const double per_column =
-        A->kind == MAP_DENSE ? 0.5 * m : 10 + 3 * (double)A->A.count / (double)A->columns;
+        A->kind == MAP_DENSE ? 0.2 * m : 10 + 3 * (double)A->A.count / (double)A->columns;
     return 2000 + 5 * m + per_column * active;
 }
 
