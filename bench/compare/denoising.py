@@ -8,7 +8,7 @@ from skimage.restoration import denoise_tv_chambolle
 
 from .contest import UNSOLVED, time_cell
 from .harness import Array, Harness, Run, print_row, print_table_head
-from .rivals import NAMED_PATIENCE, Judge, against_named
+from .rivals import NAMED_PATIENCE, Judge, against_named, when_cold
 
 NOISE = 0.1
 RHO = 10
@@ -43,7 +43,7 @@ def dual_objective(multiplier: Array, image: Array, rho: float) -> float:
 def fewest_iterations(harness: Harness, words: str, is_right: Judge, limit: float) -> str | None:
     """The command with a count that is right and within 5% of one that is not. None if the time
     does not suffice."""
-    run = harness.run(f"{words} --time-limit {limit + 0.02}")
+    run = harness.run(f"{words} --time-limit {when_cold(limit)}")
     if not is_right(run):
         return None
     low, high = 0, max(run.report["warmup_iterations"], run.report["iterations"])
@@ -51,10 +51,12 @@ def fewest_iterations(harness: Harness, words: str, is_right: Judge, limit: floa
         middle = (low + high) // 2
         passes = is_right(harness.run(f"{words} --max-iterations {middle}"))
         low, high = (low, middle) if passes else (middle, high)
-    return f"{words} --max-iterations {high}"
+    command = f"{words} --max-iterations {high}"
+    return command if is_right(harness.run(command)) else None
 
 
 def loosest_tolerance(harness: Harness, words: str, is_right: Judge, limit: float) -> str | None:
+    limit = when_cold(limit)
     for tolerance in TOLERANCES:
         run = harness.run(f"{words} --tol {tolerance} --time-limit {limit}")
         if is_right(run) or run.seconds >= limit:
@@ -82,7 +84,7 @@ def compare_with_peer(
         return run.x is not None and objective(run.x, image, RHO) <= goal
 
     words = f"denoise noisy.npy --rho {RHO} --tol 1e-6"
-    command = fewest_iterations(harness, words, is_right, 0.3)
+    command = fewest_iterations(harness, words, is_right, 0.2)
     if not command:
         raise RuntimeError(f"pdflow does not reach the objective {goal}")
     ours, theirs, _ = harness.race(command, peer)

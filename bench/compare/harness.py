@@ -130,11 +130,18 @@ class Harness:
         self.ratios.append(Ratio(name, value, target))
 
 
+def warmed(solve: Callable[[], Run]) -> Run:
+    """A short run is repeated, since a fresh process pays for its pages and threads."""
+    runs = [solve()]
+    runs += [solve() for _ in range(2 if runs[0].seconds < START_SECONDS / 4 else 0)]
+    return min(runs, key=lambda run: run.seconds)
+
+
 def cut_off(solve: Callable[[], Run], seconds: float) -> Run:
     """Runs a peer in a child process, since none of them can be stopped during its set-up."""
     context = multiprocessing.get_context("fork")
     receiver, sender = context.Pipe(duplex=False)
-    child = context.Process(target=lambda: sender.send(solve()))
+    child = context.Process(target=lambda: sender.send(warmed(solve)))
     child.start()
     sender.close()
     is_done = receiver.poll(1.1 * seconds + START_SECONDS)

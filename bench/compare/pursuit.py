@@ -29,7 +29,8 @@ ROWS_PER_SPIKE = [10, 5]
 RULES = f"""
 A result is right if |Ax - b| <= {RESIDUAL:g} (1 + |b|) and |x|_1 is within {ACCURACY:g} of the
 optimum, relatively. pdflow has its defaults, and a peer the loosest tolerance that is right.
-HiGHS is stopped once it is slower than spgl1, and either after {TIME_LIMIT:g} s."""
+HiGHS is stopped once it is slower than spgl1, and either after {TIME_LIMIT:g} s. A problem
+that neither gets right is left out of the mean."""
 
 
 @dataclass(frozen=True)
@@ -108,9 +109,15 @@ def compare_on(harness: Harness, problem: Problem) -> tuple[float, float]:
         for m in ("im-pd", "semi-pdpg")
     }
     highs = time_highs(harness, problem, min(spgl1, TIME_LIMIT))
-    ratio, (share, cell) = min(spgl1, highs, TIME_LIMIT) / ours, against_named(ours, named)
+    ratio, (share, cell) = min(spgl1, highs) / ours, against_named(ours, named)
     size = "{} x {}".format(*problem.A.shape)
-    print_row(problem.name, size, *map(time_cell, (ours, spgl1, highs)), f"{ratio:.1f}", cell)
+    print_row(
+        problem.name,
+        size,
+        *map(time_cell, (ours, spgl1, highs)),
+        "-" if ratio == UNSOLVED else f"{ratio:.1f}",
+        cell,
+    )
     return ratio, share
 
 
@@ -128,7 +135,8 @@ def compare_speed(harness: Harness) -> None:
         results += [
             compare_on(harness, problem) for problem in published_problems(Path(data, "l1"))
         ]
-    ratios, shares = zip(*results, strict=True)
+    ratios = [ratio for ratio, _ in results if ratio != UNSOLVED]
+    shares = [share for _, share in results]
     print(f"\nGeometric mean: {statistics.geometric_mean(ratios):.1f}")
     harness.note("basis pursuit, geometric mean", statistics.geometric_mean(ratios), 10)
     harness.note("basis pursuit, best named method over the default", 1 / max(shares), 1 / 1.2)

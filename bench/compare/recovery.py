@@ -94,9 +94,12 @@ def compare_on(harness: Harness, rho: float, rows: int, columns: int) -> tuple[f
     ):
         raise RuntimeError("a result misses the tolerance")
 
+    harness.run(f"{words} --tol {TOLERANCE / 100}")
+    sharp = harness.load("dual.npy")
+
     def is_right(run: Run) -> bool:
-        """A peer's x may borrow pdflow's multiplier."""
-        return is_solution(A, b, rho, run.x, multiplier)
+        """A peer's x may borrow a multiplier that is far more accurate."""
+        return is_solution(A, b, rho, run.x, sharp)
 
     def has_right_pair(run: Run) -> bool:
         return is_solution(A, b, rho, run.x, harness.load("dual.npy"))
@@ -109,7 +112,7 @@ def compare_on(harness: Harness, rho: float, rows: int, columns: int) -> tuple[f
     peers = {"L-BFGS-B": lbfgs, "ALB": named["alb"]}
     program = as_program(A, b, rho)
     for name in ("OSQP", "SCS", "Clarabel"):
-        peers[name] = time_peer(harness, PEERS[name][-1:], program, is_right, min(peers.values()))
+        peers[name] = time_peer(harness, PEERS[name], program, is_right, min(peers.values()))
     fastest = min(peers, key=peers.__getitem__)
     assert peers[fastest] != UNSOLVED
     ratio, (share, cell) = peers[fastest] / ours, against_named(ours, named)

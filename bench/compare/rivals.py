@@ -16,6 +16,11 @@ NAMED_PATIENCE = 2.0
 Judge = Callable[[Run], bool]
 
 
+def when_cold(seconds: float) -> float:
+    """The time limit for a first call whose second is to take no longer than this."""
+    return 1.2 * seconds + 0.1
+
+
 def time_peer(
     harness: Harness, methods: list[Method], program: Program, is_right: Judge, limit: float
 ) -> float:
@@ -36,7 +41,7 @@ def time_peer(
 
 def time_named(harness: Harness, words: str, method: str, is_right: Judge, limit: float) -> float:
     words = f"{words} --method {method}"
-    run = harness.run(f"{words} --time-limit {limit + 0.02}")
+    run = harness.run(f"{words} --time-limit {when_cold(limit)}")
     return (
         harness.seconds(words) if run.report["status"] == "solved" and is_right(run) else UNSOLVED
     )

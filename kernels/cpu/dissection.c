@@ -91,14 +91,22 @@ static int64_t plan(Planner *self, Box region, const Front *parent, int64_t work
 GridFactor *dissection_create(Backend *backend, Grid grid) {
     const Box whole = {0, 0, (int32_t)grid.rows, (int32_t)grid.columns};
     const Front outside = {0};
-    Planner counter = {.group = (int32_t)grid_group(grid)}, planner = counter;
+    const Planner fresh = {.group = (int32_t)grid_group(grid)};
+    Planner counter = fresh, planner = fresh;
     if (grid_size(grid) >= INT32_MAX) {
         backend_fail(backend, PDFLOW_ERROR_ARGUMENT,
                      "the picture is too large for the direct solver");
         return NULL;
     }
-    const int tasks = backend->threads > 1 ? TASKS_PER_THREAD * backend->threads : 1;
-    const int64_t work_size = plan(&counter, whole, &outside, 0, tasks);
+    int tasks = backend->threads > 1 ? TASKS_PER_THREAD * backend->threads : 1;
+    int64_t work_size = plan(&counter, whole, &outside, 0, tasks);
+    /* Each task has work space of its own. */
+    while (tasks > 1 && !backend_has_room(backend, 1.3 * sizeof(double) *
+                                                       (double)(work_size + counter.factor_size))) {
+        counter = fresh;
+        tasks /= 2;
+        work_size = plan(&counter, whole, &outside, 0, tasks);
+    }
     GridFactor made = {.grid = grid};
     made.fronts = planner.fronts = backend_allocate(backend, counter.count, sizeof(Front));
     made.work = backend_allocate(backend, work_size, sizeof(double));
