@@ -36,7 +36,13 @@ static void normal(const Operator *base, NewtonMatrix J, const double *d, double
     base->backend->dense.normal(base->backend, A, J.P->active, J.beta, weight, d, out);
 }
 
+/* A rough matrix has unit rows, which weigh the active columns so nearly alike that the diagonal
+   would not repay its pass. */
 static void normal_diagonal(const Operator *base, NewtonMatrix J, double *out) {
+    if (matrix_of(base).is_rough && matrix_of(base).precision == FLOAT32) {
+        base->backend->vector.fill(base->backend, base->rows, 1, out);
+        return;
+    }
     base->backend->dense.normal_diagonal(base->backend, matrix_of(base), J.P->active, J.beta,
                                          J.theta * J.P->gain, out);
 }
