@@ -3,6 +3,7 @@
 import json
 import math
 import multiprocessing
+import os
 import statistics
 import subprocess
 import sys
@@ -141,7 +142,13 @@ def cut_off(solve: Callable[[], Run], seconds: float) -> Run:
     """Runs a peer in a child process, since none of them can be stopped during its set-up."""
     context = multiprocessing.get_context("fork")
     receiver, sender = context.Pipe(duplex=False)
-    child = context.Process(target=lambda: sender.send(warmed(solve)))
+
+    def answer() -> None:
+        # HiGHS prints a banner once in each process, which would break the table.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sender.send(warmed(solve))
+
+    child = context.Process(target=answer)
     child.start()
     sender.close()
     is_done = receiver.poll(1.1 * seconds + START_SECONDS)

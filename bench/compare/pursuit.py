@@ -71,7 +71,10 @@ def published_problems(directory: Path) -> Iterator[Problem]:
 
 def solve_by_spgl1(problem: Problem, tolerance: float) -> Run:
     start = time.perf_counter()
-    x, *_ = spg_bp(problem.A, problem.b, opt_tol=tolerance, bp_tol=RESIDUAL, iter_lim=10**5)
+    try:
+        x, *_ = spg_bp(problem.A, problem.b, opt_tol=tolerance, bp_tol=RESIDUAL, iter_lim=10**5)
+    except IndexError:  # How spgl1 ends at its iteration limit.
+        return Run(None, UNSOLVED)
     return Run(x, time.perf_counter() - start)
 
 
