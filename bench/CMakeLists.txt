@@ -1,5 +1,7 @@
 add_executable(pdflow_twice compare/twice.c)
 target_link_libraries(pdflow_twice PRIVATE pdflow_cli_parts)
+add_executable(pdflow_read compare/read.c)
+target_link_libraries(pdflow_read PRIVATE pdflow_cli_parts)
 
 file(GLOB bench_sources CONFIGURE_DEPENDS paper/*.c general/*.c machine/*.c)
 add_executable(pdflow_bench ${bench_sources})

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from threadpoolctl import ThreadpoolController
 
-from . import chart, denoising, models, noisy, pursuit, recovery, scaling
+from . import chart, denoising, models, noisy, pursuit, reading, recovery, scaling
 from .harness import Harness, print_table_head
 
 # HiGHS must not have started its threads here before `pursuit` runs it in child processes.
@@ -21,7 +21,7 @@ RACES = {
     "noisy": noisy,
     "models": models,
 }
-PARTS = [*RACES, "memory"]
+PARTS = [*RACES, "memory", "reading"]
 PACKAGES = ["numpy", "scipy", "scikit-image", "spgl1", "highspy", "clarabel", "osqp", "scs"]
 
 
@@ -70,6 +70,8 @@ def main() -> None:
             print_table_head("Peak memory of the program", "work", "peak", "target")
             recovery.measure_memory(harness)
             denoising.measure_memory(harness)
+        if "reading" in parts:
+            reading.measure_growth(harness)
         if harness.ratios:
             chart.print_ratios(harness.ratios)
             chart.draw_ratios(harness.ratios, given.build / "ratios.png")

@@ -106,8 +106,11 @@ class Harness:
             time.sleep(SETTLING_SECONDS)
 
     def peak_bytes(self, words: str) -> int:
+        return self.peak_bytes_of(self._command(f"{words} --quiet"))
+
+    def peak_bytes_of(self, command: list[str]) -> int:
         launcher = [sys.executable, "-c", PRINT_PEAK_KILOBYTES]
-        return 1024 * int(self._output(launcher + self._command(f"{words} --quiet")))
+        return 1024 * int(self._output(launcher + command).split()[-1])
 
     def race(self, words: str, peer: Callable[[], Result]) -> tuple[float, float, Result]:
         """pdflow's and the peer's seconds, taken in turns. The caller checks both results."""

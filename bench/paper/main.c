@@ -253,7 +253,7 @@ int main(int argc, char **argv) {
     bool chosen[COMMAND_COUNT] = {false};
     bench.has_failed = bench.has_failed || !choose_commands(&bench, argv + optind, chosen);
     signals_install();
-    signals_defer_interrupt();
+    signals_defer_interrupt(true);
     for (int k = 0; k < COMMAND_COUNT && bench_goes_on(&bench); k++) {
         if (chosen[k]) {
             COMMANDS[k].run(&bench);

@@ -448,6 +448,18 @@ PDFLOW_API pdflow_error pdflow_denoise(const pdflow_denoise_problem *problem,
                                        const pdflow_options *options, double *u, double *lambda,
                                        pdflow_report *report);
 
+/**
+ * Estimates the image's noise, which is taken to be white, and the rho that removes it best. The
+ * problem's own rho is not read, and of the report only the message is of use.
+ *
+ * @param options  NULL, or those of the solve, which say where the image is.
+ * @param rho      Receives a rho of three digits, or INFINITY for an image without noise.
+ * @param noise    NULL, or receives the standard deviation. Both are in host memory.
+ */
+PDFLOW_API pdflow_error pdflow_choose_rho(const pdflow_denoise_problem *problem,
+                                          const pdflow_options *options, double *rho, double *noise,
+                                          pdflow_report *report);
+
 typedef enum pdflow_dynamics {
     PDFLOW_DYNAMICS_PRIMAL_DUAL = 0, /**< beta lambda' = A(x + x') - b */
     PDFLOW_DYNAMICS_SADDLE_POINT = 1 /**< beta lambda' = Ax - b */

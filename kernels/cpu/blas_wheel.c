@@ -39,7 +39,9 @@ static WheelFunction *find(const char *name) {
 }
 
 static void load(void) {
-    library = dlopen(PDFLOW_OPENBLAS_WHEEL, RTLD_LAZY);
+    /* An installed copy lies on the run path, and a build's own where pip put it. */
+    library = dlopen("libscipy_openblas.so", RTLD_LAZY);
+    library = library ? library : dlopen(PDFLOW_OPENBLAS_WHEEL, RTLD_LAZY);
     WheelFunction *set_runner = find("scipy_openblas_set_threads_callback_function");
     if (set_runner) {
         ((void (*)(JobRunner *))set_runner)(run_jobs);

@@ -1,5 +1,6 @@
 #include "api/call.h"
 #include "cuda/cuda.h"
+#include "problems/noise.h"
 #include "problems/rof.h"
 
 #include <float.h>
@@ -49,9 +50,6 @@ static bool check_problem(Call *call, const pdflow_denoise_problem *problem, Gri
     if (!problem->image) {
         return REFUSE(call, "the image is NULL");
     }
-    if (!(problem->rho >= DBL_MIN)) {
-        return REFUSE(call, "rho must be positive for denoising, but is %g", problem->rho);
-    }
     if ((unsigned)problem->coupling > PDFLOW_CHANNELS_SEPARATE) {
         return REFUSE(call, "there is no channel coupling %d", (int)problem->coupling);
     }
@@ -59,6 +57,20 @@ static bool check_problem(Call *call, const pdflow_denoise_problem *problem, Gri
         return REFUSE(call, "there is no kind of total variation %d", (int)problem->variation);
     }
     return true;
+}
+
+static bool read_problem(Call *call, const pdflow_denoise_problem *given,
+                         pdflow_denoise_problem *problem, Grid *grid) {
+    if (!call_read_struct(call, "the problem", given, problem, sizeof *problem)) {
+        return false;
+    }
+    *grid = (Grid){.rows = problem->rows,
+                   .columns = problem->columns,
+                   .channels = problem->channels ? problem->channels : 1,
+                   .coupled = problem->coupling == PDFLOW_CHANNELS_COUPLED,
+                   .anisotropic = problem->variation == PDFLOW_TV_ANISOTROPIC,
+                   .slices = problem->slices};
+    return check_problem(call, problem, *grid);
 }
 
 static bool check_method(Call *call, Grid grid) {
@@ -161,17 +173,12 @@ static void blame_image(Call *call, Grid grid, Picture image) {
 static Outcome solve(Call *call, const pdflow_denoise_problem *given, double *u, double *lambda) {
     Backend *backend = &call->backend;
     pdflow_denoise_problem problem;
-    if (!call_read_struct(call, "the problem", given, &problem, sizeof problem)) {
-        return (Outcome){0};
-    }
-    const Grid grid = {.rows = problem.rows,
-                       .columns = problem.columns,
-                       .channels = problem.channels ? problem.channels : 1,
-                       .coupled = problem.coupling == PDFLOW_CHANNELS_COUPLED,
-                       .anisotropic = problem.variation == PDFLOW_TV_ANISOTROPIC,
-                       .slices = problem.slices};
-    if (!check_problem(call, &problem, grid) || !check_method(call, grid) ||
-        !(u || REFUSE(call, "u is NULL")) || !open_device(call, grid)) {
+    Grid grid;
+    if (!read_problem(call, given, &problem, &grid) ||
+        !(problem.rho >= DBL_MIN ||
+          REFUSE(call, "rho must be positive for denoising, but is %g", problem.rho)) ||
+        !check_method(call, grid) || !(u || REFUSE(call, "u is NULL")) ||
+        !open_device(call, grid)) {
         return (Outcome){0};
     }
     const int64_t size = grid_size(grid);
@@ -201,4 +208,45 @@ pdflow_error pdflow_denoise(const pdflow_denoise_problem *problem, const pdflow_
     Call call;
     const bool ready = call_begin(&call, options, DEFAULT_TOLERANCE, report);
     return call_finish(&call, ready ? solve(&call, problem, u, lambda) : (Outcome){0});
+}
+
+/* The estimate takes scattered samples and their median, so the host makes it on every device. */
+static void choose_rho(Call *call, const pdflow_denoise_problem *given, double *rho,
+                       double *noise) {
+    pdflow_denoise_problem problem;
+    Grid grid;
+    if (!read_problem(call, given, &problem, &grid) || !(rho || REFUSE(call, "rho is NULL"))) {
+        return;
+    }
+    const Picture callers = callers_picture(&problem, grid);
+    const Extent extent = extent_of(grid, callers);
+    const double *lowest = callers.values + extent.first;
+    if (call->run.options.data_on_device &&
+        !(call_open(call, (Demand){0}) &&
+          backend_can_address(&call->backend, (size_t)extent.count * sizeof *lowest, lowest))) {
+        return;
+    }
+    const Picture image = moved(callers, extent, call_view_on_host(call, extent.count, lowest));
+    Noise found = {0};
+    if (!image.values || !noise_estimate(grid, image, &found)) {
+        backend_fail(&call->backend, PDFLOW_ERROR_MEMORY,
+                     "not enough memory to estimate the noise");
+    } else if (!isfinite(found.sigma)) {
+        (void)REFUSE(call, "the image's values are too large to estimate their noise");
+        blame_image(call, grid, image);
+    } else {
+        *rho = noise_to_rho(grid, found);
+        if (noise) {
+            *noise = found.sigma;
+        }
+    }
+}
+
+pdflow_error pdflow_choose_rho(const pdflow_denoise_problem *problem, const pdflow_options *options,
+                               double *rho, double *noise, pdflow_report *report) {
+    Call call;
+    if (call_begin(&call, options, DEFAULT_TOLERANCE, report)) {
+        choose_rho(&call, problem, rho, noise);
+    }
+    return call_finish(&call, (Outcome){0});
 }

@@ -131,16 +131,21 @@ static bool parse_flag(const Command *command, char *const **cursor, Arguments *
     return true;
 }
 
-bool arguments_parse(const Command *command, char *const *words, Arguments *arguments,
-                     Fault *fault) {
-    *arguments = (Arguments){.options = PDFLOW_INIT(pdflow_options),
+static bool has_all_operands(const Command *command, int count) {
+    return count >= MAX_OPERANDS || command->operands[count] == NULL;
+}
+
+bool arguments_parse(const Command *command, char *const *words, const char **operands,
+                     Arguments *arguments, Fault *fault) {
+    *arguments = (Arguments){.operands = operands,
+                             .options = PDFLOW_INIT(pdflow_options),
                              .settings = PDFLOW_INIT(pdflow_settings)};
     arguments->options.settings = &arguments->settings;
     int count = 0;
     bool flags_ended = false;
     for (; *words != NULL; words++) {
         if (flags_ended || (*words)[0] != '-') {
-            if (count == MAX_OPERANDS || command->operands[count] == NULL) {
+            if (!command->repeats_operand && has_all_operands(command, count)) {
                 return REFUSE(fault, "unexpected argument '%s'; see 'pdflow %s --help'", *words,
                               command->name);
             }
@@ -153,8 +158,7 @@ bool arguments_parse(const Command *command, char *const *words, Arguments *argu
             return true;
         }
     }
-    if (count == MAX_OPERANDS || command->operands[count] == NULL ||
-        (count == 1 && command->lone_operand != NULL)) {
+    if (has_all_operands(command, count) || (count == 1 && command->lone_operand != NULL)) {
         return true;
     }
     return REFUSE(fault, "the file %s is missing; see 'pdflow %s --help'",

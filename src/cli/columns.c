@@ -72,9 +72,11 @@ static bool number_groups(const double *labels, size_t columns, Grouping *groupi
     return true;
 }
 
-static bool read_groups(const char *path, int64_t columns, Grouping *grouping, Fault *fault) {
+static bool read_groups(const Arguments *arguments, int64_t columns, Grouping *grouping,
+                        Fault *fault) {
+    const char *path = arguments->terms.groups_path;
     Array labels = {0};
-    const bool ok = files_read_finite(path, &labels, fault) &&
+    const bool ok = files_read_finite(arguments, path, EXPECT_VECTOR, &labels, fault) &&
                     columns_check_shape(path, &labels, columns, fault) &&
                     check_labels(path, labels.values, columns, fault) &&
                     number_groups(labels.values, (size_t)columns, grouping, fault);
@@ -82,18 +84,19 @@ static bool read_groups(const char *path, int64_t columns, Grouping *grouping, F
     return ok;
 }
 
-static bool read_weights(const char *path, Grouping *grouping, Fault *fault) {
+static bool read_weights(const Arguments *arguments, Grouping *grouping, Fault *fault) {
+    const char *path = arguments->terms.weights_path;
     const char *unit = grouping->groups != NULL ? "group" : "column of A";
-    return files_read_finite(path, &grouping->weights, fault) &&
+    return files_read_finite(arguments, path, EXPECT_VECTOR, &grouping->weights, fault) &&
            check_length(path, &grouping->weights, grouping->count, unit, fault) &&
            columns_check_weights(path, &grouping->weights, fault);
 }
 
-bool grouping_read(const TermArguments *terms, int64_t columns, Grouping *grouping, Fault *fault) {
+bool grouping_read(const Arguments *arguments, int64_t columns, Grouping *grouping, Fault *fault) {
+    const TermArguments *terms = &arguments->terms;
     grouping->count = columns;
-    return (terms->groups_path == NULL ||
-            read_groups(terms->groups_path, columns, grouping, fault)) &&
-           (terms->weights_path == NULL || read_weights(terms->weights_path, grouping, fault));
+    return (terms->groups_path == NULL || read_groups(arguments, columns, grouping, fault)) &&
+           (terms->weights_path == NULL || read_weights(arguments, grouping, fault));
 }
 
 void grouping_free(Grouping *grouping) {

@@ -18,7 +18,7 @@ typedef struct Grouping {
 } Grouping;
 
 /* Reads into a zeroed grouping, which is to be freed in any case. */
-bool grouping_read(const TermArguments *terms, int64_t columns, Grouping *grouping, Fault *fault);
+bool grouping_read(const Arguments *arguments, int64_t columns, Grouping *grouping, Fault *fault);
 void grouping_free(Grouping *grouping);
 
 #endif

@@ -3,6 +3,7 @@
 #define PDFLOW_CLI_COMMAND_H
 
 #include "cli/console.h"
+#include "io/format.h"
 
 #include <pdflow/pdflow.h>
 
@@ -29,10 +30,12 @@ typedef struct TermArguments {
 
 /* A command line, parsed. Zero means "not given", as it does for the library. */
 typedef struct Arguments {
-    const char *operands[MAX_OPERANDS];
+    const char **operands; /* They end with NULL. */
     const char *solution_path;
     const char *dual_path;
     const char *ray_path;
+    const char *history_path;
+    TableHints table;
     pdflow_options options;
     pdflow_settings settings;
     double rho;
@@ -40,6 +43,7 @@ typedef struct Arguments {
     pdflow_coupling coupling;
     pdflow_variation variation;
     bool is_volume;
+    bool is_in_batch; /* Its remarks and summary name the picture. */
     TermArguments terms;
     bool relaxes;
     Verbosity verbosity;
@@ -64,6 +68,7 @@ typedef struct Command {
     const char *name;
     const char *operands[MAX_OPERANDS]; /* Their names in the help. */
     const char *lone_operand;           /* NULL, or the name of one that may stand for them all. */
+    bool repeats_operand;
     unsigned flag_groups;
     const char *summary;
     const char *description;
@@ -75,5 +80,8 @@ extern const Command DENOISE_COMMAND;
 extern const Command SOLVE_COMMAND;
 extern const Command INFO_COMMAND;
 extern const Command SELFTEST_COMMAND;
+
+/* Ends with NULL. */
+extern const Command *const COMMANDS[];
 
 #endif

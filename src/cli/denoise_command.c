@@ -1,6 +1,6 @@
 /* pdflow denoise: total-variation denoising, in place. */
-#include "cli/noise.h"
-#include "cli/run.h"
+#include "cli/batch.h"
+#include "cli/files.h"
 #include "io/picture.h"
 
 #include <inttypes.h>
@@ -13,10 +13,18 @@ enum { MAX_USUAL_DEPTH = 16 };
 static const double CLAMP_MARGIN = 0.5;
 
 static bool read_picture(const Run *run, Array *image, Fault *fault) {
-    if (!run_read(run, 0, image, fault)) {
+    if (!files_read_finite(run->arguments, run->arguments->operands[0], EXPECT_ANY, image, fault)) {
         return false;
     }
-    const bool is_volume = run->arguments->is_volume;
+    if (image->picture.is_volume && !run->arguments->is_volume) {
+        run_note(run, "the %" PRId64 " pages are taken as the slices of a volume", image->shape[0]);
+    }
+    /* Otherwise the colours of a single page would pass for columns. */
+    if (image->picture.is_one_page && run->arguments->is_volume) {
+        return REFUSE(fault, "%s: the file holds one picture, not a volume",
+                      run->arguments->operands[0]);
+    }
+    const bool is_volume = image->picture.is_volume |= run->arguments->is_volume;
     if (is_volume && (image->rank < 3 || image->rank > 4)) {
         return REFUSE(fault,
                       "%s: a volume is slices x rows x columns, and maybe x channels, not %s",
@@ -29,34 +37,32 @@ static bool read_picture(const Run *run, Array *image, Fault *fault) {
                       image->rank == 4 ? "; --volume takes slices too" : "");
     }
     if (image->picture.depth > MAX_USUAL_DEPTH) {
-        console_note(run->arguments->verbosity,
-                     "%d-bit integer pixels are divided by %.3g; floats would be taken as they are",
-                     image->picture.depth, image->picture.white);
+        run_note(run,
+                 "%d-bit integer pixels are divided by %.3g; floats would be taken as they are",
+                 image->picture.depth, image->picture.white);
     }
     picture_normalise(image);
     return true;
 }
 
-static bool choose_rho(Run *run, const Array *image, PictureLayout layout, Fault *fault) {
+static bool choose_rho(Run *run, const pdflow_denoise_problem *problem, Fault *fault) {
     double sigma = 0;
-    if (!noise_estimate(image->values, layout, &sigma, fault)) {
+    if (!console_accept(pdflow_choose_rho(problem, NULL, &run->rho, &sigma, &run->report),
+                        &run->report, fault)) {
         return false;
     }
-    run->rho = noise_to_rho(sigma, layout, run->arguments->coupling, run->arguments->variation);
     if (isinf(run->rho)) {
-        console_note(run->arguments->verbosity,
-                     "found no noise, so the picture stays as it is; --rho or --weight overrides");
+        run_note(run, "found no noise, so the picture stays as it is; --rho or --weight overrides");
     } else {
-        console_note(run->arguments->verbosity,
-                     "estimated noise %.3g, so using --rho %g; a smaller rho smooths more", sigma,
-                     run->rho);
+        run_note(run, "estimated noise %.3g, so using --rho %g; a smaller rho smooths more", sigma,
+                 run->rho);
     }
     return true;
 }
 
 static void note_clamping(const Run *run, const Array *u) {
     const Format *format = run->outputs[SOLUTION].format;
-    if (format == NULL || !format->quantises) {
+    if (format == NULL || !format->is_picture || (format->holds_floats && u->picture.depth == 0)) {
         return;
     }
     const int64_t count = array_count(u);
@@ -65,10 +71,10 @@ static void note_clamping(const Run *run, const Array *u) {
         outliers += u->values[k] < -CLAMP_MARGIN || u->values[k] > 1 + CLAMP_MARGIN;
     }
     if (outliers > 0) {
-        console_note(run->arguments->verbosity,
-                     "%" PRId64 " of %" PRId64 " values lie far outside [0, 1], to which %s clamps "
-                     "them; .npy keeps them",
-                     outliers, count, format->name);
+        run_note(run,
+                 "%" PRId64 " of %" PRId64 " values lie far outside [0, 1], to which %s clamps "
+                 "them; .npy keeps them",
+                 outliers, count, format->name);
     }
 }
 
@@ -87,16 +93,14 @@ static bool solve(Run *run, Fault *fault) {
     if (!read_picture(run, image, fault)) {
         return false;
     }
-    const PictureLayout layout =
-        run->arguments->is_volume ? volume_layout(image) : picture_layout(image);
+    const PictureLayout layout = picture_layout(image);
     Array *lambda = &run->results[DUAL];
     *lambda = dual_shape(image, layout);
-    if (!run_begin_solve(run, fault) ||
-        (run->arguments->rho_flag == NULL && !choose_rho(run, image, layout, fault))) {
+    if (!run_begin_solve(run, fault)) {
         return false;
     }
 
-    const pdflow_denoise_problem problem = {
+    pdflow_denoise_problem problem = {
         .size = sizeof problem,
         .image = image->values,
         .rows = layout.rows,
@@ -105,12 +109,15 @@ static bool solve(Run *run, Fault *fault) {
         .row_stride = layout.row_stride,
         .column_stride = layout.column_stride,
         .channel_stride = layout.channel_stride,
-        .rho = run->rho,
         .coupling = run->arguments->coupling,
         .slices = layout.slices,
         .slice_stride = layout.slice_stride,
         .variation = run->arguments->variation,
     };
+    if (run->arguments->rho_flag == NULL && !choose_rho(run, &problem, fault)) {
+        return false;
+    }
+    problem.rho = run->rho;
     const pdflow_error error =
         pdflow_denoise(&problem, &run->options, image->values, lambda->values, &run->report);
     if (!run_end_solve(run, error, fault)) {
@@ -122,20 +129,25 @@ static bool solve(Run *run, Fault *fault) {
 }
 
 static ExitCode execute(const Arguments *arguments) {
-    return run_execute(arguments, solve, true);
+    return batch_is_asked_for(arguments) ? batch_execute(arguments, solve)
+                                         : run_execute(arguments, solve, true);
 }
 
 const Command DENOISE_COMMAND = {
     .name = "denoise",
     .operands = {"IMAGE"},
+    .repeats_operand = true,
     .flag_groups = FLAGS_DENOISE | FLAGS_SOLVER | FLAGS_PAPER | FLAGS_DEVICE | FLAGS_COMMON,
     .summary = "remove noise from a picture and keep its edges",
-    .description = "Total-variation denoising: minimise TV(u) + R/2 |u - image|^2.\n"
-                   "IMAGE is a PNG, or a .npy or Matrix Market array of rows x columns, or of\n"
-                   "rows x columns x channels. Integer pixels are scaled to [0, 1] and written to\n"
-                   "PNG at their depth; floats are taken as they are. An array with one axis is a\n"
-                   "signal. With --volume, the first axis counts slices.\n"
-                   "\n"
-                   "Example: pdflow denoise noisy.png --weight 0.1 -o clean.png\n",
+    .description =
+        "Total-variation denoising: minimise TV(u) + R/2 |u - image|^2.\n"
+        "IMAGE is a PNG, JPEG, TIFF or PNM file, or an array or table of rows x columns,\n"
+        "or of rows x columns x channels. Integer pixels are scaled to [0, 1] and written\n"
+        "back at their depth; floats are taken as they are. An array with one axis is a\n"
+        "signal. The pages of a TIFF are a volume, and so is an array with --volume.\n"
+        "For several pictures, -o names a directory.\n"
+        "\n"
+        "Examples: pdflow denoise photo.png -o clean.png\n"
+        "          pdflow denoise *.jpg --weight 0.1 -o clean/\n",
     .execute = execute,
 };

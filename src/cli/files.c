@@ -1,11 +1,14 @@
 #include "cli/files.h"
 
-#include "io/format.h"
-
-static bool read_checked(const char *path, ReadOptions options, Array *array, Fault *fault) {
+static bool read_checked(const Arguments *arguments, const char *path, ReadOptions options,
+                         Array *array, Fault *fault) {
     options.available_bytes = pdflow_available_memory();
+    options.table = arguments->table;
     if (!format_read_with(path, &options, array, fault)) {
         return false;
+    }
+    if (array->remark[0] != '\0') {
+        console_note(arguments->verbosity, "%s: %s", path, array->remark);
     }
     if (array->values != NULL &&
         !(options.admits_infinity ? array_check_not_nan : array_check_finite)(array, fault)) {
@@ -15,16 +18,20 @@ static bool read_checked(const char *path, ReadOptions options, Array *array, Fa
     return true;
 }
 
-bool files_read_finite(const char *path, Array *array, Fault *fault) {
-    return read_checked(path, (ReadOptions){0}, array, fault);
+bool files_read_finite(const Arguments *arguments, const char *path, Expected expected,
+                       Array *array, Fault *fault) {
+    return read_checked(arguments, path, (ReadOptions){.expected = expected}, array, fault);
 }
 
-bool files_read_bounds(const char *path, Array *array, Fault *fault) {
-    return read_checked(path, (ReadOptions){.admits_infinity = true}, array, fault);
+bool files_read_bounds(const Arguments *arguments, const char *path, Array *array, Fault *fault) {
+    const ReadOptions options = {.admits_infinity = true, .expected = EXPECT_VECTOR};
+    return read_checked(arguments, path, options, array, fault);
 }
 
-bool files_read_matrix(const char *path, StoredMatrix *matrix, Fault *fault) {
-    return read_checked(path, (ReadOptions){.sparse = &matrix->triplets}, &matrix->array, fault);
+bool files_read_matrix(const Arguments *arguments, const char *path, StoredMatrix *matrix,
+                       Fault *fault) {
+    const ReadOptions options = {.sparse = &matrix->triplets, .expected = EXPECT_MATRIX};
+    return read_checked(arguments, path, options, &matrix->array, fault);
 }
 
 void matrix_free(StoredMatrix *matrix) {

@@ -2,10 +2,7 @@
 #ifndef PDFLOW_CLI_FILES_H
 #define PDFLOW_CLI_FILES_H
 
-#include "io/array.h"
-#include "io/triplets.h"
-
-#include <pdflow/pdflow.h>
+#include "cli/command.h"
 
 /* The array has the shape, and the values too unless the triplets do. */
 typedef struct StoredMatrix {
@@ -14,9 +11,12 @@ typedef struct StoredMatrix {
 } StoredMatrix;
 
 /* Each takes any shape, and reads into something zeroed that is to be freed in any case. */
-bool files_read_finite(const char *path, Array *array, Fault *fault);
-bool files_read_bounds(const char *path, Array *array, Fault *fault); /* These may be infinite. */
-bool files_read_matrix(const char *path, StoredMatrix *matrix, Fault *fault);
+bool files_read_finite(const Arguments *arguments, const char *path, Expected expected,
+                       Array *array, Fault *fault);
+bool files_read_matrix(const Arguments *arguments, const char *path, StoredMatrix *matrix,
+                       Fault *fault);
+/* These may be infinite. */
+bool files_read_bounds(const Arguments *arguments, const char *path, Array *array, Fault *fault);
 
 void matrix_free(StoredMatrix *matrix);
 

@@ -42,6 +42,18 @@ static const char *start_name(int choice) {
     return NAMES[choice];
 }
 
+static const char *decimal_name(int choice) {
+    static const char *const NAMES[] = {
+        [DECIMAL_AUTO] = "auto", [DECIMAL_POINT] = "point", [DECIMAL_COMMA] = "comma", NULL};
+    return NAMES[choice];
+}
+
+static const char *header_name(int choice) {
+    static const char *const NAMES[] = {
+        [HEADER_AUTO] = "auto", [HEADER_PRESENT] = "yes", [HEADER_ABSENT] = "no", NULL};
+    return NAMES[choice];
+}
+
 /* Defines store_<name>, which sets one field of Arguments from `value`. */
 #define STORE(name, field, expression)                                                             \
     static void store_##name(Arguments *arguments, FlagValue value) {                              \
@@ -71,6 +83,9 @@ STORE(lasso, terms.lasso, value.number)
 STORE(least_squares, terms.is_least_squares, true)
 STORE(output, solution_path, value.text)
 STORE(dual, dual_path, value.text)
+STORE(history, history_path, value.text)
+STORE(decimal, table.decimal, (DecimalMark)value.choice)
+STORE(header, table.header, (HeaderRow)value.choice)
 STORE(ray, ray_path, value.text)
 STORE(relax, relaxes, true)
 STORE(tolerance, options.tolerance, value.number)
@@ -148,6 +163,15 @@ const Flag FLAGS[] = {
     {.name = "--dual", .placeholder = "FILE", .group = FLAGS_SOLVER,
      .kind = FLAG_PATH, .store = store_dual,
      .help = "write the multiplier lambda"},
+    {.name = "--history", .placeholder = "FILE", .group = FLAGS_SOLVER,
+     .kind = FLAG_PATH, .store = store_history,
+     .help = "write the residual over time, as a table"},
+    {.name = "--decimal", .group = FLAGS_SOLVER,
+     .kind = FLAG_CHOICE, .choice_name = decimal_name, .store = store_decimal,
+     .help = "the decimal mark of tables (default auto)"},
+    {.name = "--header", .group = FLAGS_SOLVER,
+     .kind = FLAG_CHOICE, .choice_name = header_name, .store = store_header,
+     .help = "whether tables name their columns (default auto)"},
     {.name = "--tol", .placeholder = "T", .group = FLAGS_SOLVER,
      .kind = FLAG_POSITIVE, .store = store_tolerance,
      .help = "relative KKT residual (default 1e-6; denoise 1e-4)"},

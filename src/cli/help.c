@@ -7,12 +7,11 @@
 /* Where explanations start; with their lengths this fills 80 columns. */
 enum { EXPLANATION_COLUMN = 24 };
 
-static const char EXIT_CODES[] =
+const char EXIT_CODES[] =
     "Exit codes: 0 solved; 1 stopped short; 2 bad usage or input; 3 infeasible or\n"
     "unbounded; 4 device or memory failure; 130 interrupted.\n";
 
-/* Returns the width printed. */
-static int print_synopsis(const Command *command) {
+int help_print_synopsis(const Command *command) {
     int width = printf("%s", command->name);
     if (command->lone_operand != NULL) {
         width += printf(" %s |", command->lone_operand);
@@ -20,7 +19,7 @@ static int print_synopsis(const Command *command) {
     for (int k = 0; k < MAX_OPERANDS && command->operands[k] != NULL; k++) {
         width += printf(" %s", command->operands[k]);
     }
-    return width;
+    return width + (command->repeats_operand ? printf("...") : 0);
 }
 
 static void print_explanation(int column, const char *text) {
@@ -62,7 +61,7 @@ void help_print_overview(const Command *const *commands) {
            "Commands:\n");
     for (; *commands != NULL; commands++) {
         const int indent = printf("  ");
-        print_explanation(indent + print_synopsis(*commands), (*commands)->summary);
+        print_explanation(indent + help_print_synopsis(*commands), (*commands)->summary);
     }
     printf(
         "\n'pdflow COMMAND --help' lists its flags; 'pdflow --version' prints the version.\n\n%s",
@@ -71,7 +70,7 @@ void help_print_overview(const Command *const *commands) {
 
 void help_print_command(const Command *command) {
     printf("Usage: pdflow ");
-    print_synopsis(command);
+    help_print_synopsis(command);
     printf(" [FLAGS]\n\n%s\nFlags:\n", command->description);
     for (const Flag *flag = FLAGS; flag->name != NULL; flag++) {
         if ((flag->group & command->flag_groups) != 0) {

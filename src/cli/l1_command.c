@@ -30,10 +30,9 @@ static bool recover(Run *run, const System *system, const Grouping *grouping, Fa
 static bool solve(Run *run, Fault *fault) {
     System system = {0};
     Grouping grouping = {0};
-    const bool ok =
-        system_read(run->arguments, &system, fault) &&
-        grouping_read(&run->arguments->terms, system.A.array.shape[1], &grouping, fault) &&
-        recover(run, &system, &grouping, fault);
+    const bool ok = system_read(run->arguments, &system, fault) &&
+                    grouping_read(run->arguments, system.A.array.shape[1], &grouping, fault) &&
+                    recover(run, &system, &grouping, fault);
     grouping_free(&grouping);
     system_free(&system);
     return ok;
@@ -48,10 +47,12 @@ const Command L1_COMMAND = {
     .operands = {"A", "B"},
     .flag_groups = FLAGS_L1 | FLAGS_SOLVER | FLAGS_PAPER | FLAGS_DEVICE | FLAGS_COMMON,
     .summary = "find a sparse x with Ax = b",
-    .description = "Sparse recovery: minimise |x|_1 + R/2 |x|^2 subject to Ax = b.\n"
-                   "A holds a matrix and B a vector, as .npy or Matrix Market (.mtx).\n"
-                   "A large Matrix Market file of coordinates stays sparse.\n"
-                   "\n"
-                   "Example: pdflow l1 A.npy b.npy -o x.npy\n",
+    .description =
+        "Sparse recovery: minimise |x|_1 + R/2 |x|^2 subject to Ax = b.\n"
+        "A holds a matrix and B a vector, as .npy, .npz, .mat, Matrix Market or a table\n"
+        "such as CSV. FILE:NAME picks a variable or a column, and FILE:-NAME all other\n"
+        "columns. A large sparse matrix stays sparse.\n"
+        "\n"
+        "Example: pdflow l1 A.npy b.npy -o x.npy\n",
     .execute = execute,
 };

@@ -3,10 +3,11 @@
 #include "cli/arguments.h"
 #include "cli/help.h"
 
+#include <stdlib.h>
 #include <string.h>
 
-static const Command *const COMMANDS[] = {&L1_COMMAND,   &DENOISE_COMMAND,  &SOLVE_COMMAND,
-                                          &INFO_COMMAND, &SELFTEST_COMMAND, NULL};
+const Command *const COMMANDS[] = {&L1_COMMAND,   &DENOISE_COMMAND,  &SOLVE_COMMAND,
+                                   &INFO_COMMAND, &SELFTEST_COMMAND, NULL};
 
 static const Command *find_command(const char *name) {
     const Command *const *command = COMMANDS;
@@ -16,10 +17,10 @@ static const Command *find_command(const char *name) {
     return *command;
 }
 
-static ExitCode execute(const Command *command, char *const *words) {
+static ExitCode execute(const Command *command, char *const *words, const char **operands) {
     Arguments arguments;
     Fault fault;
-    if (!arguments_parse(command, words, &arguments, &fault)) {
+    if (!arguments_parse(command, words, operands, &arguments, &fault)) {
         return console_fail(&fault);
     }
     if (arguments.help) {
@@ -41,7 +42,14 @@ ExitCode program_run(int count, char *const *words) {
     const char *name = words[0];
     const Command *command = find_command(name);
     if (command != NULL) {
-        return execute(command, words + 1);
+        const char **operands = calloc((size_t)count + MAX_OPERANDS, sizeof *operands);
+        if (operands == NULL) {
+            (void)OUT_OF_MEMORY(&fault);
+            return console_fail(&fault);
+        }
+        const ExitCode code = execute(command, words + 1, operands);
+        free(operands);
+        return code;
     }
 
     if (strcmp(name, "--version") == 0) {

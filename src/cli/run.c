@@ -1,10 +1,12 @@
 #include "cli/run.h"
 
-#include "cli/files.h"
 #include "cli/signals.h"
 #include "cli/summary.h"
 
-static const char *const OUTPUT_FLAGS[OUTPUT_COUNT] = {"-o", "--dual", "--ray"};
+#include <stdarg.h>
+#include <stdlib.h>
+
+static const char *const OUTPUT_FLAGS[OUTPUT_COUNT] = {"-o", "--dual", "--history", "--ray"};
 
 static bool is_wanted(const Run *run, int output) {
     return run->outputs[output].path != NULL;
@@ -23,7 +25,7 @@ static bool prepare_output(Output *output, const char *path, bool is_picture, Fa
         return true;
     }
     return output_prepare(output, path, fault) &&
-           (is_picture || !output->format->quantises ||
+           (is_picture || !output->format->is_picture ||
             REFUSE(fault, "%s: %s holds pictures, not arbitrary numbers; use .npy", path,
                    output->format->name));
 }
@@ -31,7 +33,7 @@ static bool prepare_output(Output *output, const char *path, bool is_picture, Fa
 static bool prepare_outputs(Run *run, bool yields_picture, Fault *fault) {
     const Arguments *arguments = run->arguments;
     const char *const paths[OUTPUT_COUNT] = {arguments->solution_path, arguments->dual_path,
-                                             arguments->ray_path};
+                                             arguments->history_path, arguments->ray_path};
     for (int k = 0; k < OUTPUT_COUNT; k++) {
         if (!prepare_output(&run->outputs[k], paths[k], yields_picture && k == SOLUTION, fault)) {
             return false;
@@ -48,17 +50,43 @@ static bool prepare_outputs(Run *run, bool yields_picture, Fault *fault) {
            REFUSE(fault, "--json and a result cannot both go to standard output");
 }
 
-bool run_read(const Run *run, int operand, Array *array, Fault *fault) {
-    return files_read_finite(run->arguments->operands[operand], array, fault);
+void run_note(const Run *run, const char *format, ...) {
+    char text[512];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    const bool is_named = run->arguments->is_in_batch;
+    console_note(run->arguments->verbosity, "%s%s%s", is_named ? run->arguments->operands[0] : "",
+                 is_named ? ": " : "", text);
 }
 
-static int on_progress(const pdflow_progress *state, void *progress) {
-    progress_update(progress, state);
+static int on_progress(const pdflow_progress *state, void *context) {
+    Run *run = context;
+    progress_update(&run->progress, state);
+    if (is_wanted(run, HISTORY)) {
+        history_note(&run->history, state);
+    }
     return signals_interrupted();
 }
 
+static bool prepare_history(Run *run, Fault *fault) {
+    Array *table = &run->results[HISTORY];
+    *table = (Array){.rank = 2, .shape = {1, HISTORY_COLUMNS}};
+    for (int column = 0; column < HISTORY_COLUMNS; column++) {
+        if (!name_table_add(&table->names, HISTORY_NAMES[column], fault)) {
+            return false;
+        }
+    }
+    return run->outputs[HISTORY].format != &JSON_FORMAT ||
+           REFUSE(fault, "%s: the history is a table; use .csv", run->outputs[HISTORY].path);
+}
+
 bool run_begin_solve(Run *run, Fault *fault) {
-    for (int k = 0; k < RESULT_COUNT; k++) {
+    if (is_wanted(run, HISTORY) && !prepare_history(run, fault)) {
+        return false;
+    }
+    for (int k = SOLUTION; k <= DUAL; k++) {
         Array *result = &run->results[k];
         if (is_wanted(run, k) && !output_check_shape(&run->outputs[k], result, fault)) {
             return false;
@@ -72,8 +100,8 @@ bool run_begin_solve(Run *run, Fault *fault) {
     }
     run->progress = progress_start(run->arguments->verbosity);
     run->options.callback = on_progress;
-    run->options.callback_context = &run->progress;
-    signals_defer_interrupt();
+    run->options.callback_context = run;
+    signals_defer_interrupt(true);
     return true;
 }
 
@@ -85,7 +113,18 @@ bool run_begin_vector_solve(Run *run, int64_t rows, int64_t columns, Fault *faul
 
 bool run_end_solve(Run *run, pdflow_error error, Fault *fault) {
     progress_finish(&run->progress);
-    return console_accept(error, &run->report, fault);
+    if (!console_accept(error, &run->report, fault)) {
+        return false;
+    }
+    if (is_wanted(run, HISTORY)) {
+        if (!history_finish(&run->history, &run->report)) {
+            return OUT_OF_MEMORY(fault);
+        }
+        run->results[HISTORY].shape[0] = run->history.rows;
+        run->results[HISTORY].values = run->history.values;
+        run->history.values = NULL;
+    }
+    return true;
 }
 
 bool run_solve_problem(Run *run, const pdflow_problem *problem, Fault *fault) {
@@ -101,9 +140,9 @@ bool run_solve_problem(Run *run, const pdflow_problem *problem, Fault *fault) {
 static bool is_written(const Run *run, int output) {
     switch (run->report.status) {
     case PDFLOW_STATUS_INFEASIBLE:
-        return output == DUAL;
+        return output == DUAL || output == HISTORY;
     case PDFLOW_STATUS_UNBOUNDED:
-        return output == RAY;
+        return output == RAY || output == HISTORY;
     default:
         return output != RAY;
     }
@@ -121,9 +160,13 @@ static bool stage_results(Run *run, Fault *fault) {
 
 static bool print_report(const Run *run, Fault *fault) {
     if (run->arguments->json) {
-        summary_print_json(stdout, &run->report, run->rho);
+        summary_print_json(stdout, &run->report, run->rho, run->arguments->operands[0]);
     } else if (run->arguments->verbosity != VERBOSITY_QUIET) {
-        summary_print(takes_standard_output(run) ? stderr : stdout, &run->report);
+        if (run->arguments->is_in_batch) {
+            summary_print_line(stdout, &run->report, run->rho, run->arguments->operands[0]);
+        } else {
+            summary_print(takes_standard_output(run) ? stderr : stdout, &run->report);
+        }
     }
     return console_flush(fault);
 }
@@ -139,16 +182,15 @@ static bool deliver(Run *run, Fault *fault) {
 
 static ExitCode no_solution(const Run *run, const char *reason, int certificate) {
     const bool is_certified = is_wanted(run, certificate);
-    console_note(run->arguments->verbosity, "%s%s%s%s%s", reason,
-                 is_wanted(run, SOLUTION) ? ", so -o is not written" : "", is_certified ? "; " : "",
-                 is_certified ? OUTPUT_FLAGS[certificate] : "",
-                 is_certified ? " holds the certificate" : "");
+    run_note(run, "%s%s%s%s%s", reason, is_wanted(run, SOLUTION) ? ", so -o is not written" : "",
+             is_certified ? "; " : "", is_certified ? OUTPUT_FLAGS[certificate] : "",
+             is_certified ? " holds the certificate" : "");
     return EXIT_NO_SOLUTION;
 }
 
 static ExitCode stopped_short(const Run *run, const char *reason, ExitCode code) {
-    console_note(run->arguments->verbosity, "not solved: %s%s", reason,
-                 is_wanted(run, SOLUTION) ? "; the output holds the best iterate" : "");
+    run_note(run, "not solved: %s%s", reason,
+             is_wanted(run, SOLUTION) ? "; the output holds the best iterate" : "");
     return code;
 }
 
@@ -187,6 +229,7 @@ ExitCode run_execute(const Arguments *arguments, Solve solve, bool yields_pictur
     for (int k = 0; k < RESULT_COUNT; k++) {
         array_free(&run.results[k]);
     }
+    free(run.history.values);
     signals_guard_outputs(NULL, 0);
     return ok ? conclude(&run) : console_fail(&fault);
 }

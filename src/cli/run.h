@@ -6,11 +6,12 @@
 #define PDFLOW_CLI_RUN_H
 
 #include "cli/command.h"
+#include "cli/history.h"
 #include "cli/progress.h"
 #include "io/output.h"
 
-/* The results of a solve: what -o and --dual write. */
-enum { SOLUTION, DUAL, RESULT_COUNT };
+/* The results of a solve: what -o, --dual and --history write. */
+enum { SOLUTION, DUAL, HISTORY, RESULT_COUNT };
 
 /* One more output, --ray, takes the solution's array if the problem is unbounded. */
 enum { RAY = RESULT_COUNT, OUTPUT_COUNT };
@@ -23,6 +24,7 @@ typedef struct Run {
     pdflow_options options;
     pdflow_report report;
     Progress progress;
+    History history;
 } Run;
 
 /* Reads the inputs, shapes the results and calls the library between the two calls below. */
@@ -31,8 +33,8 @@ typedef bool (*Solve)(Run *run, Fault *fault);
 /* Owns the Run and its arrays. `yields_picture` admits formats that quantise the solution. */
 ExitCode run_execute(const Arguments *arguments, Solve solve, bool yields_picture);
 
-/* Reads the file that an operand names, and refuses NaN and infinity. */
-bool run_read(const Run *run, int operand, Array *array, Fault *fault);
+/* A remark on stderr, which in a batch names the picture. */
+void run_note(const Run *run, const char *format, ...) PRINTF_LIKE(2);
 
 /* Given the results' shapes, checks that the outputs can hold them and allocates what is missing.
    A dual that nobody asked for keeps its NULL values. */

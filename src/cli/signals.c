@@ -80,8 +80,8 @@ void signals_guard_outputs(Output *outputs, int count) {
     guarded_count = count;
 }
 
-void signals_defer_interrupt(void) {
-    is_deferring = true;
+void signals_defer_interrupt(bool defers) {
+    is_deferring = defers;
 }
 
 bool signals_interrupted(void) {

@@ -12,8 +12,8 @@ void signals_install(void);
 /* The outputs to discard if a signal ends the program. Set a count of 0 before they go away. */
 void signals_guard_outputs(Output *outputs, int count);
 
-/* From now on, the first Ctrl-C is only recorded. */
-void signals_defer_interrupt(void);
+/* Whether the first Ctrl-C is only recorded. */
+void signals_defer_interrupt(bool defers);
 bool signals_interrupted(void);
 
 #endif

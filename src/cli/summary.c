@@ -35,7 +35,12 @@ void summary_print(FILE *stream, const pdflow_report *report) {
             pdflow_method_name(report->method), report->safeguarded ? ", safeguarded" : "");
 }
 
-void summary_print_json(FILE *stream, const pdflow_report *report, double rho) {
+void summary_print_line(FILE *stream, const pdflow_report *report, double rho, const char *input) {
+    fprintf(stream, "%s: %s with rho %g in %.3f s, RMS error at most %.2e\n", input,
+            pdflow_status_name(report->status), rho, report->seconds, report->rms_error_bound);
+}
+
+void summary_print_json(FILE *stream, const pdflow_report *report, double rho, const char *input) {
     Json json = json_begin(stream);
     json_string(&json, "status", pdflow_status_name(report->status));
     json_number(&json, "objective", report->objective);
@@ -56,5 +61,6 @@ void summary_print_json(FILE *stream, const pdflow_report *report, double rho) {
     json_boolean(&json, "safeguarded", report->safeguarded != 0);
     json_number(&json, "warmup_seconds", report->warmup_seconds);
     json_number(&json, "seconds", report->seconds);
+    json_string(&json, "input", input);
     json_end(&json);
 }

@@ -23,10 +23,12 @@ static bool check_shapes(const char *const *paths, const Array *A, const Array *
 
 bool system_read(const Arguments *arguments, System *system, Fault *fault) {
     const char *const *paths = arguments->operands;
-    const bool has_A = arguments->options.method == PDFLOW_METHOD_ALB /* It needs a dense one. */
-                           ? files_read_finite(paths[OPERAND_A], &system->A.array, fault)
-                           : files_read_matrix(paths[OPERAND_A], &system->A, fault);
-    return has_A && files_read_finite(paths[OPERAND_B], &system->b, fault) &&
+    const bool has_A =
+        arguments->options.method == PDFLOW_METHOD_ALB /* It needs a dense one. */
+            ? files_read_finite(arguments, paths[OPERAND_A], EXPECT_MATRIX, &system->A.array, fault)
+            : files_read_matrix(arguments, paths[OPERAND_A], &system->A, fault);
+    return has_A &&
+           files_read_finite(arguments, paths[OPERAND_B], EXPECT_VECTOR, &system->b, fault) &&
            check_shapes(paths, &system->A.array, &system->b, fault);
 }
 

@@ -21,28 +21,31 @@ typedef struct TermList {
     int64_t count;
 } TermList;
 
-static bool read_values(const char *path, int64_t columns, Array *values, Fault *fault) {
-    return path == NULL || (files_read_finite(path, values, fault) &&
+static bool read_values(const Arguments *arguments, const char *path, int64_t columns,
+                        Array *values, Fault *fault) {
+    return path == NULL || (files_read_finite(arguments, path, EXPECT_VECTOR, values, fault) &&
                             columns_check_shape(path, values, columns, fault));
 }
 
-static bool read_weights(const char *path, int64_t columns, Array *weights, Fault *fault) {
-    return path == NULL || (read_values(path, columns, weights, fault) &&
+static bool read_weights(const Arguments *arguments, const char *path, int64_t columns,
+                         Array *weights, Fault *fault) {
+    return path == NULL || (read_values(arguments, path, columns, weights, fault) &&
                             columns_check_weights(path, weights, fault));
 }
 
-static bool read_bounds(const char *path, int64_t columns, Array *bounds, Fault *fault) {
-    return path == NULL || (files_read_bounds(path, bounds, fault) &&
+static bool read_bounds(const Arguments *arguments, const char *path, int64_t columns,
+                        Array *bounds, Fault *fault) {
+    return path == NULL || (files_read_bounds(arguments, path, bounds, fault) &&
                             columns_check_shape(path, bounds, columns, fault));
 }
 
-static bool read_quadratic(const char *path, int64_t columns, StoredMatrix *quadratic,
-                           Fault *fault) {
+static bool read_quadratic(const Arguments *arguments, const char *path, int64_t columns,
+                           StoredMatrix *quadratic, Fault *fault) {
     const Array *array = &quadratic->array;
     if (path == NULL) {
         return true;
     }
-    if (!files_read_matrix(path, quadratic, fault)) {
+    if (!files_read_matrix(arguments, path, quadratic, fault)) {
         return false;
     }
     if (array_is_vector(array)) {
@@ -54,14 +57,15 @@ static bool read_quadratic(const char *path, int64_t columns, StoredMatrix *quad
                   path, columns, columns, array_shape_text(array).text);
 }
 
-static bool read_files(const TermArguments *flags, int64_t columns, TermFiles *files,
+static bool read_files(const Arguments *arguments, int64_t columns, TermFiles *files,
                        Fault *fault) {
-    return read_values(flags->linear.path, columns, &files->linear, fault) &&
-           read_quadratic(flags->quadratic.path, columns, &files->quadratic, fault) &&
-           read_weights(flags->l1.path, columns, &files->l1, fault) &&
-           read_bounds(flags->lower.path, columns, &files->lower, fault) &&
-           read_bounds(flags->upper.path, columns, &files->upper, fault) &&
-           grouping_read(flags, columns, &files->grouping, fault);
+    const TermArguments *flags = &arguments->terms;
+    return read_values(arguments, flags->linear.path, columns, &files->linear, fault) &&
+           read_quadratic(arguments, flags->quadratic.path, columns, &files->quadratic, fault) &&
+           read_weights(arguments, flags->l1.path, columns, &files->l1, fault) &&
+           read_bounds(arguments, flags->lower.path, columns, &files->lower, fault) &&
+           read_bounds(arguments, flags->upper.path, columns, &files->upper, fault) &&
+           grouping_read(arguments, columns, &files->grouping, fault);
 }
 
 static void free_files(TermFiles *files) {
@@ -181,7 +185,7 @@ bool term_problem_solve(Run *run, Fault *fault) {
     System system = {0};
     TermFiles files = {0};
     const bool ok = check_flags(flags, fault) && system_read(run->arguments, &system, fault) &&
-                    read_files(flags, system.A.array.shape[1], &files, fault) &&
+                    read_files(run->arguments, system.A.array.shape[1], &files, fault) &&
                     check_bounds(box(flags, &files), system.A.array.shape[1], fault) &&
                     minimise(run, &system, &files, fault);
     free_files(&files);

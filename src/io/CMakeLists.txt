@@ -1,25 +1,14 @@
+find_package(JPEG REQUIRED)
 find_package(PNG 1.6 REQUIRED)
+find_package(TIFF REQUIRED)
 find_package(ZLIB REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(PDFLOW_FORMATS REQUIRED IMPORTED_TARGET GLOBAL libexif libzip matio)
 
-add_library(pdflow_io STATIC
-  array.c
-  fault.c
-  format.c
-  input.c
-  matrix_market.c
-  model.c
-  mps.c
-  mps_card.c
-  mps_draft.c
-  name_table.c
-  named_values.c
-  npy.c
-  npy_header.c
-  output.c
-  picture.c
-  png.c
-  quoting.c
-  text.c
-  triplets.c)
+file(GLOB io_sources CONFIGURE_DEPENDS *.c table/*.c)
+add_library(pdflow_io STATIC ${io_sources})
 target_include_directories(pdflow_io PUBLIC ${PROJECT_SOURCE_DIR}/src)
-target_link_libraries(pdflow_io PRIVATE PNG::PNG ZLIB::ZLIB m)
+# For Linux's nameless files.
+target_compile_definitions(pdflow_io PRIVATE _GNU_SOURCE)
+target_link_libraries(pdflow_io PRIVATE JPEG::JPEG PNG::PNG TIFF::TIFF ZLIB::ZLIB
+                      PkgConfig::PDFLOW_FORMATS m)

@@ -3,6 +3,7 @@
 #include <float.h>
 #include <inttypes.h>
 #include <math.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
@@ -34,21 +35,35 @@ static ShapeText join(const int64_t *numbers, int count, const char *separator) 
     return joined;
 }
 
-bool array_allocate(Array *array, int64_t available_bytes, Fault *fault) {
-    const double bytes = array_promised_count(array) * sizeof(double);
-    if (bytes == 0) {
-        return REFUSE(fault, "the array is empty: its shape is %s", array_shape_text(array).text);
-    }
+bool memory_suffices(const char *what, double bytes, int64_t available_bytes, Fault *fault) {
     if (bytes > (double)available_bytes || bytes >= (double)PTRDIFF_MAX) {
         fault_set(fault, FAULT_RESOURCE,
-                  "%s values need %.3g GB of memory, but only %.3g GB are available",
-                  array_shape_text(array).text, bytes / 1e9, (double)available_bytes / 1e9);
+                  "%s need %.3g GB of memory, but only %.3g GB are available", what, bytes / 1e9,
+                  (double)available_bytes / 1e9);
         return false;
     }
-    array->values = allocate_aligned((size_t)array_count(array) * sizeof(double));
+    return true;
+}
+
+bool array_check_size(const Array *array, double bytes_each, int64_t available_bytes,
+                      Fault *fault) {
+    if (array_promised_count(array) == 0) {
+        return REFUSE(fault, "the array is empty: its shape is %s", array_shape_text(array).text);
+    }
+    char what[sizeof(ShapeText) + 8];
+    snprintf(what, sizeof what, "%s values", array_shape_text(array).text);
+    return memory_suffices(what, array_promised_count(array) * bytes_each, available_bytes, fault);
+}
+
+bool array_allocate(Array *array, int64_t available_bytes, Fault *fault) {
+    if (!array_check_size(array, sizeof(double), available_bytes, fault)) {
+        return false;
+    }
+    const size_t bytes = (size_t)array_count(array) * sizeof(double);
+    array->values = allocate_aligned(bytes);
     if (array->values == NULL) {
         fault_set(fault, FAULT_RESOURCE, "out of memory: %s values need %.3g GB",
-                  array_shape_text(array).text, bytes / 1e9);
+                  array_shape_text(array).text, (double)bytes / 1e9);
         return false;
     }
     return true;
@@ -64,6 +79,15 @@ void array_free(Array *array) {
     name_table_free(&array->names);
     free(array->values);
     *array = (Array){0};
+}
+
+void array_remark(Array *array, const char *format, ...) {
+    char clause[sizeof array->remark];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(clause, sizeof clause, format, arguments);
+    va_end(arguments);
+    message_append(array->remark, sizeof array->remark, "; ", clause);
 }
 
 double array_promised_count(const Array *array) {

@@ -19,9 +19,14 @@ typedef struct Chunk {
 
 /* What it takes to write the values back as the picture they came from. */
 typedef struct PictureTraits {
-    int depth;       /* Bits per integer sample; 0 if the values are not bounded integers. */
-    double white;    /* The value of full intensity; 0 if the values need no scaling. */
-    uint16_t *alpha; /* NULL, or one sample per pixel at that depth, row by row. */
+    int depth;    /* Bits per integer sample; 0 if the values are not bounded integers. */
+    double white; /* The value of full intensity; 0 if the values need no scaling. */
+    bool is_normalised, is_signed;
+    bool keeps_doubles; /* It came from a picture of 64-bit floats. */
+    bool is_one_page;   /* It came from a file that holds a flat picture. */
+    bool is_volume;     /* The first axis counts slices. */
+    float *alpha;       /* NULL, or an opacity from 0 to 1 for each pixel, row by row. */
+    bool is_premultiplied;
     Chunk *chunks;
 } PictureTraits;
 
@@ -32,16 +37,26 @@ typedef struct Array {
     bool column_major; /* The first index runs fastest. Files keep their order: no transposing. */
     double *values;
     PictureTraits picture;
-    NameTable names; /* Empty, or one for each value of a vector. */
+    NameTable names;  /* Empty, or one for each value of a vector or each column of a matrix. */
+    char remark[512]; /* What the reader skipped or assumed, for the user. */
 } Array;
 
 typedef struct ShapeText {
     char text[ARRAY_MAX_RANK * 24];
 } ShapeText;
 
+/* Refuses more bytes than are available. `what` is a plural, such as "3 x 4 values". */
+bool memory_suffices(const char *what, double bytes, int64_t available_bytes, Fault *fault);
+
+/* Refuses a shape that is empty, or whose values need too much memory at this many bytes each. */
+bool array_check_size(const Array *array, double bytes_each, int64_t available_bytes, Fault *fault);
+
 /* Allocates uninitialised values for the shape, unless it is empty or needs too much memory. */
 bool array_allocate(Array *array, int64_t available_bytes, Fault *fault);
 void array_free(Array *array);
+
+/* Adds a clause to the remark. */
+void array_remark(Array *array, const char *format, ...) PRINTF_LIKE(2);
 
 /* The number of values that the shape promises, without overflow whatever a header claims. */
 double array_promised_count(const Array *array);

@@ -3,6 +3,7 @@
 #define PDFLOW_IO_FAULT_H
 
 #include <stdbool.h>
+#include <stddef.h>
 
 #define PRINTF_LIKE(format_index) __attribute__((format(printf, format_index, (format_index) + 1)))
 
@@ -20,6 +21,9 @@ void fault_set(Fault *fault, FaultKind kind, const char *format, ...) PRINTF_LIK
 
 /* Puts "place: " before the message, so that each layer adds what only it knows. */
 void fault_locate(Fault *fault, const char *place);
+
+/* Extends a list that is to be shown. One that outgrows its buffer ends in dots. */
+void message_append(char *text, size_t capacity, const char *separator, const char *item);
 
 /* For `return REFUSE(...)`. These are macros so that static analysis sees the false. */
 #define REFUSE(fault, ...) (fault_set(fault, FAULT_INPUT, __VA_ARGS__), false)

@@ -1,38 +1,46 @@
 #include "io/format.h"
 
+#include <limits.h>
 #include <string.h>
 #include <strings.h>
+#include <unistd.h>
 
-static const Format *const READ[] = {&NPY_FORMAT, &MATRIX_MARKET_FORMAT, &PNG_FORMAT, NULL};
-static const Format *const WRITTEN[] = {&NPY_FORMAT, &MATRIX_MARKET_FORMAT, &PNG_FORMAT,
-                                        &CSV_FORMAT, &JSON_FORMAT,          NULL};
+static const Format *const SIGNED[] = {&NPY_FORMAT,    &NPZ_FORMAT,           &PNG_FORMAT,
+                                       &JPEG_FORMAT,   &TIFF_FORMAT,          &PNM_FORMAT,
+                                       &MATLAB_FORMAT, &MATRIX_MARKET_FORMAT, NULL};
+static const Format *const WRITTEN[] = {&NPY_FORMAT,  &MATRIX_MARKET_FORMAT, &CSV_FORMAT,
+                                        &JSON_FORMAT, &PNG_FORMAT,           &JPEG_FORMAT,
+                                        &TIFF_FORMAT, &PNM_FORMAT,           NULL};
 
 /* Files that people bring and no Format reads, so that the refusal can say what to do. */
 static const struct {
     const char *signature;
     const char *advice;
 } UNSUPPORTED[] = {
-    {"BZh", "the file is compressed with bzip2; unpack it first"},
+    {"BZh9", "the file is compressed with bzip2; unpack it first"},
     {"\3757zXZ", "the file is compressed with xz; unpack it first"},
-    {"PK\x03\x04", "the file is a zip or .npz archive; unpack it first"},
-    {"\xff\xd8\xff", "JPEG is not supported; convert the picture to PNG"},
-    {"\xff\xfe", "the file is UTF-16 text; save it as UTF-8"},
-    {"\xfe\xff", "the file is UTF-16 text; save it as UTF-8"},
+    {"\x28\xb5\x2f\xfd", "the file is compressed with zstd; unpack it first"},
+    {"\xd0\xcf\x11\xe0", "the file is a spreadsheet or another Office document; save it as CSV"},
+    {"\x89HDF", "of HDF5 files only MATLAB's are read; save the array as .npy"},
+    {"GIF8", "GIF is not supported; convert the picture to PNG"},
+    {"RIFF", "WebP and WAV are not supported; convert the file to PNG or .npy"},
 };
 
-static void refuse_listing_formats(const char *cause, const Format *const *formats, Fault *fault) {
-    char list[256] = "";
-    for (const Format *const *format = formats; *format != NULL; format++) {
-        const char *separator = format == formats ? "" : format[1] == NULL ? " or " : ", ";
-        const size_t length = strlen(list);
-        snprintf(list + length, sizeof list - length, "%s%s (%s)", separator, (*format)->name,
-                 (*format)->extension);
+typedef struct FormatList {
+    char text[256];
+} FormatList;
+
+static FormatList list_formats(const Format *const *formats) {
+    FormatList list = {""};
+    for (; *formats != NULL; formats++) {
+        message_append(list.text, sizeof list.text, formats[1] == NULL ? " or " : ", ",
+                       (*formats)->extensions[0]);
     }
-    fault_set(fault, FAULT_INPUT, "%s; expected %s", cause, list);
+    return list;
 }
 
 const Format *format_recognise(const Input *input) {
-    const Format *const *format = READ;
+    const Format *const *format = SIGNED;
     while (*format != NULL && !(*format)->recognise(input)) {
         format++;
     }
@@ -50,13 +58,33 @@ bool format_check_readable(const Input *input, Fault *fault) {
 
 static bool read_recognised(Input *input, const ReadOptions *options, Array *array, Fault *fault) {
     const Format *format = format_recognise(input);
-    if (format != NULL) {
-        return format->read(input, options, array, fault);
+    if (format == NULL) {
+        if (!format_check_readable(input, fault)) {
+            return false;
+        }
+        if (!TABLE_FORMAT.recognise(input)) {
+            return REFUSE(fault, "the content is of no known format; expected a text table, %s",
+                          list_formats(SIGNED).text);
+        }
+        format = &TABLE_FORMAT;
     }
-    if (format_check_readable(input, fault)) {
-        refuse_listing_formats("the content is of no known format", READ, fault);
+    if (options->part != NULL && !format->has_parts) {
+        return REFUSE(fault, "a %s file has no named parts", format->name);
     }
-    return false;
+    return format->read(input, options, array, fault);
+}
+
+size_t format_file_length(const char *path) {
+    char file[PATH_MAX];
+    if (snprintf(file, sizeof file, "%s", path) < PATH_MAX) {
+        for (char *end = file + strlen(file); end != NULL; end = strrchr(file, ':')) {
+            *end = '\0';
+            if (access(file, F_OK) == 0) {
+                return strlen(file);
+            }
+        }
+    }
+    return strlen(path);
 }
 
 bool format_read(const char *path, int64_t available_bytes, Array *array, Fault *fault) {
@@ -65,10 +93,16 @@ bool format_read(const char *path, int64_t available_bytes, Array *array, Fault 
 
 bool format_read_with(const char *path, const ReadOptions *options, Array *array, Fault *fault) {
     *array = (Array){0};
+    char file[PATH_MAX];
+    const size_t length = format_file_length(path);
+    snprintf(file, sizeof file, "%.*s", (int)length, path);
+    ReadOptions located = *options;
+    located.part = path[length] == ':' ? path + length + 1 : NULL;
+
     Input input;
-    bool ok = input_open(&input, path, fault);
+    bool ok = input_open(&input, located.part != NULL ? file : path, fault);
     if (ok) {
-        ok = read_recognised(&input, options, array, fault);
+        ok = read_recognised(&input, &located, array, fault);
         ok = input_close(&input, fault) && ok;
     }
     if (!ok) {
@@ -84,10 +118,13 @@ bool format_read_with(const char *path, const ReadOptions *options, Array *array
 const Format *format_for_extension(const char *path, Fault *fault) {
     const char *extension = strrchr(path, '.');
     for (const Format *const *format = WRITTEN; *format != NULL && extension != NULL; format++) {
-        if (strcasecmp(extension, (*format)->extension) == 0) {
-            return *format;
+        for (const char *const *known = (*format)->extensions; *known != NULL; known++) {
+            if (strcasecmp(extension, *known) == 0) {
+                return *format;
+            }
         }
     }
-    refuse_listing_formats("the extension names no known format", WRITTEN, fault);
+    fault_set(fault, FAULT_INPUT, "the extension names no format that is written; expected %s",
+              list_formats(WRITTEN).text);
     return NULL;
 }

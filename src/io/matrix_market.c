@@ -1,5 +1,5 @@
 /* Matrix Market: every real form in, as a column-major array or as triplets; the array form out. */
-#include "io/format.h"
+#include "io/assembly.h"
 #include "io/text.h"
 
 #include <inttypes.h>
@@ -28,18 +28,19 @@ typedef struct Parser {
 
 static const char BANNER[] = "MatrixMarket";
 
-/* The dense solvers are the faster ones, so a matrix stays sparse only where that saves much: if
-   it has more entries than fit in 32 MB, and at most this share of them is listed. */
-static const double MAX_SMALL_COUNT = 4e6;
-static const double MAX_SPARSE_DENSITY = 0.1;
-
+/* A banner that is not on the first line counts too: as a table, the file would be misread. */
 static bool recognise(const Input *input) {
+    enum { SEARCHED_BYTES = 1024 };
     size_t start = text_mark_length(input);
-    while (start < input->end && strchr(" \t\r\n%", input->buffer[start]) != NULL) {
-        start++;
+    for (bool begins_line = true; start < SEARCHED_BYTES && start + strlen(BANNER) <= input->end;
+         start++) {
+        const char *text = (const char *)input->buffer + start;
+        if (begins_line && strncasecmp(text, BANNER, strlen(BANNER)) == 0) {
+            return true;
+        }
+        begins_line = *text == '\n' || *text == '\r' || (begins_line && strchr(" \t%", *text));
     }
-    return input->end - start >= strlen(BANNER) &&
-           strncasecmp((const char *)input->buffer + start, BANNER, strlen(BANNER)) == 0;
+    return false;
 }
 
 static bool next_data_line(TextReader *text) {
@@ -87,7 +88,6 @@ static bool read_banner(Parser *parser) {
         }
     }
     parser->array->rank = (Object)choices[0] == VECTOR ? 1 : 2;
-    parser->array->column_major = true;
     parser->storage = (Storage)choices[1];
     parser->field = (Field)choices[2];
     parser->symmetry = (Symmetry)choices[3];
@@ -130,19 +130,7 @@ static double count_entries(const Parser *parser) {
     return side * (side + 1) / 2;
 }
 
-static double count_triplets(const Parser *parser) {
-    return (double)parser->entries_promised * (parser->symmetry == GENERAL ? 1 : 2);
-}
-
-static bool stays_sparse(const Parser *parser) {
-    const double count = array_promised_count(parser->array);
-    return parser->options->sparse != NULL && parser->storage == COORDINATE &&
-           !array_is_vector(parser->array) && count > MAX_SMALL_COUNT &&
-           count_triplets(parser) <= MAX_SPARSE_DENSITY * count;
-}
-
 static bool make_room(Parser *parser) {
-    const int64_t available_bytes = parser->options->available_bytes;
     /* An entry takes at least a digit and, unless it is the last, a line break. */
     const double entries = count_entries(parser);
     if (2 * entries - 1 > input_remaining(parser->text.input) || entries >= (double)INT64_MAX) {
@@ -150,14 +138,9 @@ static bool make_room(Parser *parser) {
                       entries);
     }
     parser->entries_promised = (int64_t)entries;
-    if (stays_sparse(parser)) {
-        return triplets_check_memory(count_triplets(parser), available_bytes, parser->fault);
-    }
-    if (!array_allocate(parser->array, available_bytes, parser->fault)) {
-        return false;
-    }
-    memset(parser->array->values, 0, (size_t)array_count(parser->array) * sizeof(double));
-    return true;
+    const double listed = parser->symmetry == GENERAL ? entries : 2 * entries;
+    return assembly_begin(parser->array, parser->options,
+                          parser->storage == DENSE ? INFINITY : listed, parser->fault);
 }
 
 static bool next_entry(Parser *parser, int numbers) {
@@ -170,15 +153,8 @@ static bool next_entry(Parser *parser, int numbers) {
     return expect_numbers(parser, numbers);
 }
 
-/* Repeated entries are summed, as in every assembly from triplets. */
 static bool store(Parser *parser, int64_t row, int64_t column, double value) {
-    if (parser->array->values == NULL) {
-        return triplets_add(parser->options->sparse, row, column, value, parser->fault);
-    }
-    double *sum = &parser->array->values[row + column * parser->array->shape[0]];
-    *sum += value;
-    return isfinite(*sum) || *sum == value ||
-           REFUSE(parser->fault, "the sum of the repeated entries overflows");
+    return assembly_add(parser->array, parser->options, row, column, value, parser->fault);
 }
 
 static bool add_entry(Parser *parser, int64_t row, int64_t column, double value) {
@@ -292,7 +268,7 @@ static bool write_matrix(FILE *stream, const Array *array, Fault *fault) {
 
 const Format MATRIX_MARKET_FORMAT = {
     .name = "Matrix Market",
-    .extension = ".mtx",
+    .extensions = {".mtx"},
     .recognise = recognise,
     .read = read_matrix,
     .check_shape = check_shape,

@@ -1,4 +1,4 @@
-/* CSV and JSON, out only: a vector's values under their names, or else under their indices. */
+/* CSV and JSON output. A vector's values stand under their names, or else under their indices. */
 #include "io/format.h"
 #include "io/quoting.h"
 #include "io/text.h"
@@ -8,8 +8,14 @@
 
 typedef void (*WriteEntry)(FILE *stream, int64_t index, const char *name, double value);
 
-static bool check_shape(const Array *array, Fault *fault) {
-    return array->rank == 1 || REFUSE(fault, "CSV and JSON hold vectors, not a %s array; use .npy",
+static bool check_csv_shape(const Array *array, Fault *fault) {
+    return array->rank == 1 || array->rank == 2 ||
+           REFUSE(fault, "CSV holds vectors and matrices, not a %s array; use .npy",
+                  array_shape_text(array).text);
+}
+
+static bool check_json_shape(const Array *array, Fault *fault) {
+    return array->rank == 1 || REFUSE(fault, "JSON holds vectors, not a %s array; use .npy",
                                       array_shape_text(array).text);
 }
 
@@ -44,7 +50,31 @@ static void write_json_member(FILE *stream, int64_t index, const char *name, dou
     }
 }
 
+static bool write_csv_matrix(FILE *stream, const Array *array, Fault *fault) {
+    TextLocale locale;
+    if (!text_locale_begin(&locale, fault)) {
+        return false;
+    }
+    const int64_t last = array->shape[1] - 1;
+    for (int64_t column = 0; column < array->names.count; column++) {
+        quote_for_csv(stream, array->names.names[column]);
+        fputc(column < last ? ',' : '\n', stream);
+    }
+    const int64_t row_stride = array_stride(array, 0), column_stride = array_stride(array, 1);
+    for (int64_t row = 0; row < array->shape[0] && !ferror(stream); row++) {
+        for (int64_t column = 0; column <= last; column++) {
+            fprintf(stream, "%.17g%c", array->values[row * row_stride + column * column_stride],
+                    column < last ? ',' : '\n');
+        }
+    }
+    text_locale_end(&locale);
+    return true;
+}
+
 static bool write_csv(FILE *stream, const Array *array, Fault *fault) {
+    if (array->rank == 2) {
+        return write_csv_matrix(stream, array, fault);
+    }
     fputs("name,value\n", stream);
     return write_entries(stream, array, write_csv_row, fault);
 }
@@ -58,14 +88,14 @@ static bool write_json(FILE *stream, const Array *array, Fault *fault) {
 
 const Format CSV_FORMAT = {
     .name = "CSV",
-    .extension = ".csv",
-    .check_shape = check_shape,
+    .extensions = {".csv"},
+    .check_shape = check_csv_shape,
     .write = write_csv,
 };
 
 const Format JSON_FORMAT = {
     .name = "JSON",
-    .extension = ".json",
-    .check_shape = check_shape,
+    .extensions = {".json"},
+    .check_shape = check_json_shape,
     .write = write_json,
 };

@@ -11,8 +11,6 @@ enum {
     DATA_ALIGNMENT = 64           /* The format pads its header to a multiple of this. */
 };
 
-const NpyType NPY_NATIVE_DOUBLE = {'f', sizeof(double), __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__};
-
 static const char *skip_space(const char *cursor) {
     return cursor + strspn(cursor, " \t\r\n");
 }
@@ -43,9 +41,7 @@ static bool refuse_damaged(const char *part, Fault *fault) {
     return REFUSE(fault, "the .npy header is damaged: cannot read its %s", part);
 }
 
-static bool parse_type(const char **cursor, NpyType *type, Fault *fault) {
-    static const char *const REAL_TYPES[] = {"b1", "i1", "i2", "i4", "i8", "u1",
-                                             "u2", "u4", "u8", "f2", "f4", "f8"};
+static bool parse_type(const char **cursor, ElementType *type, Fault *fault) {
     if (take(cursor, "[")) {
         return REFUSE(fault, "the array holds records, not real numbers");
     }
@@ -54,15 +50,14 @@ static bool parse_type(const char **cursor, NpyType *type, Fault *fault) {
         return refuse_damaged("type", fault);
     }
     const char *code = strchr("<>|=", text[0]) != NULL ? text + 1 : text;
-    for (size_t k = 0; k < sizeof REAL_TYPES / sizeof *REAL_TYPES; k++) {
-        if (strcmp(code, REAL_TYPES[k]) == 0) {
-            type->kind = code[0];
-            type->bytes = (size_t)(code[1] - '0');
-            type->big_endian = text[0] == '>' || (text[0] != '<' && NPY_NATIVE_DOUBLE.big_endian);
-            return true;
-        }
+    char *end = NULL;
+    *type = (ElementType){.kind = code[0],
+                          .bytes = code[0] != '\0' ? strtoul(code + 1, &end, 10) : 0,
+                          .is_swapped = text[0] == (NATIVE_IS_BIG_ENDIAN ? '<' : '>')};
+    if (end != NULL && *end == '\0' && element_is_real(*type)) {
+        return true;
     }
-    return REFUSE(fault, "the array holds %s '%s'; expected bool, integers or floats up to 64 bits",
+    return REFUSE(fault, "the array holds %s '%s'; expected bool, integers or floats",
                   code[0] == 'c' ? "complex numbers of type" : "values of type", text);
 }
 
@@ -93,7 +88,7 @@ static bool parse_shape(const char **cursor, Array *array, Fault *fault) {
     return true;
 }
 
-static bool parse_dictionary(const char *cursor, NpyType *type, Array *array, Fault *fault) {
+static bool parse_dictionary(const char *cursor, ElementType *type, Array *array, Fault *fault) {
     bool has_type = false;
     bool has_order = false;
     bool has_shape = false;
@@ -129,7 +124,7 @@ static bool read_part(Input *input, void *part, size_t count, Fault *fault) {
            REFUSE(fault, "the file is truncated: it ends within the .npy header");
 }
 
-bool npy_header_read(Input *input, NpyType *type, Array *array, Fault *fault) {
+bool npy_header_read(Input *input, ElementType *type, Array *array, Fault *fault) {
     unsigned char start[NPY_SIGNATURE_BYTES + 2];
     if (!read_part(input, start, sizeof start, fault)) {
         return false;
@@ -157,9 +152,8 @@ bool npy_header_read(Input *input, NpyType *type, Array *array, Fault *fault) {
 
 void npy_header_write(FILE *stream, const Array *array) {
     char dictionary[128 + sizeof(ShapeText)];
-    int length =
-        sprintf(dictionary, "{'descr': '%cf8', 'fortran_order': %s, 'shape': (",
-                NPY_NATIVE_DOUBLE.big_endian ? '>' : '<', array->column_major ? "True" : "False");
+    int length = sprintf(dictionary, "{'descr': '%cf8', 'fortran_order': %s, 'shape': (",
+                         NATIVE_IS_BIG_ENDIAN ? '>' : '<', array->column_major ? "True" : "False");
     for (int axis = 0; axis < array->rank; axis++) {
         length +=
             sprintf(dictionary + length, "%s%" PRId64, axis > 0 ? ", " : "", array->shape[axis]);

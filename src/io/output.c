@@ -65,8 +65,19 @@ static bool resolve_target(const char *path, char *target) {
            put_name(target, strlen(target), name + directory_length(name));
 }
 
-/* The name ignores the target's, which may already be as long as a name can be. */
-static int create_temporary(Output *output, mode_t mode) {
+typedef struct DescriptorPath {
+    char text[32];
+} DescriptorPath;
+
+static DescriptorPath path_of(int descriptor) {
+    DescriptorPath path;
+    snprintf(path.text, sizeof path.text, "/proc/self/fd/%d", descriptor);
+    return path;
+}
+
+/* Creates a file beside the target, or gives the nameless one its name there. The name ignores the
+   target's, which may already be as long as a name can be. */
+static int name_temporary(Output *output, mode_t mode) {
     for (int attempt = 0; attempt < MAX_NAME_ATTEMPTS; attempt++) {
         char name[64];
         snprintf(name, sizeof name, ".pdflow-%ld-%d.tmp", (long)getpid(), attempt);
@@ -76,14 +87,31 @@ static int create_temporary(Output *output, mode_t mode) {
         }
         /* Raised first, so that no signal finds the file without the flag. */
         output->has_temporary = true;
-        const int descriptor =
-            open(output->temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
-        output->has_temporary = descriptor >= 0;
-        if (descriptor >= 0 || errno != EEXIST) {
-            return descriptor;
+        const int result =
+            output->has_nameless
+                ? linkat(AT_FDCWD, path_of(output->nameless).text, AT_FDCWD, output->temporary,
+                         AT_SYMLINK_FOLLOW)
+                : open(output->temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
+        output->has_temporary = result >= 0;
+        if (result >= 0 || errno != EEXIST) {
+            return result;
         }
     }
     return -1;
+}
+
+/* A nameless file goes with the process, however that ends. Not every file system has them. */
+static int create_temporary(Output *output, mode_t mode) {
+    char directory[PATH_MAX];
+    snprintf(directory, sizeof directory, "%.*s", (int)directory_length(output->target),
+             output->target);
+    output->nameless = open(directory, O_TMPFILE | O_WRONLY | O_CLOEXEC, mode);
+    output->has_nameless = output->nameless >= 0;
+    if (output->has_nameless && access(path_of(output->nameless).text, F_OK) == 0) {
+        return dup(output->nameless);
+    }
+    output_discard(output);
+    return name_temporary(output, mode);
 }
 
 static int open_destination(Output *output) {
@@ -208,14 +236,20 @@ bool output_stage(Output *output, const Array *array, Fault *fault) {
 }
 
 bool output_commit(Output *output, Fault *fault) {
-    if (output->has_temporary && rename(output->temporary, output->target) != 0) {
+    if ((output->has_nameless && name_temporary(output, 0) < 0) ||
+        (output->has_temporary && rename(output->temporary, output->target) != 0)) {
         return conclude(output, refuse_with_errno(fault), fault);
     }
     output->has_temporary = false;
+    output_discard(output);
     return true;
 }
 
 void output_discard(Output *output) {
+    if (output->has_nameless) {
+        output->has_nameless = false;
+        close(output->nameless);
+    }
     if (output->has_temporary) {
         unlink(output->temporary);
         output->has_temporary = false;

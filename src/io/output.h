@@ -23,7 +23,8 @@ typedef struct Output {
     OutputKind kind;
     char target[PATH_MAX]; /* Of a file: absolute, with symbolic links followed. */
     char temporary[PATH_MAX];
-    volatile sig_atomic_t has_temporary;
+    int nameless; /* The descriptor of a staged file that has no name yet. */
+    volatile sig_atomic_t has_temporary, has_nameless;
 } Output;
 
 /* Picks the format by extension and proves that the file can be written, leaving no trace. */

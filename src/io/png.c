@@ -1,6 +1,7 @@
 /* PNG through libpng, a row at a time. Samples are taken as stored: no gamma is applied. */
 #include "io/format.h"
 #include "io/picture.h"
+#include "io/png_profile.h"
 
 #include <png.h>
 #include <stdlib.h>
@@ -19,6 +20,7 @@ typedef struct Codec {
     png_structp png;
     png_infop info;
     png_bytep row;
+    Chunk *profile; /* Packed for writing, if it came from another format. */
     Fault *fault;
     bool lacks_memory;
 } Codec;
@@ -65,8 +67,8 @@ static bool prepare_array(Codec *codec, const Input *input, int64_t available_by
     png_infop info = codec->info;
     const int type = png_get_color_type(png, info);
     const bool has_transparent_colour = png_get_valid(png, info, PNG_INFO_tRNS) != 0;
-    *array = (Array){.rank = type & PNG_COLOR_MASK_COLOR ? 3 : 2,
-                     .shape = {png_get_image_height(png, info), png_get_image_width(png, info), 3}};
+    picture_shape(array, 1, png_get_image_height(png, info), png_get_image_width(png, info),
+                  type & PNG_COLOR_MASK_COLOR ? 3 : 1, 1);
 
     const double raw_bytes = (double)array->shape[0] * (double)png_get_rowbytes(png, info);
     if (raw_bytes > MAX_DEFLATE_RATIO * input_remaining(input)) {
@@ -83,17 +85,13 @@ static bool prepare_array(Codec *codec, const Input *input, int64_t available_by
     }
     array->picture.depth = depth;
     array->picture.white = (1 << depth) - 1;
-    if (!array_allocate(array, available_bytes, codec->fault)) {
+    const bool has_alpha = (type & PNG_COLOR_MASK_ALPHA) != 0 || has_transparent_colour;
+    if (!picture_allocate(array, has_alpha, available_bytes, codec->fault)) {
         return false;
     }
 
     png_read_update_info(png, info);
     codec->row = png_malloc(png, png_get_rowbytes(png, info));
-    if (png_get_color_type(png, info) & PNG_COLOR_MASK_ALPHA) {
-        array->picture.alpha =
-            malloc((size_t)(array->shape[0] * array->shape[1]) * sizeof(uint16_t));
-        return array->picture.alpha != NULL || OUT_OF_MEMORY(codec->fault);
-    }
     return true;
 }
 
@@ -120,7 +118,8 @@ static void read_pass(Codec *codec, Pass pass, Array *array) {
                     take_sample(&cursor, picture->depth);
             }
             if (picture->alpha != NULL) {
-                picture->alpha[pixel] = take_sample(&cursor, picture->depth);
+                picture->alpha[pixel] =
+                    (float)(take_sample(&cursor, picture->depth) / picture->white);
             }
         }
     }
@@ -129,17 +128,10 @@ static void read_pass(Codec *codec, Pass pass, Array *array) {
 static bool keep_chunks(Codec *codec, PictureTraits *picture) {
     png_unknown_chunkp found = NULL;
     for (int k = png_get_unknown_chunks(codec->png, codec->info, &found) - 1; k >= 0; k--) {
-        Chunk *chunk = malloc(sizeof *chunk + found[k].size);
-        if (chunk == NULL) {
-            return OUT_OF_MEMORY(codec->fault);
+        if (!picture_keep_chunk(picture, (const char *)found[k].name, found[k].data, found[k].size,
+                                codec->fault)) {
+            return false;
         }
-        chunk->next = picture->chunks;
-        chunk->size = found[k].size;
-        memcpy(chunk->name, found[k].name, sizeof chunk->name);
-        if (chunk->size > 0) {
-            memcpy(chunk->data, found[k].data, chunk->size);
-        }
-        picture->chunks = chunk;
     }
     return true;
 }
@@ -165,7 +157,9 @@ static bool decode(Codec *codec, Input *input, int64_t available_bytes, Array *a
         }
     }
     png_read_end(codec->png, codec->info);
-    return keep_chunks(codec, &array->picture);
+    /* libpng drops a chunk that it has no memory for, with a warning. */
+    return (!codec->lacks_memory || OUT_OF_MEMORY(codec->fault)) &&
+           keep_chunks(codec, &array->picture) && png_profile_unpack(&array->picture, codec->fault);
 }
 
 static bool read_png(Input *input, const ReadOptions *options, Array *array, Fault *fault) {
@@ -180,16 +174,8 @@ static bool read_png(Input *input, const ReadOptions *options, Array *array, Fau
     return ok;
 }
 
-/* Of two or four channels the last becomes alpha, as other tools save such arrays. */
-static int samples_per_pixel(const Array *array) {
-    return (int)picture_layout(array).channels + (array->picture.alpha != NULL);
-}
-
 static bool check_shape(const Array *array, Fault *fault) {
-    const PictureLayout layout = picture_layout(array);
-    return (array->rank <= 3 && layout.channels <= 4 && layout.rows <= PNG_UINT_31_MAX &&
-            layout.columns <= PNG_UINT_31_MAX) ||
-           REFUSE(fault, "PNG cannot hold a %s array; use .npy", array_shape_text(array).text);
+    return picture_check_flat(array, "PNG", PNG_UINT_31_MAX, fault);
 }
 
 /* The source's depth, as far as PNG has it. Floats get the 8 bits that every viewer shows. */
@@ -198,7 +184,7 @@ static int choose_depth(const Array *array) {
     if (depth > 8) {
         return 16;
     }
-    return depth > 0 && samples_per_pixel(array) == 1 ? depth : 8;
+    return depth > 0 && picture_samples_per_pixel(array) == 1 ? depth : 8;
 }
 
 static void write_header(Codec *codec, const Array *array, int depth) {
@@ -206,40 +192,27 @@ static void write_header(Codec *codec, const Array *array, int depth) {
                                 PNG_COLOR_TYPE_RGB_ALPHA};
     const PictureLayout layout = picture_layout(array);
     png_set_IHDR(codec->png, codec->info, (png_uint_32)layout.columns, (png_uint_32)layout.rows,
-                 depth, TYPES[samples_per_pixel(array) - 1], PNG_INTERLACE_NONE,
+                 depth, TYPES[picture_samples_per_pixel(array) - 1], PNG_INTERLACE_NONE,
                  PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
     png_write_info(codec->png, codec->info);
     for (const Chunk *chunk = array->picture.chunks; chunk != NULL; chunk = chunk->next) {
-        png_write_chunk(codec->png, (png_const_bytep)chunk->name, chunk->data, chunk->size);
+        if (strlen(chunk->name) == 4) {
+            png_write_chunk(codec->png, (png_const_bytep)chunk->name, chunk->data, chunk->size);
+        }
     }
-}
-
-static void put_sample(png_bytep *cursor, unsigned sample, int depth) {
-    if (depth == 16) {
-        *(*cursor)++ = (png_byte)(sample >> 8);
+    if (codec->profile != NULL) {
+        png_write_chunk(codec->png, (png_const_bytep) "iCCP", codec->profile->data,
+                        codec->profile->size);
     }
-    *(*cursor)++ = (png_byte)sample;
 }
 
 static void write_rows(Codec *codec, const Array *array, int depth) {
     const PictureLayout layout = picture_layout(array);
-    const unsigned white = (1U << depth) - 1;
-    const uint16_t *alpha = array->picture.alpha;
     png_set_packing(codec->png);
-    codec->row = png_malloc(codec->png, 2 * (size_t)(layout.columns * samples_per_pixel(array)));
+    codec->row =
+        png_malloc(codec->png, 2 * (size_t)(layout.columns * picture_samples_per_pixel(array)));
     for (int64_t row = 0; row < layout.rows; row++) {
-        png_bytep cursor = codec->row;
-        for (int64_t column = 0; column < layout.columns; column++) {
-            const double *pixel =
-                array->values + row * layout.row_stride + column * layout.column_stride;
-            for (int64_t channel = 0; channel < layout.channels; channel++) {
-                const double intensity = pixel[channel * layout.channel_stride];
-                put_sample(&cursor, picture_quantise(intensity, white), depth);
-            }
-            if (alpha != NULL) {
-                put_sample(&cursor, *alpha++, depth);
-            }
-        }
+        picture_pack_row(array, row, (1U << depth) - 1, codec->row);
         png_write_row(codec->png, codec->row);
     }
 }
@@ -258,19 +231,23 @@ static bool encode(Codec *codec, FILE *stream, const Array *array) {
 
 static bool write_png(FILE *stream, const Array *array, Fault *fault) {
     Codec codec = {.fault = fault};
+    if (!png_profile_pack(&array->picture, &codec.profile, fault)) {
+        return false;
+    }
     codec.png = png_create_write_struct_2(PNG_LIBPNG_VER_STRING, &codec, on_error, ignore_warning,
                                           &codec, allocate, NULL);
     codec.info = png_create_info_struct(codec.png);
     const bool ok = codec.info != NULL ? encode(&codec, stream, array) : OUT_OF_MEMORY(fault);
     png_free(codec.png, codec.row);
     png_destroy_write_struct(&codec.png, &codec.info);
+    free(codec.profile);
     return ok;
 }
 
 const Format PNG_FORMAT = {
     .name = "PNG",
-    .extension = ".png",
-    .quantises = true,
+    .extensions = {".png"},
+    .is_picture = true,
     .recognise = recognise,
     .read = read_png,
     .check_shape = check_shape,

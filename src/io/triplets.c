@@ -1,16 +1,15 @@
 #include "io/triplets.h"
 
+#include "io/array.h"
 #include "io/list.h"
 
+#include <stdio.h>
+
 bool triplets_check_memory(double count, int64_t available_bytes, Fault *fault) {
-    const double bytes = count * (2 * sizeof(int64_t) + sizeof(double));
-    if (bytes > (double)available_bytes) {
-        fault_set(fault, FAULT_RESOURCE,
-                  "%.15g entries need %.3g GB of memory, but only %.3g GB are available", count,
-                  bytes / 1e9, (double)available_bytes / 1e9);
-        return false;
-    }
-    return true;
+    char what[48];
+    snprintf(what, sizeof what, "%.15g entries", count);
+    return memory_suffices(what, count * (2 * sizeof(int64_t) + sizeof(double)), available_bytes,
+                           fault);
 }
 
 bool triplets_add(Triplets *triplets, int64_t row, int64_t column, double value, Fault *fault) {

@@ -2,9 +2,7 @@
 #include "cli/program_test.h"
 #include "pdflow/pdflow.h"
 
-extern "C" {
-#include "cli/noise.h"
-}
+extern "C" {}
 
 #include <cmath>
 #include <random>
@@ -80,17 +78,6 @@ TEST_F(DenoiseVariants, TheAutomaticRhoRemovesMostOfTheNoise) {
             squared_error += (u[k] - clean[k]) * (u[k] - clean[k]);
         }
         EXPECT_LT(std::sqrt(squared_error / double(u.size())), sigma / 2) << words;
-    }
-}
-
-TEST_F(DenoiseVariants, TheNoiseOfAVolumeIsEstimated) {
-    const Values voxels = with_noise(ball_in_a_cube(48), 0.1);
-    for (const Shape &shape : {Shape{48, 48, 48}, Shape{48, 48, 24, 2}, Shape{48, 2304, 1}}) {
-        const OwnedArray array(shape, voxels, true);
-        double estimate = 0;
-        Fault fault;
-        ASSERT_TRUE(noise_estimate(array.values, volume_layout(&array), &estimate, &fault));
-        EXPECT_NEAR(estimate, 0.1, 0.01);
     }
 }
 

@@ -17,6 +17,11 @@ using testing::AllOf;
 using testing::EndsWith;
 using testing::HasSubstr;
 
+bool has_nameless_files() {
+    const int descriptor = open(".", O_TMPFILE | O_WRONLY, 0600);
+    return descriptor >= 0 && close(descriptor) == 0;
+}
+
 class Results : public ProgramTest {
   protected:
     // A solve that outlasts any test.
@@ -28,7 +33,7 @@ class Results : public ProgramTest {
 
 TEST_F(Results, JsonIsOneObjectWithTheDocumentedKeys) {
     const Outcome outcome = run_expecting(0, "l1 A.npy b.npy --device cpu --json --quiet");
-    const std::string member = R"("[a-z_]+": (null|false|"[a-z_ -]+"|-?[0-9][0-9.e+-]*))";
+    const std::string member = R"("[a-z_]+": (null|false|"[A-Za-z_ .-]+"|-?[0-9][0-9.e+-]*))";
     EXPECT_THAT(outcome.out, testing::MatchesRegex("[{](" + member + ", )*" + member + "[}]\n"));
     EXPECT_EQ(outcome.json("status"), "\"solved\"");
     EXPECT_EQ(outcome.json("device"), "\"cpu\"");
@@ -135,25 +140,42 @@ TEST_F(Results, CtrlCWhileReadingEndsAtOnce) {
     EXPECT_EQ(listing(), before);
 }
 
-TEST_F(Results, ASignalWhileWritingLeavesNoTemporaryFile) {
+TEST_F(Results, ASignalWhileWritingLeavesNoTrace) {
     ASSERT_EQ(mkfifo("unread", 0600), 0);
-    put("x.npy", "old");
+    put("noisy.npy", npy_doubles("200, 200", noisy_disc(200, 0.1)));
+    put("u.npy", "old");
     const Names before = listing();
-    for (const auto &[signal, code] : {std::pair(SIGTERM, -SIGTERM), std::pair(SIGINT, 130)}) {
-        // After the solve the program stages x.npy, and then waits for the pipe's reader.
-        Process process("l1 A.npy b.npy -o x.npy --dual unread --verbose");
-        ASSERT_TRUE(process.await_on_stderr("residual"));
-        while (listing() == before && !process.has_ended()) {
-            usleep(1000);
-        }
+    for (const auto &[signal, code] :
+         {std::pair(SIGTERM, -SIGTERM), std::pair(SIGINT, 130), std::pair(SIGKILL, -SIGKILL)}) {
+        // The program stages u.npy, then opens the pipe, and fills it with a part of the dual.
+        Process process("denoise noisy.npy --weight 0.01 -o u.npy --dual unread");
+        const int reader = open("unread", O_RDONLY);
         while (!process.has_ended()) {
             process.send(signal);
             usleep(20000);
         }
+        close(reader);
         EXPECT_EQ(process.finish().code, code);
-        EXPECT_EQ(listing(), before);
-        EXPECT_EQ(content_of("x.npy"), "old");
+        if (signal != SIGKILL || has_nameless_files()) {
+            EXPECT_EQ(listing(), before);
+        }
+        EXPECT_EQ(content_of("u.npy"), "old");
     }
+}
+
+TEST_F(Results, TheHistoryEndsAtTheReportedResidual) {
+    put("noisy.npy", npy_doubles("40, 40", noisy_disc(40, 0.1)));
+    const Outcome outcome = run_expecting(0, "denoise noisy.npy --rho 9 --history h.csv --json");
+    EXPECT_THAT(content_of("h.csv"),
+                testing::StartsWith("seconds,warmup_iterations,iterations,newton_steps,"
+                                    "cg_iterations,kkt_residual\n"));
+    const Values seconds = load("h.csv:seconds").by_rows();
+    const Values residuals = load("h.csv:kkt_residual").by_rows();
+    ASSERT_GT(seconds.size(), 2);
+    EXPECT_TRUE(std::is_sorted(seconds.begin(), seconds.end()));
+    EXPECT_GT(residuals.front(), 10 * residuals.back());
+    EXPECT_EQ(residuals.back(), outcome.number("kkt_residual"));
+    expect_error(2, "l1 A.npy b.npy --history h.json", "use .csv");
 }
 
 } // namespace

@@ -6,7 +6,6 @@ target_include_directories(io_test_support PUBLIC ${PROJECT_SOURCE_DIR}/tests)
 target_link_libraries(io_test_support PUBLIC pdflow_io GTest::gmock PRIVATE ZLIB::ZLIB)
 pdflow_compile_as_test(io_test_support)
 
-pdflow_add_test(io_test
-  SOURCES format_test.cpp matrix_market_test.cpp mps_test.cpp named_values_test.cpp
-          npy_test.cpp output_test.cpp png_test.cpp
-  LIBRARIES io_test_support)
+file(GLOB io_tests CONFIGURE_DEPENDS *_test.cpp)
+list(FILTER io_tests EXCLUDE REGEX "/file_test.cpp$")
+pdflow_add_test(io_test SOURCES ${io_tests} LIBRARIES io_test_support)

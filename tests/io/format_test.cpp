@@ -91,7 +91,8 @@ TEST_F(Formats, AnswerRandomDamageWithAnArrayOrOneLine) {
 
 TEST_F(Formats, SayWhyAFileIsNotRead) {
     expect_refused("", "the file is empty");
-    expect_refused("1,2\n3,4\n", "expected NumPy (.npy), Matrix Market (.mtx) or PNG (.png)");
+    expect_refused("\1\2\3", "no known format; expected a text table, .npy, .npz, .png");
+    expect_refused("Dear reader", "holds no table of numbers");
     expect_refused("BZh9....", "bzip2; unpack it first");
 
     OwnedArray array;
@@ -112,7 +113,7 @@ TEST_F(Formats, KeepRandomDoublesExactly) {
             value = std::ldexp(mantissa(random), int(random() % 2090) - 1070);
         }
         const OwnedArray original(shape, values, trial % 2 == 1);
-        for (const char *name : {"x.npy", "x.MTX"}) {
+        for (const char *name : {"x.npy", "x.MTX", "x.csv"}) {
             const OwnedArray copy = load(save(name, original));
             EXPECT_EQ(copy.extents(), shape);
             EXPECT_EQ(copy.by_rows(), original.by_rows());

@@ -105,7 +105,9 @@ TEST_F(MatrixMarket, RefusesLargePromisesBeforeAllocating) {
 
 TEST_F(MatrixMarket, StaysSparseOnlyWhereThatSavesMuch) {
     Triplets sparse = {};
-    const ReadOptions options = {1 << 20, false, &sparse};
+    ReadOptions options = {};
+    options.available_bytes = 1 << 20;
+    options.sparse = &sparse;
     const auto read = [&](const std::string &content) -> std::string {
         OwnedArray array;
         Fault fault;

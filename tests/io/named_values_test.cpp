@@ -49,10 +49,10 @@ TEST_F(NamedValues, JsonIsValidForAnyBytes) {
     expect_key("\xf4\x90\x80\x80", R"(\u00f4\u0090\u0080\u0080)"); // Beyond Unicode.
 }
 
-TEST_F(NamedValues, HoldOnlyVectors) {
+TEST_F(NamedValues, JsonHoldsOnlyVectors) {
     const OwnedArray matrix({2, 2}, {1, 2, 3, 4});
     Fault fault;
-    ASSERT_FALSE(output_save("x.csv", &matrix, &fault));
+    ASSERT_FALSE(output_save("x.json", &matrix, &fault));
     EXPECT_THAT(fault.message, testing::HasSubstr("not a 2 x 2 array"));
     EXPECT_EQ(listing(), Names{});
 }

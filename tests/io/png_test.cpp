@@ -7,8 +7,11 @@ namespace {
 using testing::HasSubstr;
 
 std::vector<int> alpha_of(const OwnedArray &array) {
-    const uint16_t *alpha = array.picture.alpha;
-    return {alpha, alpha + (alpha == nullptr ? 0 : array.shape[0] * array.shape[1])};
+    std::vector<int> levels;
+    for (int64_t k = 0; array.picture.alpha && k < array.shape[0] * array.shape[1]; k++) {
+        levels.push_back(int(std::lround(array.picture.alpha[k] * array.picture.white)));
+    }
+    return levels;
 }
 
 class Png : public FileTest {

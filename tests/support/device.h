@@ -14,6 +14,16 @@ size_t bytes_in_use();
 
 // Constant under AddressSanitizer, whose own leak check takes over.
 inline size_t heap_bytes_in_use() {
+    // malloc counts its cache of small blocks as in use, so that is filled to the brim first.
+    for (size_t bytes = 16; bytes <= 1040; bytes += 16) {
+        void *volatile blocks[16];
+        for (void *volatile &block : blocks) {
+            block = malloc(bytes);
+        }
+        for (void *volatile &block : blocks) {
+            free(block);
+        }
+    }
     const struct mallinfo2 heap = mallinfo2();
     return heap.uordblks + heap.hblkhd;
 }

@@ -62,6 +62,18 @@ TEST_F(CallersData, DenoisingInPlace) {
     }
 }
 
+TEST_F(CallersData, RhoIsChosenAsOnTheHost) {
+    const RofProblem scene = noisy_scene(20, 40, 3, 0);
+    pdflow_denoise_problem problem = scene.description();
+    double expected = 0, rho = 0;
+    ASSERT_EQ(pdflow_choose_rho(&problem, nullptr, &expected, nullptr, &report), PDFLOW_OK);
+    EXPECT_EQ(pdflow_choose_rho(&problem, &options, &rho, nullptr, &report), PDFLOW_ERROR_ARGUMENT);
+    const DeviceArray image(scene.image);
+    problem.image = image.data();
+    EXPECT_EQ(pdflow_choose_rho(&problem, &options, &rho, nullptr, &report), PDFLOW_OK);
+    EXPECT_EQ(rho, expected);
+}
+
 TEST_F(CallersData, BadEntriesAreNamed) {
     const L1Problem p = problem_p();
     const DeviceArray A(p.A), b(p.b), bad_A({1, 0, 1, NAN, 1, 1}), bad_b({1, NAN}), x({7, 7, 7});
