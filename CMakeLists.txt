@@ -7,14 +7,18 @@ project(pdflow VERSION ${version} LANGUAGES C
 
 option(PDFLOW_BUILD_PROGRAMS "Build the pdflow program and the examples" ${PROJECT_IS_TOP_LEVEL})
 option(PDFLOW_BUILD_TESTS "Build the tests, if GoogleTest and GoogleMock are found" ${PROJECT_IS_TOP_LEVEL})
+option(PDFLOW_BUILD_PYTHON "Build the Python package; needs cffi" OFF)
+option(PDFLOW_INSTALL "Define what is installed" ${PROJECT_IS_TOP_LEVEL})
 option(PDFLOW_WITH_CHOLMOD "Use CHOLMOD (GPL) for sparse Newton systems; PCG otherwise" ON)
 option(PDFLOW_WITH_FFTW "Use FFTW (GPL) for the linear solve of A-ADMM" ON)
 option(PDFLOW_WITH_CVODE "Use SUNDIALS' CVODE for the continuous flow" ON)
 option(PDFLOW_WITH_CUDA "Build the CUDA back end, if nvcc is found" ON)
 option(PDFLOW_WERROR "Treat compiler warnings as errors" OFF)
 option(PDFLOW_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(PDFLOW_FUZZ "Link the fuzz targets with libFuzzer; needs clang" OFF)
 
 list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
+include(GNUInstallDirs)
 include(CompilerSettings)
 include(Library)
 
@@ -23,6 +27,14 @@ if(PDFLOW_BUILD_PROGRAMS)
   add_subdirectory(src/cli)
   add_subdirectory(examples)
   add_subdirectory(bench)
+endif()
+
+if(PDFLOW_INSTALL)
+  add_subdirectory(packaging)
+endif()
+
+if(PDFLOW_BUILD_PYTHON)
+  add_subdirectory(python)
 endif()
 
 if(PDFLOW_BUILD_TESTS AND PDFLOW_BUILD_PROGRAMS)

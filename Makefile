@@ -2,41 +2,81 @@
 BUILD ?= build
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 CMAKE_FLAGS ?=
+PREFIX ?= /usr/local
+FUZZ_SECONDS ?= 600
+PARSERS ?= npy matrix_market pnm table mps
 
-PACKAGES := build-essential cmake libopenblas-openmp-dev libsuitesparse-dev libfftw3-dev \
-	libpng-dev zlib1g-dev python3-venv
+PACKAGES := build-essential cmake pkg-config libopenblas-openmp-dev libsuitesparse-dev \
+	libfftw3-dev libpng-dev libjpeg-dev libexif-dev libtiff-dev libmatio-dev libzip-dev zlib1g-dev \
+	python3-venv
 # Only the continuous flow needs it, and Debian's package brings a hundred others.
 FLOW_PACKAGES := libsundials-dev
 TEST_PACKAGES := $(FLOW_PACKAGES) libgtest-dev libgmock-dev libboost-context-dev
+DEB_PACKAGES := dpkg-dev file
 LINT_PACKAGES := clang-format clang-tidy libomp-dev
+FUZZ_PACKAGES := clang libclang-rt-dev libomp-dev
 
 install_missing := sh cmake/install-packages.sh
 configure := cmake -S . -B $(BUILD) --log-level=NOTICE $(CMAKE_FLAGS)
 build := cmake --build $(BUILD) --parallel $(JOBS) --target
-tools := $(BUILD)/python/bin
+tools := $(BUILD)/tools/bin
+with_tests := -DPDFLOW_BUILD_TESTS=ON -DPDFLOW_BUILD_PYTHON=ON \
+	-DPython_EXECUTABLE=$(abspath $(tools))/python
 
 MAKEFLAGS += --no-print-directory
-.PHONY: all demo test bench compare lint clean
+.PHONY: all demo install deb wheel test test-c test-packages fuzz bench compare lint clean
 .NOTPARALLEL:
 
 all:
 	@$(install_missing) $(PACKAGES)
 	$(configure)
-	$(build) pdflow_cli pdflow_bench
+	$(build) pdflow_cli pdflow_bench pdflow_shared pdflow_man_page
 
 demo: all
 	$(build) demo
 
-test:
+install: all
+	cmake --install $(BUILD) --prefix $(PREFIX)
+
+deb: all
+	@$(install_missing) $(DEB_PACKAGES)
+	cpack --config $(BUILD)/CPackConfig.cmake
+
+$(tools)/installed: bench/requirements.txt tests/requirements.txt
+	@$(install_missing) python3-venv
+	python3 -m venv $(BUILD)/tools
+	$(tools)/pip install --quiet --disable-pip-version-check $(addprefix -r ,$^)
+	touch $@
+
+# auditwheel copies in the system's libraries, so that the wheel runs on other machines.
+wheel: $(tools)/installed
+	@$(install_missing) $(PACKAGES)
+	rm -rf $(BUILD)/wheel
+	$(tools)/pip wheel --quiet --disable-pip-version-check --no-deps -w $(BUILD)/wheel/bare .
+	PATH="$(abspath $(tools)):$$PATH" auditwheel repair -w $(BUILD)/wheel $(BUILD)/wheel/bare/*.whl
+
+test: $(tools)/installed
+	@$(MAKE) test-c CMAKE_FLAGS="$(with_tests) $(CMAKE_FLAGS)"
+
+test-c:
 	@$(install_missing) $(PACKAGES) $(TEST_PACKAGES)
 	$(configure) -DPDFLOW_BUILD_TESTS=ON
 	$(build) all
 	ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure --no-tests=error $(CTEST_FLAGS)
 
-$(tools)/installed: bench/requirements.txt
-	python3 -m venv $(BUILD)/python
-	$(tools)/pip install --quiet --disable-pip-version-check -r $<
-	touch $@
+test-packages: all $(tools)/installed
+	@$(install_missing) $(DEB_PACKAGES) git man-db
+	PDFLOW_BUILD=$(abspath $(BUILD)) $(tools)/python -B -m pytest --quiet tests/packages
+
+fuzz:
+	@$(install_missing) $(PACKAGES) $(TEST_PACKAGES) $(FUZZ_PACKAGES)
+	CC=clang CXX=clang++ cmake -S . -B $(BUILD)/fuzz --log-level=NOTICE -DCMAKE_BUILD_TYPE=None \
+		-DPDFLOW_FUZZ=ON -DPDFLOW_SANITIZE=ON -DPDFLOW_WITH_CUDA=OFF -DPDFLOW_BLAS=system
+	cmake --build $(BUILD)/fuzz --parallel $(JOBS) --target $(addprefix fuzz_,$(PARSERS))
+	python3 tests/fuzz/seeds.py $(BUILD)/fuzz/corpus
+	cd $(BUILD)/fuzz && for parser in $(PARSERS); do \
+		tests/fuzz/fuzz_$$parser -max_total_time=$(FUZZ_SECONDS) -timeout=10 corpus/$$parser || exit; \
+	done
 
 bench:
 	@$(install_missing) $(FLOW_PACKAGES)
@@ -46,14 +86,13 @@ bench:
 
 # Settings that keep an old OpenBLAS safe would slow both sides down.
 compare: all $(tools)/installed
-	$(build) pdflow_twice
+	$(build) pdflow_twice pdflow_read
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE \
 		$(tools)/python -B -m bench.compare --build $(BUILD) $(COMPARE_FLAGS)
 
-lint:
+lint: $(tools)/installed
 	@$(install_missing) $(PACKAGES) $(TEST_PACKAGES) $(LINT_PACKAGES)
-	$(configure) -DPDFLOW_BUILD_TESTS=ON
-	@$(MAKE) $(tools)/installed
+	$(configure) $(with_tests)
 	JOBS=$(JOBS) sh .ci/lint $(BUILD)
 
 clean:

@@ -40,6 +40,13 @@ function(pdflow_fetch_openblas result)
   endif()
 endfunction()
 
+# The Python package depends on the wheel, and loads its library before ours looks for it.
+if(SKBUILD)
+  set(blas_libraries ${CMAKE_DL_LIBS})
+  set(blas_definitions PDFLOW_OPENBLAS PDFLOW_OPENBLAS_WHEEL="libscipy_openblas.so")
+  return()
+endif()
+
 set(blas_libraries "")
 if(PDFLOW_BLAS MATCHES "^(auto|system)$")
   # The OpenMP build shares its threads with the kernels; a second pool would compete with them.

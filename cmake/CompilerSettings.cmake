@@ -1,5 +1,7 @@
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+elseif(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  add_compile_options(-O3) # A parent project that names no build type still wants a fast solver.
 endif()
 
 set(CMAKE_C_STANDARD 11)
@@ -21,4 +23,7 @@ if(PDFLOW_SANITIZE)
       -O1 -g1)
   add_compile_options("$<$<COMPILE_LANGUAGE:C,CXX>:${sanitizers}>")
   add_link_options(${sanitizers})
+endif()
+if(PDFLOW_FUZZ)
+  add_compile_options(-fsanitize=fuzzer-no-link)
 endif()

@@ -1,4 +1,4 @@
-# libpdflow.a, and pdflow_internal: the same code with its inner symbols visible, for the tests.
+# libpdflow.a and .so, and pdflow_internal: the same code with its inner symbols visible, for the tests.
 
 find_package(OpenMP REQUIRED COMPONENTS C)
 include(Blas)
@@ -39,7 +39,7 @@ pdflow_use_if_found(CHOLMOD cholmod.h sparse_factor.c
 pdflow_use_if_found(FFTW fftw3.h "(poisson|dct).c" "no A-ADMM and no DCT on the CPU"
                     fftw3_threads fftw3)
 pdflow_use_if_found(CVODE cvode/cvode.h continuous.c "no continuous flow" sundials_cvode)
-if(NOT wheel_library)
+if(NOT blas_definitions MATCHES WHEEL)
   list(FILTER sources EXCLUDE REGEX "/blas_wheel.c$")
 endif()
 list(APPEND dependencies ${OpenMP_C_LIBRARIES} m)
@@ -111,19 +111,17 @@ add_library(pdflow STATIC ${merged})
 add_library(pdflow::pdflow ALIAS pdflow)
 set_target_properties(pdflow PROPERTIES LINKER_LANGUAGE C)
 target_include_directories(pdflow INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
-target_link_libraries(pdflow INTERFACE ${dependencies})
+target_link_libraries(pdflow INTERFACE "$<BUILD_INTERFACE:${dependencies}>")
 
-# For programs built without CMake, straight from the build directory.
-set(link_flags "")
-foreach(library IN LISTS dependencies)
-  if(library MATCHES "openblas[^/]*\\.so$")
-    get_filename_component(directory ${library} DIRECTORY)
-    string(APPEND link_flags " -Wl,-rpath,${directory}")
-  endif()
-  if(library MATCHES "^[/-]")
-    string(APPEND link_flags " ${library}")
-  else()
-    string(APPEND link_flags " -l${library}")
-  endif()
-endforeach()
-configure_file(cmake/pdflow.pc.in pdflow.pc @ONLY)
+# No release breaks the interface, so the SONAME stays.
+add_library(pdflow_shared SHARED ${merged})
+add_library(pdflow::shared ALIAS pdflow_shared)
+add_dependencies(pdflow_shared pdflow)
+set_target_properties(pdflow_shared PROPERTIES LINKER_LANGUAGE C OUTPUT_NAME pdflow
+                      EXPORT_NAME shared VERSION ${PROJECT_VERSION} SOVERSION 0)
+target_include_directories(pdflow_shared INTERFACE
+                           $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+target_link_libraries(pdflow_shared PRIVATE ${dependencies})
+# OpenMP's threads outlive a call, and would crash if dlclose took their code away.
+target_link_options(pdflow_shared PRIVATE LINKER:-z,nodelete
+                    LINKER:--version-script=${CMAKE_CURRENT_LIST_DIR}/exports.map)

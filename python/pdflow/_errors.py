@@ -1,0 +1,6 @@
+class DeviceError(RuntimeError):
+    """The GPU is missing or failed."""
+
+
+class NotSolvedWarning(UserWarning):
+    """The result is not a solution; its status says why."""

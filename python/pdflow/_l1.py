@@ -1,0 +1,58 @@
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ._arrays import AnyArray, view_of
+from ._call import Call, Options
+from ._matrix import AnyMatrix, matrix_of
+from ._native import lib, new
+from ._result import Result, result_of, warn_unless_solved
+
+if TYPE_CHECKING:
+    from typing import Unpack
+
+
+def l1(
+    A: AnyMatrix,
+    b: AnyArray,
+    *,
+    rho: float = 0.0,
+    sigma: float = 0.0,
+    lasso: float = 0.0,
+    nonnegative: bool = False,
+    groups: AnyArray | None = None,
+    weights: AnyArray | None = None,
+    out: AnyArray | None = None,
+    dual_out: AnyArray | None = None,
+    **options: Unpack[Options],
+) -> Result:
+    """Sparse recovery: min |x|_1 + rho/2 |x|^2 subject to Ax = b.
+
+    sigma: if positive, the constraint is |Ax - b| <= sigma.
+    lasso: if positive, there is none: min lasso |x|_1 + rho/2 |x|^2 + |Ax - b|^2 / 2.
+    groups: each column's group, numbered from 0. The groups' norms then replace |x_j|.
+    weights: a factor for each column, or for each group.
+    out, dual_out: arrays to receive x and the multiplier.
+    """
+    call = Call(options)
+    matrix = matrix_of(call, "A", A)
+    weight_count = 0 if weights is None else view_of(weights, "weights").size
+    problem = new(
+        "l1_problem",
+        A=matrix,
+        b=call.vector("b", b, matrix.rows),
+        b_length=matrix.rows,
+        rho=rho,
+        sigma=sigma,
+        lasso=lasso,
+        nonnegative=bool(nonnegative),
+        groups=call.vector("groups", groups, matrix.columns, np.int64),
+        weights=call.vector("weights", weights, weight_count),
+        weights_length=weight_count,
+    )
+    x, x_address = call.output("out", out, (matrix.columns,))
+    dual, dual_address = call.output("dual_out", dual_out, (matrix.rows,))
+    history = call.solve(lib.pdflow_l1, problem, x_address, dual_address)
+    return warn_unless_solved(result_of(call.report, x=x, dual=dual, history=history, rho=rho))

@@ -1,0 +1,120 @@
+from __future__ import annotations
+
+import math
+import warnings
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING, Any, Literal
+
+from ._arrays import AnyArray, Vector
+from ._errors import NotSolvedWarning
+from ._native import lib, read, text
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Status = Literal[
+    "solved", "iteration_limit", "time_limit", "interrupted", "stalled", "infeasible", "unbounded"
+]
+
+REASONS = {
+    "iteration_limit": "it reached the iteration limit; x is the best iterate",
+    "time_limit": "it reached the time limit; x is the best iterate",
+    "interrupted": "the callback stopped it; x is the best iterate",
+    "stalled": "rounding errors keep it above the tolerance; x is the best iterate",
+    "infeasible": "no x meets the constraints; dual is the certificate",
+    "unbounded": "the objective falls without end; x is the direction",
+}
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The state of a running solve, for the `callback` option."""
+
+    warmup_iterations: int
+    iterations: int
+    newton_steps: int
+    cg_iterations: int
+    kkt_residual: float
+    seconds: float
+    restarts: int
+    beta: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """A solution and its report. `history` has an array for each column of `--history`."""
+
+    x: AnyArray
+    dual: AnyArray
+    status: Status
+    objective: float
+    kkt_residual: float
+    duality_gap: float
+    relative_gap: float
+    rms_error_bound: float
+    method: str
+    device: str
+    device_reason: str
+    threads: int
+    warmup_iterations: int
+    iterations: int
+    newton_steps: int
+    cg_iterations: int
+    restarts: int
+    safeguarded: bool
+    warmup_seconds: float
+    seconds: float
+    history: dict[str, Vector]
+    rho: float | None = None
+    noise: float | None = None
+
+    @property
+    def solved(self) -> bool:
+        return self.status == "solved"
+
+    def __repr__(self) -> str:
+        lines = {
+            "status": self.status,
+            "objective": f"{self.objective:.10g}",
+            "KKT residual": f"{self.kkt_residual:.2e}",
+        }
+        if math.isfinite(self.duality_gap):
+            lines["duality gap"] = f"{self.duality_gap:.2e} (relative {self.relative_gap:.2e})"
+        if math.isfinite(self.rms_error_bound):
+            lines["RMS error"] = f"at most {self.rms_error_bound:.2e} from the exact minimiser"
+        if self.noise is not None:
+            lines["rho"] = f"{self.rho:g}, for an estimated noise of {self.noise:.3g}"
+        lines["iterations"] = (
+            f"{self.warmup_iterations} warm-up, {self.iterations} outer, "
+            f"{self.newton_steps} Newton, {self.cg_iterations} CG"
+        )
+        lines["time"] = f"{self.seconds:.3f} s on the {self.device} device (method {self.method})"
+        return "\n".join(f"{name:14}{value}" for name, value in lines.items())
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draws the residual over time, on new axes by default. Needs matplotlib."""
+        if ax is None:
+            from matplotlib import pyplot
+
+            _, ax = pyplot.subplots(layout="constrained")
+        ax.semilogy(self.history["seconds"], self.history["kkt_residual"], ".-", label=self.method)
+        ax.set(xlabel="seconds", ylabel="relative KKT residual")
+        ax.grid(True, alpha=0.3)
+        return ax
+
+
+def result_of(report: Any, **rest: Any) -> Result:
+    known = {field.name for field in fields(Result)}
+    values = {name: value for name, value in read(report).items() if name in known}
+    for name in ("status", "method", "device"):
+        values[name] = text(getattr(lib, f"pdflow_{name}_name")(values[name]))
+    values["safeguarded"] = bool(values["safeguarded"])
+    return Result(**values, **rest)
+
+
+def warn_unless_solved(result: Result) -> Result:
+    """For the public functions to end with: the warning points at their caller."""
+    if not result.solved:
+        message = f"pdflow did not solve the problem: {REASONS[result.status]}"
+        warnings.warn(message, NotSolvedWarning, stacklevel=3)
+    return result

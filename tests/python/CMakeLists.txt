@@ -1,0 +1,18 @@
+find_package(Python REQUIRED COMPONENTS Interpreter)
+
+file(GLOB python_tests CONFIGURE_DEPENDS test_*.py)
+foreach(file IN LISTS python_tests)
+  string(REGEX REPLACE ".*/test_(.*)\\.py" "Python.\\1" name ${file})
+  add_test(NAME ${name} COMMAND Python::Interpreter -B -m pytest --quiet ${file})
+  set_tests_properties(${name} PROPERTIES TIMEOUT 600 ENVIRONMENT
+    "PDFLOW_BUILD=${PROJECT_BINARY_DIR};PYTHONPATH=${PROJECT_BINARY_DIR}/python;OMP_WAIT_POLICY=passive")
+endforeach()
+
+# The package's library once more, on the simulated device.
+if(TARGET simulator)
+  add_library(simulated_python MODULE ${host_objects})
+  target_link_libraries(simulated_python PRIVATE pdflow_watch simulated_kernels simulator
+                        ${dependencies})
+  set_target_properties(simulated_kernels simulator PROPERTIES POSITION_INDEPENDENT_CODE ON)
+  add_dependencies(simulated_python pdflow_internal)
+endif()
