@@ -60,6 +60,13 @@ TEST_F(Table, PlainFormsNeedNoRemark) {
     }
 }
 
+TEST_F(Table, WhatMayNotBeDataIsPointedOut) {
+    EXPECT_THAT(expect_read("a,1.5,-2,300\nTotal,0.25,5,6\n"),
+                testing::HasSubstr("the last row, 'Total', is read as data"));
+    expect_cause("x,note\n1.5,checked\n",
+                 "'checked' is not a number; FILE:-NAME leaves a column out");
+}
+
 TEST_F(Table, WideEncodingsAreRead) {
     const std::string text = "1.5\t-2\t300\r\n0.25\t5\t6\r\n";
     expect_read("\xff\xfe" + widened(text, 2, false));

@@ -135,6 +135,7 @@ static bool survey_rows(Outline *outline, Fault *fault) {
         }
         note_mark(row, outline);
         const Cell first = row_next_cell(&row);
+        outline->last_label = first;
         starts_with_number |= numeral_spelling(first).is_number;
         starts_with_label |= !cell_is_missing(first);
     }

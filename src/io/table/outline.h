@@ -11,6 +11,7 @@ typedef struct Outline {
     int64_t title_rows;
     Row header; /* Of no width if there is none. It may lack a cell above the labels. */
     bool has_labels;
+    Cell last_label;
     char shown_mark; /* The decimal mark of the first cell that leaves no doubt; otherwise 0. */
 } Outline;
 

@@ -8,6 +8,7 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 enum { END_OF_DOS_FILE = 0x1a };
 
@@ -78,10 +79,12 @@ static bool refuse_text(const Table *table, Cell cell, int64_t line) {
     if (cell_is_missing(cell)) {
         return REFUSE(table->fault, "'%.*s' marks a missing value", CELL_EXCERPT(cell));
     }
-    const bool may_be_header =
-        line == table->outline.first_line && table->outline.header.width == 0;
-    return REFUSE(table->fault, "'%.*s' is not a number%s", CELL_EXCERPT(cell),
-                  may_be_header ? "; if the line is a header, give --header yes" : "");
+    const Outline *outline = &table->outline;
+    const char *advice = line != outline->first_line ? ""
+                         : outline->header.width == 0
+                             ? "; if the line is a header, give --header yes"
+                             : "; FILE:-NAME leaves a column out";
+    return REFUSE(table->fault, "'%.*s' is not a number%s", CELL_EXCERPT(cell), advice);
 }
 
 static bool convert(const Table *table, Cell cell, int64_t line, double *value) {
@@ -130,6 +133,17 @@ static void list_count(char *list, size_t capacity, int64_t count, const char *n
     }
 }
 
+static bool names_a_total(Cell label) {
+    static const char *const WORDS[] = {"total", "grand total", "sum", "mean", "average"};
+    for (size_t k = 0; k < sizeof WORDS / sizeof *WORDS; k++) {
+        if (label.length >= strlen(WORDS[k]) &&
+            strncasecmp(label.text, WORDS[k], strlen(WORDS[k])) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static void remark_on(const Table *table, Cursor end, Array *array) {
     const Outline *outline = &table->outline;
     char skipped[256] = "", item[96];
@@ -153,6 +167,10 @@ static void remark_on(const Table *table, Cursor end, Array *array) {
     }
     if (skipped[0] != '\0') {
         array_remark(array, "skipped %s", skipped);
+    }
+    if (outline->has_labels && names_a_total(outline->last_label)) {
+        array_remark(array, "the last row, '%.*s', is read as data",
+                     CELL_EXCERPT(outline->last_label));
     }
 }
 
