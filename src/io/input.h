@@ -13,6 +13,9 @@
 
 enum { INPUT_BUFFER_BYTES = 1 << 16 };
 
+/* Deflate spends at least two bits on a run of 258 bytes. */
+enum { MAX_DEFLATE_RATIO = 1032 };
+
 typedef struct Input Input;
 
 /* Delivers up to `count` bytes, and none only at the end. It sets the input's error if it fails. */

@@ -11,9 +11,6 @@
 
 enum { MAX_NAME_BYTES = 256 };
 
-/* Deflate spends at least two bits on a run of 258 bytes. */
-static const double MAX_DEFLATE_RATIO = 1032;
-
 typedef struct Reader {
     mat_t *mat;
     double most_values; /* That the file can hold. */

@@ -9,9 +9,6 @@
 
 static const char SUFFIX[] = ".npy";
 
-/* Deflate spends at least two bits on a run of 258 bytes. */
-static const double MAX_DEFLATE_RATIO = 1032;
-
 typedef struct Archive {
     zip_t *zip;
     double bytes;
@@ -55,21 +52,24 @@ static bool open_member(const Archive *archive, zip_int64_t index, Input *input)
 }
 
 /* The checksum is tested at the member's end, and explains any other fault. */
-static bool close_member(const Archive *archive, Input *input, bool ok) {
-    while (ok && input_refill(input)) {
+static bool close_member(const Archive *archive, Input *input, bool reads_rest) {
+    while (reads_rest && input_refill(input)) {
     }
-    ok = input->error == NULL ? ok : REFUSE(archive->fault, "zip error: %s", input->error);
+    const bool is_whole =
+        input->error == NULL || REFUSE(archive->fault, "zip error: %s", input->error);
     zip_fclose(input->source);
-    return ok;
+    return is_whole;
 }
 
 static bool read_member(const Archive *archive, zip_int64_t index, Array *array) {
     Input input;
-    return open_member(archive, index, &input) &&
-           close_member(archive, &input,
-                        NPY_FORMAT.recognise(&input)
-                            ? NPY_FORMAT.read(&input, archive->options, array, archive->fault)
-                            : REFUSE(archive->fault, "the member is not a .npy array"));
+    if (!open_member(archive, index, &input)) {
+        return false;
+    }
+    const bool ok = NPY_FORMAT.recognise(&input)
+                        ? NPY_FORMAT.read(&input, archive->options, array, archive->fault)
+                        : REFUSE(archive->fault, "the member is not a .npy array");
+    return close_member(archive, &input, ok) && ok;
 }
 
 static bool read_part(const Archive *archive, const char *name, Array *array) {

@@ -10,10 +10,7 @@
 /* What tells a viewer how to show the samples: colour space, pixel size and orientation. */
 static const png_byte KEPT_CHUNKS[] = "gAMA\0cHRM\0sRGB\0iCCP\0cICP\0pHYs\0eXIf";
 
-enum {
-    KEPT_CHUNK_COUNT = sizeof KEPT_CHUNKS / 5,
-    MAX_DEFLATE_RATIO = 1032 /* Deflate spends at least two bits on a run of 258 bytes. */
-};
+enum { KEPT_CHUNK_COUNT = sizeof KEPT_CHUNKS / 5 };
 
 /* libpng reports errors by longjmp, so whatever needs freeing lives here, above the setjmp. */
 typedef struct Codec {

@@ -187,7 +187,7 @@ static bool read_page(Reader *reader) {
     }
     complaint_clear();
     unsigned char *block = calloc(block_bytes, 1);
-    double *line = malloc(sizeof *line * page->columns * page->samples);
+    double *line = calloc((size_t)page->columns * page->samples, sizeof *line);
     bool ok = (block != NULL && line != NULL) || OUT_OF_MEMORY(reader->fault);
     for (int plane = 0; ok && plane < (page->is_planar ? page->samples : 1); plane++) {
         for (int64_t row = 0; ok && row < page->rows; row += page->block_rows) {

@@ -53,9 +53,7 @@ TEST_F(Table, PlainFormsNeedNoRemark) {
          {"1.5,-2,300\n0.25,5,6\n", "1.5, -2, 3e2\r\n.25, +5, 6.", "1.5\t-2\t300\r0.25\t5\t6\r",
           "  1.5   -2\t300 \n  0.25 5 6\n", "1.5;-2;300;\n0.25;5;6;\n", "1.5|-2|300\n0.25|5|6\x1a",
           "\"1.5\",\"-2\",\"300\"\n\" 0.25\",\"5\", \"6\" \n", "\xef\xbb\xbf 1.5,-2,300\n0.25,5,6",
-          "0.15D+01 -2d0 3.0E+02\n2.5-001 5 6\n",
-          "sep=,\n1.5,\xe2\x88\x92"
-          "2,300\xc2\xa0\n0.25,5,6"}) {
+          "0.15D+01 -2d0 3.0E+02\n2.5-001 5 6\n", "sep=,\n1.5,\u22122,300\u00a0\n0.25,5,6"}) {
         EXPECT_EQ(expect_read(text), "");
     }
 }
@@ -185,7 +183,7 @@ TEST_F(Table, RandomTablesSurviveEveryDialect) {
         const std::string delimiter(1, ",;\t "[random() % 4]), end = sometimes() ? "\n" : "\r\n";
         const bool has_labels = sometimes(), has_commas = delimiter != "," && sometimes();
         const char *quote = sometimes() ? "\"" : "";
-        std::string text = sometimes() ? "Measurements" + end + end : "";
+        std::string text = sometimes() ? ("Measurements" + end).append(end) : "";
         if (sometimes()) {
             for (int64_t column = 0; column < shape[1] + has_labels; column++) {
                 text += (column ? delimiter : "") + "c" + std::to_string(column);

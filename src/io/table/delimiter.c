@@ -67,8 +67,10 @@ static char best_delimiter(Cursor start) {
     /* Labels have spaces within them, so a better score alone does not prove blanks. It does
        against a comma, which numbers have within. */
     const bool may_be_blanks = best == ',' || (best == '\t' && mixes_spaces_with_tabs(start));
-    return may_be_blanks && (best_score == 0 || score(start, BY_BLANKS) > best_score) ? BY_BLANKS
-                                                                                      : best;
+    if (may_be_blanks && (best_score == 0 || score(start, BY_BLANKS) > best_score)) {
+        return BY_BLANKS;
+    }
+    return best;
 }
 
 /* What speaks for lines such as 1,5 being one number or two. */
