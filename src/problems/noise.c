@@ -25,38 +25,96 @@ static const double TEXTURE_PENALTY = 9.5, LEAST_SHARE = 0.2;
 /* Multiples of this, modulo 1, spread evenly and fall into step with no pattern in the picture. */
 static const double GOLDEN_RATIO = 0.6180339887498949;
 
-/* A filter of unit norm along one axis. */
-typedef struct Filter {
+/* A patch looks noisy if most of its pixels differ from its centre. With a smaller share of those,
+   they are the edges of a drawing. */
+static const double LEAST_NOISY_SHARE = 0.15;
+
+/* Of the smallest samples that a mean takes. Unlike a median, it does not jump between the levels
+   of integer pixels. */
+static const double TRIMMED_SHARE = 0.75;
+
+/* A patch has three pixels along an axis, or one if the picture has fewer. */
+typedef struct {
     int length;
-    double taps[3];
     int64_t positions; /* At which it fits. */
     int64_t stride;
-} Filter;
+} Axis;
 
 enum { AXES = 3 };
 
-static Filter difference(int order, int64_t extent, int64_t stride) {
-    if (order == 0 || extent <= order) {
-        return (Filter){1, {1}, extent > 0 ? extent : 1, stride};
-    }
-    return order == 1 ? (Filter){2, {1 / sqrt(2), -1 / sqrt(2)}, extent - 1, stride}
-                      : (Filter){3, {1 / sqrt(6), -2 / sqrt(6), 1 / sqrt(6)}, extent - 2, stride};
+typedef struct {
+    double curvature;   /* The second difference along all axes, as a filter of unit norm. */
+    double steps[AXES]; /* From the centre, likewise. */
+    int pixels, alike;  /* All of them, and those that equal the centre. */
+} Patch;
+
+typedef struct {
+    double *values;
+    int64_t count;
+} Samples;
+
+static Axis axis_of(int64_t extent, int64_t stride) {
+    return extent < 3 ? (Axis){1, extent > 0 ? extent : 1, stride} : (Axis){3, extent - 2, stride};
 }
 
-static double response(const double *corner, const Filter filters[AXES]) {
-    const Filter *across = &filters[0], *down = &filters[1], *back = &filters[2];
-    double sum = 0;
-    for (int k = 0; k < back->length; k++) {
-        for (int i = 0; i < down->length; i++) {
-            for (int j = 0; j < across->length; j++) {
-                /* Relative to the corner, so that a flat patch gives exactly zero. */
-                const double value =
-                    corner[k * back->stride + i * down->stride + j * across->stride];
-                sum += back->taps[k] * down->taps[i] * across->taps[j] * (value - *corner);
+static double tap(Axis axis, int offset) {
+    return axis.length == 1 ? 1 : (offset == 0 ? -2 : 1) / sqrt(6);
+}
+
+static double magnitude(double value) {
+    return isfinite(value) ? fabs(value) : INFINITY;
+}
+
+static Patch patch_at(const double *centre, const Axis axes[AXES]) {
+    Patch patch = {.pixels = axes[0].length * axes[1].length * axes[2].length};
+    for (int k = 0; k < patch.pixels; k++) {
+        const double *pixel = centre;
+        double factor = 1;
+        for (int axis = 0, rest = k; axis < AXES; rest /= axes[axis++].length) {
+            const int offset = rest % axes[axis].length - axes[axis].length / 2;
+            pixel += offset * axes[axis].stride;
+            factor *= tap(axes[axis], offset);
+        }
+        /* Relative to the centre, so that a flat patch gives exactly zero. */
+        patch.curvature += factor * (*pixel - *centre);
+        patch.alike += *pixel == *centre;
+    }
+    for (int axis = 0; axis < AXES; axis++) {
+        patch.steps[axis] = (centre[axes[axis].length / 2 * axes[axis].stride] - *centre) / sqrt(2);
+    }
+    return patch;
+}
+
+/* Flat patches, as in a mask or an unused channel, are left out. Returns the share of noisy ones.
+ */
+static double sample(Grid grid, Picture image, Samples *curvatures, Samples *steps) {
+    const Axis axes[AXES] = {axis_of(grid.columns, image.column_stride),
+                             axis_of(grid.rows, image.row_stride),
+                             axis_of(grid.slices, image.slice_stride)};
+    const int64_t patches =
+        grid.channels * axes[0].positions * axes[1].positions * axes[2].positions;
+    const int64_t count = patches < MAX_SAMPLES ? patches : MAX_SAMPLES;
+    int64_t noisy = 0;
+    for (int64_t k = 0; k < count; k++) {
+        const int64_t index =
+            count == patches ? k : (int64_t)(fmod((double)k * GOLDEN_RATIO, 1) * (double)patches);
+        const double *centre = image.values + index % grid.channels * image.channel_stride;
+        int64_t pixel = index / grid.channels;
+        for (int axis = 0; axis < AXES; axis++) {
+            centre += (pixel % axes[axis].positions + axes[axis].length / 2) * axes[axis].stride;
+            pixel /= axes[axis].positions;
+        }
+        const Patch patch = patch_at(centre, axes);
+        noisy += 3 * patch.alike <= patch.pixels;
+        if (patch.alike < patch.pixels) {
+            curvatures->values[curvatures->count++] = magnitude(patch.curvature);
+            for (int axis = 0; axis < AXES; axis++) {
+                steps->values[steps->count] = magnitude(patch.steps[axis]);
+                steps->count += axes[axis].length > 1;
             }
         }
     }
-    return isfinite(sum) ? fabs(sum) : INFINITY;
+    return (double)noisy / (double)count;
 }
 
 static int compare(const void *a, const void *b) {
@@ -65,27 +123,15 @@ static int compare(const void *a, const void *b) {
     return (left > right) - (left < right);
 }
 
-/* The standard deviation that the median of these differences implies. */
-static double spread(Grid grid, Picture image, const int orders[AXES], double *samples) {
-    const Filter filters[AXES] = {difference(orders[0], grid.columns, image.column_stride),
-                                  difference(orders[1], grid.rows, image.row_stride),
-                                  difference(orders[2], grid.slices, image.slice_stride)};
-    const int64_t patches =
-        grid.channels * filters[0].positions * filters[1].positions * filters[2].positions;
-    const int64_t count = patches < MAX_SAMPLES ? patches : MAX_SAMPLES;
-    for (int64_t k = 0; k < count; k++) {
-        const int64_t patch =
-            count == patches ? k : (int64_t)(fmod((double)k * GOLDEN_RATIO, 1) * (double)patches);
-        const double *corner = image.values + patch % grid.channels * image.channel_stride;
-        int64_t pixel = patch / grid.channels;
-        for (int axis = 0; axis < AXES; axis++) {
-            corner += pixel % filters[axis].positions * filters[axis].stride;
-            pixel /= filters[axis].positions;
-        }
-        samples[k] = response(corner, filters);
+/* Leaves the samples sorted. */
+static double trimmed_mean(Samples samples) {
+    qsort(samples.values, (size_t)samples.count, sizeof *samples.values, compare);
+    const double count = ceil(TRIMMED_SHARE * (double)samples.count);
+    double mean = 0;
+    for (int64_t k = 0; k < (int64_t)count; k++) {
+        mean += samples.values[k] / count;
     }
-    qsort(samples, (size_t)count, sizeof *samples, compare);
-    return samples[count / 2] / NORMAL_MEDIAN_DEVIATION;
+    return mean;
 }
 
 static int count_axes(Grid grid) {
@@ -93,20 +139,20 @@ static int count_axes(Grid grid) {
 }
 
 bool noise_estimate(Grid grid, Picture image, Noise *noise) {
-    double *samples = malloc(MAX_SAMPLES * sizeof *samples);
-    if (samples == NULL) {
+    double *values = malloc(sizeof *values * MAX_SAMPLES * (1 + AXES));
+    if (values == NULL) {
         return false;
     }
-    *noise = (Noise){.sigma = spread(grid, image, (const int[]){2, 2, 2}, samples)};
-    if (count_axes(grid) == 2 && noise->sigma > 0) {
-        /* An axis of one pixel adds nothing. */
-        const double steps =
-            spread(grid, image, (const int[]){1, 0, 0}, samples) +
-            spread(grid, image, (const int[]){0, 1, 0}, samples) +
-            (grid.slices > 1 ? spread(grid, image, (const int[]){0, 0, 1}, samples) : 0);
-        noise->texture = fmax(steps / 2 / noise->sigma - 1, 0);
+    Samples curvatures = {values, 0}, steps = {values + MAX_SAMPLES, 0};
+    *noise = (Noise){0};
+    if (sample(grid, image, &curvatures, &steps) >= LEAST_NOISY_SHARE) {
+        const double usual_curvature = trimmed_mean(curvatures);
+        noise->sigma = curvatures.values[curvatures.count / 2] / NORMAL_MEDIAN_DEVIATION;
+        if (count_axes(grid) == 2 && noise->sigma > 0) {
+            noise->texture = fmax(trimmed_mean(steps) / usual_curvature - 1, 0);
+        }
     }
-    free(samples);
+    free(values);
     return true;
 }
 

@@ -38,6 +38,26 @@ TEST(ChooseRho, TextureIsSmoothedLess) {
     EXPECT_GT(Choice(striped).rho, 2 * Choice(plain).rho);
 }
 
+TEST(ChooseRho, UnusedChannelsAreLeftOut) {
+    RofProblem problem = noisy_scene(200, 200, 3, 0);
+    for (size_t k = 0; k < problem.image.size(); k++) {
+        problem.image[k] *= k % 3 == 0;
+    }
+    EXPECT_NEAR(Choice(problem).noise, 0.1, 0.01);
+}
+
+TEST(ChooseRho, RoundingToFewLevelsIsNoTexture) {
+    RofProblem problem = noisy_scene(200, 200, 1, 0);
+    const double unrounded = Choice(problem).rho;
+    for (const double level : {0.05, 0.07, 0.1}) {
+        RofProblem rounded = problem;
+        for (double &value : rounded.image) {
+            value = level * std::round(value / level);
+        }
+        EXPECT_NEAR(Choice(rounded).rho / unrounded, 1, 0.2) << level;
+    }
+}
+
 TEST(ChooseRho, AFlatPictureNeedsNoSmoothing) {
     const Choice choice({5, 5, 1, Values(25, 0.3), 0});
     EXPECT_EQ(choice.rho, INFINITY);
