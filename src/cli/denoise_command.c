@@ -46,35 +46,37 @@ static bool read_picture(const Run *run, Array *image, Fault *fault) {
 }
 
 static bool choose_rho(Run *run, const pdflow_denoise_problem *problem, Fault *fault) {
-    double sigma = 0;
-    if (!console_accept(pdflow_choose_rho(problem, NULL, &run->rho, &sigma, &run->report),
+    if (!console_accept(pdflow_choose_rho(problem, NULL, &run->rho, &run->noise, &run->report),
                         &run->report, fault)) {
         return false;
     }
     if (isinf(run->rho)) {
         run_note(run, "found no noise, so the picture stays as it is; --rho or --weight overrides");
     } else {
-        run_note(run, "estimated noise %.3g, so using --rho %g; a smaller rho smooths more", sigma,
-                 run->rho);
+        run_note(run, "estimated noise %.3g, so using --rho %g; a smaller rho smooths more",
+                 run->noise, run->rho);
     }
     return true;
 }
 
 static void note_clamping(const Run *run, const Array *u) {
     const Format *format = run->outputs[SOLUTION].format;
-    if (format == NULL || !format->is_picture || (format->holds_floats && u->picture.depth == 0)) {
+    const bool is_signed = u->picture.is_signed;
+    if (format == NULL || !format->is_picture ||
+        (format->holds_floats && (u->picture.depth == 0 || is_signed))) {
         return;
     }
     const int64_t count = array_count(u);
+    const double lowest = is_signed ? -1 / u->picture.white : -CLAMP_MARGIN;
     int64_t outliers = 0;
     for (int64_t k = 0; k < count; k++) {
-        outliers += u->values[k] < -CLAMP_MARGIN || u->values[k] > 1 + CLAMP_MARGIN;
+        outliers += u->values[k] < lowest || u->values[k] > 1 + CLAMP_MARGIN;
     }
     if (outliers > 0) {
         run_note(run,
-                 "%" PRId64 " of %" PRId64 " values lie far outside [0, 1], to which %s clamps "
+                 "%" PRId64 " of %" PRId64 " values lie %soutside [0, 1], to which %s clamps "
                  "them; .npy keeps them",
-                 outliers, count, format->name);
+                 outliers, count, is_signed ? "" : "far ", format->name);
     }
 }
 

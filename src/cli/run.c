@@ -3,6 +3,7 @@
 #include "cli/signals.h"
 #include "cli/summary.h"
 
+#include <math.h>
 #include <stdarg.h>
 #include <stdlib.h>
 
@@ -160,7 +161,7 @@ static bool stage_results(Run *run, Fault *fault) {
 
 static bool print_report(const Run *run, Fault *fault) {
     if (run->arguments->json) {
-        summary_print_json(stdout, &run->report, run->rho, run->arguments->operands[0]);
+        summary_print_json(stdout, &run->report, run->rho, run->noise, run->arguments->operands[0]);
     } else if (run->arguments->verbosity != VERBOSITY_QUIET) {
         if (run->arguments->is_in_batch) {
             summary_print_line(stdout, &run->report, run->rho, run->arguments->operands[0]);
@@ -216,6 +217,7 @@ static ExitCode conclude(const Run *run) {
 ExitCode run_execute(const Arguments *arguments, Solve solve, bool yields_picture) {
     Run run = {.arguments = arguments,
                .rho = arguments->rho,
+               .noise = NAN,
                .options = arguments->options,
                .report = PDFLOW_INIT(pdflow_report)};
     Fault fault;

@@ -21,6 +21,7 @@ typedef struct Run {
     Array results[RESULT_COUNT];
     Output outputs[OUTPUT_COUNT]; /* Those not asked for have no path. */
     double rho;                   /* As solved, for the report. */
+    double noise;                 /* NaN unless it was estimated. */
     pdflow_options options;
     pdflow_report report;
     Progress progress;

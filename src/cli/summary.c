@@ -40,7 +40,8 @@ void summary_print_line(FILE *stream, const pdflow_report *report, double rho, c
             pdflow_status_name(report->status), rho, report->seconds, report->rms_error_bound);
 }
 
-void summary_print_json(FILE *stream, const pdflow_report *report, double rho, const char *input) {
+void summary_print_json(FILE *stream, const pdflow_report *report, double rho, double noise,
+                        const char *input) {
     Json json = json_begin(stream);
     json_string(&json, "status", pdflow_status_name(report->status));
     json_number(&json, "objective", report->objective);
@@ -61,6 +62,7 @@ void summary_print_json(FILE *stream, const pdflow_report *report, double rho, c
     json_boolean(&json, "safeguarded", report->safeguarded != 0);
     json_number(&json, "warmup_seconds", report->warmup_seconds);
     json_number(&json, "seconds", report->seconds);
+    json_number(&json, "noise", noise);
     json_string(&json, "input", input);
     json_end(&json);
 }

@@ -7,7 +7,8 @@
 #include <stdio.h>
 
 void summary_print(FILE *stream, const pdflow_report *report);
-void summary_print_json(FILE *stream, const pdflow_report *report, double rho, const char *input);
+void summary_print_json(FILE *stream, const pdflow_report *report, double rho, double noise,
+                        const char *input);
 
 /* For one picture of several. */
 void summary_print_line(FILE *stream, const pdflow_report *report, double rho, const char *input);

@@ -181,9 +181,19 @@ static bool read_jpeg(Input *input, const ReadOptions *options, Array *array, Fa
     return ok;
 }
 
+static bool is_opaque(const Array *array) {
+    const PictureLayout layout = picture_layout(array);
+    for (int64_t k = 0; array->picture.alpha != NULL && k < layout.rows * layout.columns; k++) {
+        if (array->picture.alpha[k] < 1) {
+            return false;
+        }
+    }
+    return layout.channels % 2 == 1;
+}
+
 static bool check_shape(const Array *array, Fault *fault) {
     return picture_check_flat(array, "JPEG", JPEG_MAX_DIMENSION, fault) &&
-           (picture_samples_per_pixel(array) % 2 == 1 ||
+           (is_opaque(array) ||
             REFUSE(fault, "JPEG cannot hold the picture's alpha; use .png or .tif"));
 }
 
@@ -235,7 +245,9 @@ static bool encode(j_compress_ptr jpeg, FILE *stream, const Array *array) {
 static bool write_jpeg(FILE *stream, const Array *array, Fault *fault) {
     Codec codec = {.fault = fault};
     struct jpeg_compress_struct jpeg = {.err = error_manager(&codec), .client_data = &codec};
-    const bool ok = encode(&jpeg, stream, array);
+    Array colours = *array;
+    colours.picture.alpha = NULL;
+    const bool ok = encode(&jpeg, stream, &colours);
     jpeg_destroy_compress(&jpeg);
     return ok;
 }

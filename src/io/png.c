@@ -9,6 +9,7 @@
 
 /* What tells a viewer how to show the samples: colour space, pixel size and orientation. */
 static const png_byte KEPT_CHUNKS[] = "gAMA\0cHRM\0sRGB\0iCCP\0cICP\0pHYs\0eXIf";
+static const png_byte ANIMATION_CHUNK[] = "acTL";
 
 enum { KEPT_CHUNK_COUNT = sizeof KEPT_CHUNKS / 5 };
 
@@ -122,11 +123,13 @@ static void read_pass(Codec *codec, Pass pass, Array *array) {
     }
 }
 
-static bool keep_chunks(Codec *codec, PictureTraits *picture) {
+static bool keep_chunks(Codec *codec, Array *array) {
     png_unknown_chunkp found = NULL;
     for (int k = png_get_unknown_chunks(codec->png, codec->info, &found) - 1; k >= 0; k--) {
-        if (!picture_keep_chunk(picture, (const char *)found[k].name, found[k].data, found[k].size,
-                                codec->fault)) {
+        if (memcmp(found[k].name, ANIMATION_CHUNK, sizeof ANIMATION_CHUNK) == 0) {
+            array_remark(array, "skipped the frames of the animation after the first");
+        } else if (!picture_keep_chunk(&array->picture, (const char *)found[k].name, found[k].data,
+                                       found[k].size, codec->fault)) {
             return false;
         }
     }
@@ -139,6 +142,7 @@ static bool decode(Codec *codec, Input *input, int64_t available_bytes, Array *a
     }
     png_set_user_limits(codec->png, PNG_UINT_31_MAX, PNG_UINT_31_MAX);
     png_set_keep_unknown_chunks(codec->png, PNG_HANDLE_CHUNK_ALWAYS, KEPT_CHUNKS, KEPT_CHUNK_COUNT);
+    png_set_keep_unknown_chunks(codec->png, PNG_HANDLE_CHUNK_ALWAYS, ANIMATION_CHUNK, 1);
     png_set_read_fn(codec->png, input, read_bytes);
     png_read_info(codec->png, codec->info);
     if (!prepare_array(codec, input, available_bytes, array)) {
@@ -155,8 +159,8 @@ static bool decode(Codec *codec, Input *input, int64_t available_bytes, Array *a
     }
     png_read_end(codec->png, codec->info);
     /* libpng drops a chunk that it has no memory for, with a warning. */
-    return (!codec->lacks_memory || OUT_OF_MEMORY(codec->fault)) &&
-           keep_chunks(codec, &array->picture) && png_profile_unpack(&array->picture, codec->fault);
+    return (!codec->lacks_memory || OUT_OF_MEMORY(codec->fault)) && keep_chunks(codec, array) &&
+           png_profile_unpack(&array->picture, codec->fault);
 }
 
 static bool read_png(Input *input, const ReadOptions *options, Array *array, Fault *fault) {

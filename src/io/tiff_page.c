@@ -2,6 +2,7 @@
 
 #include "io/complaint.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 enum { MAX_PACKED_BITS = 32, LEVELS_PER_BYTE_LEVEL = 257 };
@@ -72,15 +73,28 @@ static bool describe_colours(TIFF *tiff, TiffPage *page, Fault *fault) {
            REFUSE(fault, "the picture is neither grey nor RGB; convert CMYK, Lab or YCbCr to RGB");
 }
 
-/* ImageJ gives each channel and each time a page, and smoothing across those would be wrong. */
-static bool check_description(TIFF *tiff, Fault *fault) {
-    const char *text = NULL;
-    return !TIFFGetField(tiff, TIFFTAG_IMAGEDESCRIPTION, &text) ||
-           strncmp(text, "ImageJ=", strlen("ImageJ=")) != 0 ||
-           (strstr(text, "\nchannels=") == NULL &&
-            (strstr(text, "\nslices=") == NULL || strstr(text, "\nframes=") == NULL)) ||
-           REFUSE(fault, "the pages of this ImageJ hyperstack are no single volume; split its "
-                         "channels and frames first");
+/* The number after `key` in a description; 1 if it has none. */
+static long described(const char *text, const char *key) {
+    const char *place = strstr(text, key);
+    return place != NULL ? strtol(place + strlen(key), NULL, 10) : 1;
+}
+
+/* ImageJ and OME give each channel and time a page, and smoothing across those would be wrong. */
+static bool read_description(TIFF *tiff, TiffPage *page, Fault *fault) {
+    const char *text = "";
+    TIFFGetField(tiff, TIFFTAG_IMAGEDESCRIPTION, &text);
+    const bool is_imagej = strncmp(text, "ImageJ=", strlen("ImageJ=")) == 0;
+    page->promised_pages = is_imagej ? described(text, "\nimages=")
+                                     : 1 + (strstr(text, "\"truncated\": true") != NULL);
+    if (!is_imagej && strstr(text, "<OME") == NULL) {
+        return true;
+    }
+    const long channels = described(text, is_imagej ? "\nchannels=" : " SizeC=\"");
+    const long slices = described(text, is_imagej ? "\nslices=" : " SizeZ=\"");
+    const long frames = described(text, is_imagej ? "\nframes=" : " SizeT=\"");
+    return (channels <= (is_imagej ? 1 : page->samples) && (slices <= 1 || frames <= 1)) ||
+           REFUSE(fault, "the pages of this hyperstack are no single volume; split its channels "
+                         "and frames first");
 }
 
 bool tiff_describe_page(TIFF *tiff, TiffPage *page, Fault *fault) {
@@ -107,7 +121,7 @@ bool tiff_describe_page(TIFF *tiff, TiffPage *page, Fault *fault) {
         return complaint_refuse("TIFF", fault);
     }
     return describe_samples(tiff, page, fault) && describe_colours(tiff, page, fault) &&
-           check_description(tiff, fault);
+           read_description(tiff, page, fault);
 }
 
 bool tiff_pages_match(const TiffPage *a, const TiffPage *b) {

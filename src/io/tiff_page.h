@@ -15,6 +15,7 @@ typedef struct TiffPage {
     uint16_t *palette[3]; /* Borrowed from the current page; NULL without one. */
     int palette_unit;     /* Its levels over the 8-bit ones that they stand for; 0 for none. */
     int channels;         /* Of the result. */
+    long promised_pages;  /* The fewest that its description tells of. */
 } TiffPage;
 
 /* Describes the current page, and refuses kinds that are not read. */

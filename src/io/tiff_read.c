@@ -81,6 +81,10 @@ static bool shape_array(Reader *reader, double file_bytes) {
     if (complaint_exists()) {
         return complaint_refuse("TIFF", reader->fault);
     }
+    if (pages < first.promised_pages) {
+        return REFUSE(reader->fault, "the stack has more slices than pages, as ImageJ saves one of "
+                                     "over 4 GB; save it as BigTIFF or .npy");
+    }
     reader->placement = picture_shape(reader->array, pages, page->rows, page->columns,
                                       page->channels, page->orientation);
     return needed_bytes <= file_bytes ||

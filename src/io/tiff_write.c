@@ -19,8 +19,9 @@ typedef struct Encoding {
 } Encoding;
 
 static Encoding choose_encoding(const PictureTraits *picture) {
-    if (picture->depth == 0) {
-        return (Encoding){.bits = picture->keeps_doubles ? 64 : 32, .format = SAMPLEFORMAT_IEEEFP};
+    if (picture->depth == 0 || picture->depth > 32) {
+        return (Encoding){.bits = picture->keeps_doubles || picture->depth > 32 ? 64 : 32,
+                          .format = SAMPLEFORMAT_IEEEFP};
     }
     const int bits = picture->depth <= 8 ? 8 : picture->depth <= 16 ? 16 : 32;
     const double levels = ldexp(1, bits - picture->is_signed);
@@ -68,7 +69,9 @@ static void set_fields(TIFF *tiff, const Array *array, Encoding encoding, uint16
     const PictureLayout layout = picture_layout(array);
     const int samples = picture_samples_per_pixel(array);
     const int colours = layout.channels == 3 || layout.channels == 4 ? 3 : 1;
-    if (array->picture.alpha != NULL || samples == colours + 1) {
+    /* A picture's file tells alpha from channels; a flat array does not. */
+    const bool is_flat_array = !array->picture.is_one_page && layout.slices == 0;
+    if (array->picture.alpha != NULL || (is_flat_array && samples == colours + 1)) {
         extras[samples - colours - 1] =
             array->picture.is_premultiplied ? EXTRASAMPLE_ASSOCALPHA : EXTRASAMPLE_UNASSALPHA;
     }

@@ -65,6 +65,31 @@ TEST_F(Table, WhatMayNotBeDataIsPointedOut) {
                  "'checked' is not a number; FILE:-NAME leaves a column out");
 }
 
+TEST_F(Table, SpacedThousandsAreRead) {
+    for (const char *text : {"1 234,5\t2 000\n", "1\u00a0234,5;2\u202f000\n", "1 234.5,2 000\n"}) {
+        expect_read(text, {1, 2}, {1234.5, 2000});
+    }
+    expect_cause("1,234\n2,345\n999\n", "'1,234' may have decimals or grouped thousands");
+}
+
+TEST_F(Table, NoRowPassesForACommentOrATitle) {
+    expect_cause("a;b\n1,5;2\n#WERT!;6\n", "line 3, column 1: '#WERT!' marks a missing value");
+    expect_cause("a;b\n1,5;2\n#####;6\n", "line 3, column 1: '#####' is not a number");
+    expect_cause("0,1,2\n10,20,30\n", "line 1, column 1: the line counts up");
+    expect_read("#####\n1.5 -2 300 # first\n0.25 5 6\n");
+    expect_read("Name,run1\nRate,100\nt,v\n0.5,1.5\n2.5,3.5\n", {2, 2}, {0.5, 1.5, 2.5, 3.5});
+    options.table.header = HEADER_PRESENT;
+    expect_read("Spectra\n400,410\n0.5,0.6\n0.7,0.8\n", {2, 2}, {0.5, 0.6, 0.7, 0.8});
+}
+
+TEST_F(Table, AnEmptyLastColumnIsRefusedUnlessLeftOut) {
+    const std::string text = ",a,b,c,note\n0,1.5,-2,300,\n1,0.25,5,6,\n";
+    expect_cause(text, "line 2, column 5: the cell is empty");
+    part = ":-note";
+    expect_read(text);
+    expect_read("# a,b,c,note\n1.5,-2,300,7\n0.25,5,6,7\n");
+}
+
 TEST_F(Table, WideEncodingsAreRead) {
     const std::string text = "1.5\t-2\t300\r\n0.25\t5\t6\r\n";
     expect_read("\xff\xfe" + widened(text, 2, false));
@@ -90,7 +115,8 @@ TEST_F(Table, DecimalCommasAreRead) {
 
 TEST_F(Table, WhatSurroundsTheNumbersIsSkippedAndSaid) {
     EXPECT_EQ(expect_read("Run 5,,,\n,,,\nid,a,b,c\n# note\nr1,1.5,-2,300\n\nr2,0.25,5,6\n"),
-              "read 2 x 3 numbers; skipped 1 title line, the header on line 3, the row labels "
+              "read 2 x 3 numbers; skipped 1 title line, the header on line 3 ('id', ...), the row "
+              "labels "
               "('r1', ...), 1 comment, 2 empty rows");
     for (const char *text : {"Matrix of run 5, 2 x 3\n1.5 -2 300\n0.25 5 6",
                              "Samples,2\n1.5,-2,300\n0.25,5,6", "My matrix\n1.5 -2 300\n0.25 5 6",

@@ -232,3 +232,33 @@ def test_tables_solve_like_the_clean_file(program, monkeypatch):
         assert "A.csv: read 2 x 3 numbers with decimal commas; skipped 1 title" in run.stderr
         x = np.loadtxt("x.csv", delimiter=",", skiprows=1)[:, 1]
         assert_allclose(x, [0.25, 0.25, 0.75], atol=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("shape", "keywords", "cause"),
+    [
+        ((5, 6, 7), dict(imagej=True, truncate=True, metadata={"axes": "ZYX"}), "more slices"),
+        ((5, 6, 7), dict(truncate=True), "more slices"),
+        ((5, 2, 6, 7), dict(ome=True, metadata={"axes": "ZCYX"}), "hyperstack"),
+    ],
+)
+def test_pages_that_are_not_the_slices_are_refused(read, shape, keywords, cause):
+    tifffile.imwrite("stack.tif", np.ones(shape, "u2"), **keywords)
+    with pytest.raises(Refused, match=cause):
+        read("stack.tif")
+
+
+def test_a_fourth_channel_does_not_become_alpha(program, read, random):
+    image = random.integers(256, size=(6, 7, 4), dtype="u1")
+    tifffile.imwrite("in.tif", image, photometric="minisblack", planarconfig="contig")
+    program("denoise", "in.tif", "--weight", 0, "-o", "out.tif")
+    assert_array_equal(read("out.tif"), image)
+
+
+def test_what_a_format_loses_is_said(program):
+    tifffile.imwrite("ct.tif", np.array([[-1000, 2000]], "i2"))
+    assert "clamps" in program("denoise", "ct.tif", "--weight", 0, "-o", "out.png").stderr
+    assert not program("denoise", "ct.tif", "--weight", 0, "-o", "out.tif").stderr
+    frames = [Image.new("RGBA", (4, 4), colour) for colour in ("red", "blue")]
+    frames[0].save("film.png", save_all=True, append_images=frames[1:])
+    assert "skipped the frames" in program("denoise", "film.png", "-o", "opaque.jpg").stderr

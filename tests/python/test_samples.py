@@ -99,7 +99,7 @@ def test_gasoline_reads_and_solves_as_it_is(data, read, program):
     rows = list(csv.reader(path.read_text().splitlines()))[1:]
     assert_array_equal(read(path), np.array(rows, float)[:, 1:])
     run = program("l1", f"{path}:-octane", f"{path}:octane", "--json")
-    assert "read 60 x 401 numbers; skipped the header on line 1, the row labels" in run.stderr
+    assert "read 60 x 401 numbers; skipped the header on line 1" in run.stderr
     with (data / "l1/optima.tsv").open() as table:
         optima = {row["name"]: row["min_l1_norm"] for row in csv.DictReader(table, delimiter="\t")}
     assert json.loads(run.stdout)["objective"] == pytest.approx(float(optima["gasoline"]), rel=1e-5)

@@ -91,10 +91,18 @@ static void pass_line(Cursor *cursor) {
     cursor->line++;
 }
 
+static bool starts_comment(Cell cell) {
+    return cell.length > 0 && !cell.is_quoted && (*cell.text == '#' || *cell.text == '%') &&
+           !cell_is_missing(cell);
+}
+
 static bool is_comment(Row row) {
     const Cell first = row_next_cell(&row);
-    return first.length > 0 && !first.is_quoted && (*first.text == '#' || *first.text == '%') &&
-           !cell_is_missing(first);
+    /* A spreadsheet writes ### for a number that its column is too narrow for. */
+    const bool is_overflow = row.has_more && row.cursor.delimiter != BY_BLANKS &&
+                             first.length >= 3 && memcmp(first.text, "###", 3) == 0 &&
+                             first.text[first.length - 1] == '#';
+    return starts_comment(first) && !is_overflow;
 }
 
 bool cursor_next_row(Cursor *cursor, Row *row) {
@@ -102,12 +110,17 @@ bool cursor_next_row(Cursor *cursor, Row *row) {
         *row = (Row){.cursor = *cursor, .has_more = true, .line = cursor->line};
         if (is_comment(*row)) {
             cursor->comments++;
+            cursor->comment = skip_blanks(cursor, cursor->next) + 1;
             pass_line(cursor);
             continue;
         }
         Row rest = *row;
-        for (int64_t count = 1; rest.has_more; count++) {
+        while (rest.has_more) {
             const Cell cell = row_next_cell(&rest);
+            if (cursor->delimiter == BY_BLANKS && starts_comment(cell) && *cell.text == '#') {
+                break;
+            }
+            const int64_t count = ++row->cells;
             /* A lone "" is how a gap in a single column is written. */
             const bool is_gap = cell.is_quoted && count == 1 && !rest.has_more;
             row->width = cell.length > 0 || is_gap ? count : row->width;
@@ -126,14 +139,26 @@ bool cell_equals(Cell cell, const char *text, size_t length) {
     return cell.length == length && memcmp(cell.text, text, length) == 0;
 }
 
+/* Such as #DIV/0! or #NAME?, in any language. */
+static bool is_spreadsheet_error(Cell cell) {
+    if (cell.length < 4 || *cell.text != '#') {
+        return false;
+    }
+    for (size_t k = 1; k < cell.length; k++) {
+        if (cell.text[k] == ' ' || (cell.text[k] >= 'a' && cell.text[k] <= 'z')) {
+            return false;
+        }
+    }
+    return cell.text[cell.length - 1] == '!' || cell.text[cell.length - 1] == '?';
+}
+
 bool cell_is_missing(Cell cell) {
-    static const char *const WORDS[] = {"NA",      "N/A",   "n/a",   "NULL",   "null",   "None",
-                                        "#N/A",    "#NUM!", "#REF!", "#NAME?", "#NULL!", "#DIV/0!",
-                                        "#VALUE!", "NaN",   "nan",   "NAN",    "-nan"};
+    static const char *const WORDS[] = {"NA",  "N/A",  "n/a",  "NULL", "null", "None", "#N/A",
+                                        "#NV", "#N/B", "#N/D", "NaN",  "nan",  "NAN",  "-nan"};
     for (size_t k = 0; k < sizeof WORDS / sizeof *WORDS; k++) {
         if (cell_equals(cell, WORDS[k], strlen(WORDS[k]))) {
             return true;
         }
     }
-    return false;
+    return is_spreadsheet_error(cell);
 }

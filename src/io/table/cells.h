@@ -15,6 +15,7 @@ typedef struct Cursor {
     char delimiter;
     int64_t line;
     int64_t empty_rows, comments; /* Skipped so far. */
+    const char *comment;          /* The text of the latest, or NULL. */
 } Cursor;
 
 /* Without its quotes and outer blanks. */
@@ -29,6 +30,7 @@ typedef struct Row {
     bool has_more;
     int64_t line;
     int64_t width; /* Up to its last cell that is not empty. */
+    int64_t cells; /* With the empty ones at its end. */
 } Row;
 
 /* Skips comments and empty rows. False at the end of the text. */

@@ -36,3 +36,14 @@ bool first_column_counts(Cursor cursor) {
     }
     return rows >= 2;
 }
+
+bool first_column_may_label(Cursor cursor) {
+    Row row;
+    for (int rows = 0; rows < SAMPLE_ROWS && cursor_next_row(&cursor, &row); rows++) {
+        const Spelling spelling = numeral_spelling(row_next_cell(&row));
+        if (spelling.is_number && !spelling.is_whole) {
+            return false;
+        }
+    }
+    return true;
+}

@@ -21,4 +21,7 @@ Census row_census(Row row);
 /* Whether the first cells of the rows from here on count up from 0 or 1. It takes two rows. */
 bool first_column_counts(Cursor cursor);
 
+/* Whether they are text or whole numbers, as labels are. */
+bool first_column_may_label(Cursor cursor);
+
 #endif

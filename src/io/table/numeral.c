@@ -1,5 +1,6 @@
 #include "io/table/numeral.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -50,6 +51,19 @@ static bool is_exponent(const char *place, const char *end, bool follows_fractio
     return place + digits == end && (has_letter ? digits > 0 : follows_fraction && digits == 3);
 }
 
+/* Passes groups of three digits, each after a space, a no-break space or a narrow one. */
+static const char *skip_spaced_thousands(const char *place, const char *end) {
+    static const char *const SPACES[] = {" ", "\xc2\xa0", "\xe2\x80\xaf"};
+    for (size_t k = 0; k < sizeof SPACES / sizeof *SPACES; k++) {
+        const size_t length = strlen(SPACES[k]);
+        while ((size_t)(end - place) > length && memcmp(place, SPACES[k], length) == 0 &&
+               count_digits(place + length, end) == 3) {
+            place += length + 3;
+        }
+    }
+    return place;
+}
+
 Spelling numeral_spelling(Cell cell) {
     const char *place = cell.text + sign_length(cell), *end = cell.text + cell.length;
     const size_t leading = count_digits(place, end);
@@ -59,7 +73,13 @@ Spelling numeral_spelling(Cell cell) {
     bool may_be_grouped = leading >= 1 && leading <= 3 && *place != '0';
     char first = 0, last = 0;
     size_t marks = 0, trailing = 0;
-    for (place += leading; place < end && (*place == '.' || *place == ','); place += 1 + trailing) {
+    place += leading;
+    if (may_be_grouped) {
+        const char *first_group_end = place;
+        place = skip_spaced_thousands(place, end);
+        may_be_grouped = place == first_group_end;
+    }
+    for (; place < end && (*place == '.' || *place == ','); place += 1 + trailing) {
         if (marks > 0 && (!may_be_grouped || last != first)) {
             return (Spelling){0};
         }
@@ -90,6 +110,10 @@ double numeral_value(Cell cell, char mark) {
     char text[MAX_NUMERAL_BYTES + 2];
     size_t length = 0;
     const size_t start = sign_length(cell);
+    const double sign = start > 0 && *cell.text != '+' ? -1 : 1;
+    if (is_infinity(cell.text + start, cell.text + cell.length)) {
+        return sign * INFINITY;
+    }
     for (size_t k = start; k < cell.length; k++) {
         const char c = cell.text[k];
         if (is_exponent_letter(c) || (is_sign(c) && length > 0 && text[length - 1] != 'e')) {
@@ -97,13 +121,12 @@ double numeral_value(Cell cell, char mark) {
         }
         if (c == mark) {
             text[length++] = '.';
-        } else if (c != '.' && c != ',' && !is_exponent_letter(c)) {
+        } else if (is_digit(c) || is_sign(c)) {
             text[length++] = c;
         }
     }
     text[length] = '\0';
-    const double magnitude = strtod(text, NULL);
-    return start > 0 && *cell.text != '+' ? -magnitude : magnitude;
+    return sign * strtod(text, NULL);
 }
 
 int64_t numeral_count(Cell cell) {

@@ -29,6 +29,29 @@ static bool is_prose(Row row, Row typical) {
                                            (own.starts_with_text && !usual.starts_with_text)));
 }
 
+/* Instruments write lines such as "Rate,100" above the header. */
+static bool is_setting(Row row, Cursor below, Row typical) {
+    for (int rows = 0; rows < SAMPLE_ROWS && row_census(row).starts_with_text; rows++) {
+        if (row_census(row).numbers == 0 && row.width == typical.width) {
+            return !row_census(typical).starts_with_text;
+        }
+        if (!cursor_next_row(&below, &row)) {
+            break;
+        }
+    }
+    return false;
+}
+
+static Row comment_above(Row row) {
+    Cursor cursor = row.cursor;
+    Row comment = {0};
+    cursor.next = cursor.comment;
+    return cursor.next != NULL && cursor_next_row(&cursor, &comment) &&
+                   row_census(comment).numbers == 0
+               ? comment
+               : (Row){0};
+}
+
 static bool spans(Row header, int64_t width) {
     return header.width > 0 && (header.width == width || header.width == width - 1);
 }
@@ -52,8 +75,9 @@ static bool judge_numeric_header(Row row, Cursor below, bool *is_header, Fault *
                                         own.wholes == row.width - 1 && first_column_counts(below));
         return true;
     }
-    return own.numbers < TELLING_COUNT || second.wholes > 0 ||
-           (own.starts_with_text ? own.counts_from < 0 : own.counts_from != 0) ||
+    const bool is_telling = own.starts_with_text ? own.counts_from >= 0 && second.wholes == 0
+                                                 : own.counts_from == 0 && second.counts_from < 0;
+    return own.numbers < TELLING_COUNT || !is_telling ||
            refuse_possible_header(row, "the line counts up, and may be a header or data", fault);
 }
 
@@ -63,12 +87,15 @@ static bool find_data(Cursor cursor, HeaderRow hint, Outline *outline, Fault *fa
         return REFUSE(fault, "the file is text, but holds no table of numbers");
     }
     Row row = {0};
-    for (outline->data = cursor; cursor_next_row(&cursor, &row) && is_prose(row, typical);
+    for (outline->data = cursor; cursor_next_row(&cursor, &row) &&
+                                 (is_prose(row, typical) || is_setting(row, cursor, typical));
          outline->data = cursor) {
         outline->header = row;
         outline->title_rows++;
     }
-    const bool has_names = spans(outline->header, typical.width);
+    const bool has_names =
+        outline->header.width == typical.width ||
+        (spans(outline->header, typical.width) && first_column_may_label(outline->data));
     bool is_header = hint == HEADER_PRESENT && !has_names;
     if (hint == HEADER_AUTO && outline->header.width != typical.width &&
         !judge_numeric_header(row, cursor, &is_header, fault)) {
@@ -83,8 +110,13 @@ static bool find_data(Cursor cursor, HeaderRow hint, Outline *outline, Fault *fa
         }
     }
     outline->first_line = row.line;
-    outline->width = row.width;
-    if (hint == HEADER_ABSENT || !spans(outline->header, row.width)) {
+    outline->comment = comment_above(row);
+    /* A last column may have a name and no values. */
+    const int64_t names = outline->header.width;
+    outline->width = names > row.width && names <= row.cells && row.cursor.delimiter != BY_BLANKS
+                         ? names
+                         : row.width;
+    if (hint == HEADER_ABSENT || !spans(outline->header, outline->width)) {
         outline->header = (Row){0};
     }
     return true;
@@ -123,7 +155,7 @@ static bool survey_rows(Outline *outline, Fault *fault) {
     bool starts_with_number = false, starts_with_label = false;
     Cursor cursor = outline->data;
     for (Row row; cursor_next_row(&cursor, &row); outline->rows++) {
-        if (row.width != outline->width) {
+        if (row.width > outline->width || row.cells < outline->width) {
             const bool is_short = row.width < outline->width;
             return REFUSE(fault,
                           "line %" PRId64 ", column %" PRId64 ": the cell is empty or missing, "
@@ -160,7 +192,9 @@ bool outline_find(Cursor start, HeaderRow hint, Outline *outline, Fault *fault) 
 
 /* The column's index, or -1. */
 static int64_t find_column(const Outline *outline, Cell wanted) {
-    Row header = outline->header;
+    const bool is_in_comment =
+        outline->header.width == 0 && outline->comment.width == outline->width;
+    Row header = is_in_comment ? outline->comment : outline->header;
     for (int64_t column = outline->width - header.width; column < outline->width; column++) {
         if (cell_equals(row_next_cell(&header), wanted.text, wanted.length)) {
             return column;

@@ -9,7 +9,8 @@ typedef struct Outline {
     Cursor data; /* Before the first row of numbers. */
     int64_t first_line, rows, width;
     int64_t title_rows;
-    Row header; /* Of no width if there is none. It may lack a cell above the labels. */
+    Row header;  /* Of no width if there is none. It may lack a cell above the labels. */
+    Row comment; /* The one above the numbers, where numpy.savetxt puts the names. */
     bool has_labels;
     Cell last_label;
     char shown_mark; /* The decimal mark of the first cell that leaves no doubt; otherwise 0. */

@@ -69,13 +69,10 @@ static char choose_mark(const Outline *outline, DecimalMark hint) {
     if (outline->shown_mark != 0) {
         return outline->shown_mark;
     }
-    return outline->data.delimiter == ';' || outline->data.delimiter == BY_LINES ? ',' : '.';
+    return outline->data.delimiter == ';' ? ',' : '.';
 }
 
 static bool refuse_text(const Table *table, Cell cell, int64_t line) {
-    if (cell.length == 0) {
-        return REFUSE(table->fault, "the cell is empty");
-    }
     if (cell_is_missing(cell)) {
         return REFUSE(table->fault, "'%.*s' marks a missing value", CELL_EXCERPT(cell));
     }
@@ -84,7 +81,9 @@ static bool refuse_text(const Table *table, Cell cell, int64_t line) {
                          : outline->header.width == 0
                              ? "; if the line is a header, give --header yes"
                              : "; FILE:-NAME leaves a column out";
-    return REFUSE(table->fault, "'%.*s' is not a number%s", CELL_EXCERPT(cell), advice);
+    return cell.length == 0
+               ? REFUSE(table->fault, "the cell is empty%s", advice)
+               : REFUSE(table->fault, "'%.*s' is not a number%s", CELL_EXCERPT(cell), advice);
 }
 
 static bool convert(const Table *table, Cell cell, int64_t line, double *value) {
@@ -111,7 +110,7 @@ static bool convert(const Table *table, Cell cell, int64_t line, double *value) 
 
 static bool fill(const Table *table, Cursor *cursor, double *values) {
     for (Row row; cursor_next_row(cursor, &row);) {
-        for (int64_t column = 0; column < row.width; column++) {
+        for (int64_t column = 0; column < table->outline.width; column++) {
             const Cell cell = row_next_cell(&row);
             if (table->is_taken[column] && !convert(table, cell, row.line, values++)) {
                 char place[64];
@@ -149,7 +148,10 @@ static void remark_on(const Table *table, Cursor end, Array *array) {
     char skipped[256] = "", item[96];
     list_count(skipped, sizeof skipped, outline->title_rows, "title line");
     if (outline->header.width > 0) {
-        snprintf(item, sizeof item, "the header on line %" PRId64, outline->header.line);
+        Row header = outline->header;
+        const Cell name = row_next_cell(&header);
+        snprintf(item, sizeof item, "the header on line %" PRId64 " ('%.*s'%s)", header.line,
+                 CELL_EXCERPT(name), header.width > 1 ? ", ..." : "");
         message_append(skipped, sizeof skipped, ", ", item);
     }
     Cursor cursor = outline->data;
