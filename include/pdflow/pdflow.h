@@ -261,7 +261,7 @@ typedef enum pdflow_term_kind {
     PDFLOW_TERM_L1 = 3,        /**< sum w_i |z_i| + rho/2 |z|^2: with rho, the elastic net. */
     /** sum w_i H(z_i), where H(t) = t^2 / 2 up to |t| = delta, and delta (|t| - delta/2) beyond. */
     PDFLOW_TERM_HUBER = 4,
-    PDFLOW_TERM_BOX = 5,      /**< lower <= z_i <= upper; either may be infinite. */
+    PDFLOW_TERM_BOX = 5,      /**< lower <= z_i <= upper; from 1e20 on, a bound counts as none. */
     PDFLOW_TERM_GROUP_L2 = 6, /**< sum w_k |group k| + rho/2 |z|^2 */
     PDFLOW_TERM_BALL = 7,     /**< |z| <= radius */
     PDFLOW_TERM_CONE = 8,     /**< |(z_1, z_2, ...)| <= z_0 */

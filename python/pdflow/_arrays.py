@@ -1,5 +1,6 @@
 """The caller's arrays, on the host or on a GPU, as the library takes them."""
 
+import copy
 import math
 import sys
 from dataclasses import dataclass
@@ -97,6 +98,18 @@ def view_of(array: AnyArray, name: str, dtype: type = np.float64) -> View:
     if dtype is np.int64 and values.dtype.kind == "f" and not np.all(values % 1 == 0):
         raise ValueError(f"{name} must hold whole numbers")
     return _describe(np.require(values, dtype, "A"))
+
+
+def numbered(labels: AnyArray, name: str) -> AnyArray:
+    """Labels become numbers from 0, in ascending order. On a GPU they must be so already."""
+    values = view_of(labels, name, np.int64).owner
+    if is_on_device(values):
+        return values
+    return np.unique(values, return_inverse=True)[1].reshape(values.shape)
+
+
+def snapshot(value: Any) -> Any:
+    return copy.deepcopy(value) if isinstance(value, np.ndarray | list) else value
 
 
 def empty_like_device(example: Any, shape: tuple[int, ...]) -> Any:

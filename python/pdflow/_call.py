@@ -1,13 +1,21 @@
 """One call of the library: its options, what must stay alive during it, and its outcome."""
 
-import operator
 import threading
 from collections.abc import Callable
 from typing import Any, Literal, TypedDict, get_args
 
 import numpy as np
 
-from ._arrays import AnyArray, Vector, View, borrow, empty_like_device, is_on_device, view_of
+from ._arrays import (
+    AnyArray,
+    Vector,
+    View,
+    borrow,
+    empty_like_device,
+    is_on_device,
+    numbered,
+    view_of,
+)
 from ._errors import DeviceError
 from ._native import ffi, lib, new, read, text
 from ._result import Progress
@@ -57,7 +65,9 @@ def _option_fields(options: Options) -> dict[str, Any]:
         elif name != "device_index" and not value > 0:  # The library would read 0 as the default.
             raise ValueError(f"{name} must be positive, not {value}")
         elif name not in ("tol", "time_limit"):
-            value = operator.index(value)
+            if value % 1 != 0:
+                raise TypeError(f"{name} must be a whole number, not {value}")
+            value = int(value)
         fields["tolerance" if name == "tol" else name] = value
     return fields
 
@@ -97,6 +107,10 @@ class Call:
         if view.size != length or max(view.shape, default=1) < length:
             raise ValueError(f"{name} must have {length} values, but its shape is {view.shape}")
         return self.take(name, view if view.is_packed else view.copy(name))
+
+    def groups(self, name: str, labels: AnyArray, length: int) -> Any:
+        numbers = None if labels is None else numbered(labels, name)
+        return self.vector(name, numbers, length, np.int64)
 
     def output(self, name: str, given: AnyArray, shape: tuple[int, ...]) -> tuple[Any, Any]:
         """An array for a result, beside the inputs, and its address."""

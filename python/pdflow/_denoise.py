@@ -2,6 +2,7 @@ from __future__ import annotations
 
 import math
 import operator
+import warnings
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -111,6 +112,11 @@ def denoise(
         if not 0 <= weight < math.inf:
             raise ValueError(f"weight must be zero or positive, not {weight}")
         rho = 1 / float(weight) if weight > 0 else math.inf
+    if not is_on_device(image):
+        image = real_array(image, "image")
+        if image.dtype.kind in "iu" and image.dtype.itemsize > 2:
+            scale = f"{image.dtype} values are divided by {np.iinfo(image.dtype).max:.3g}"
+            warnings.warn(f"{scale}; floats would be taken as they are", stacklevel=2)
     image = intensities(image)
     dimensions = len(image.shape)
     moved_axis = None if channel_axis is None else axis_of(channel_axis, dimensions)

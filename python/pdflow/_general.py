@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ._arrays import AnyArray
+from ._arrays import AnyArray, snapshot
 from ._call import Call, Options
 from ._matrix import AnyMatrix, matrix_of
 from ._native import ffi, lib, new
@@ -36,7 +36,12 @@ class _Data:
     b: AnyArray | None
     constant: float
 
+    def snapshot(self) -> _Data:
+        terms, row_terms = ([t._snapshot() for t in ts] for ts in (self.terms, self.row_terms))
+        return _Data(terms, row_terms, snapshot(self.b), self.constant)
+
     def describe(self, call: Call, rows: int, variables: int) -> Any:
+        row_terms = self.row_terms if rows else []
         return new(
             "problem",
             variables=variables,
@@ -44,13 +49,15 @@ class _Data:
             b_length=rows,
             terms=terms_of(call, self.terms, variables),
             term_count=len(self.terms),
-            row_terms=terms_of(call, self.row_terms, rows),
-            row_term_count=len(self.row_terms),
+            row_terms=terms_of(call, row_terms, rows),
+            row_term_count=len(row_terms),
             constant=self.constant,
         )
 
 
 def _pose(call: Call, data: _Data, A: AnyMatrix, h: Smooth | None, variables: int | None) -> Any:
+    if A is None and data.row_terms:
+        raise TypeError("row_terms need a matrix A")
     matrix = ffi.NULL if A is None else matrix_of(call, "A", A)
     if matrix and variables is None:
         variables = matrix.columns
@@ -115,10 +122,11 @@ class Solver:
         **options: Unpack[Options],
     ) -> None:
         self._options = options
-        self._data = _Data(_listed(terms), _listed(row_terms), b, constant)
+        data = _Data(_listed(terms), _listed(row_terms), b, constant)
         self._lock = threading.Lock()
         call = Call(options)
-        problem = _pose(call, self._data, A, h, variables)
+        problem = _pose(call, data, A, h, variables)
+        self._data = data.snapshot()
         call.check_devices()
         handle = ffi.new("pdflow_solver **")
         call.check(lib.pdflow_solver_create(problem, call.options, handle, call.report))
@@ -157,7 +165,7 @@ class Solver:
             held = self._latest_callbacks
             self._latest_callbacks = held + call.callbacks  # Ctrl-C may come at any moment.
             call.check(lib.pdflow_solver_update(self._handle, problem, call.report))
-            self._data, self._latest_callbacks = data, call.callbacks
+            self._data, self._latest_callbacks = data.snapshot(), call.callbacks
 
     def solve(
         self,

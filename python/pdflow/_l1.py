@@ -2,8 +2,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from ._arrays import AnyArray, view_of
 from ._call import Call, Options
 from ._matrix import AnyMatrix, matrix_of
@@ -20,7 +18,7 @@ def l1(
     *,
     rho: float = 0.0,
     sigma: float = 0.0,
-    lasso: float = 0.0,
+    lasso: float | None = None,
     nonnegative: bool = False,
     groups: AnyArray | None = None,
     weights: AnyArray | None = None,
@@ -31,11 +29,13 @@ def l1(
     """Sparse recovery: min |x|_1 + rho/2 |x|^2 subject to Ax = b.
 
     sigma: if positive, the constraint is |Ax - b| <= sigma.
-    lasso: if positive, there is none: min lasso |x|_1 + rho/2 |x|^2 + |Ax - b|^2 / 2.
-    groups: each column's group, numbered from 0. The groups' norms then replace |x_j|.
-    weights: a factor for each column, or for each group.
+    lasso: if given, there is none: min lasso |x|_1 + rho/2 |x|^2 + |Ax - b|^2 / 2.
+    groups: each column's group, by any whole numbers. The groups' norms then replace |x_j|.
+    weights: a factor for each column, or for each group in ascending order of the labels.
     out, dual_out: arrays to receive x and the multiplier.
     """
+    if lasso is not None and not lasso > 0:
+        raise ValueError(f"lasso must be positive, not {lasso}")
     call = Call(options)
     matrix = matrix_of(call, "A", A)
     weight_count = 0 if weights is None else view_of(weights, "weights").size
@@ -46,9 +46,9 @@ def l1(
         b_length=matrix.rows,
         rho=rho,
         sigma=sigma,
-        lasso=lasso,
+        lasso=lasso or 0,
         nonnegative=bool(nonnegative),
-        groups=call.vector("groups", groups, matrix.columns, np.int64),
+        groups=call.groups("groups", groups, matrix.columns),
         weights=call.vector("weights", weights, weight_count),
         weights_length=weight_count,
     )

@@ -19,7 +19,13 @@ def _load_blas() -> None:
 
 def new(name: str, **fields: Any) -> Any:
     """A struct of the API. It does not keep alive what its fields point to."""
-    return ffi.new(f"pdflow_{name} *", {"size": ffi.sizeof(f"pdflow_{name}"), **fields})
+    struct = ffi.new(f"pdflow_{name} *", {"size": ffi.sizeof(f"pdflow_{name}")})
+    for field, value in fields.items():
+        try:
+            setattr(struct, field, value)
+        except TypeError as error:
+            raise TypeError(f"{field}: {error}") from None
+    return struct
 
 
 def text(characters: Any) -> str:

@@ -1,13 +1,13 @@
 """The terms of g and of the rows. Each acts on a `block` of the vector, by default all of it."""
 
 from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass, fields
+from dataclasses import KW_ONLY, MISSING, dataclass, fields, replace
 from math import inf
 from typing import Any, ClassVar
 
 import numpy as np
 
-from ._arrays import AnyArray, Vector, borrow, give, is_on_device, view_of
+from ._arrays import AnyArray, Vector, borrow, give, is_on_device, numbered, snapshot
 from ._call import Call
 from ._native import ffi, lib
 
@@ -23,23 +23,34 @@ class Term:
     def _weight_count(self, count: int) -> int:
         return count
 
+    def _snapshot(self) -> "Term":
+        """Safe from later changes to the caller's arrays on the host."""
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        return replace(self, **{name: snapshot(value) for name, value in values.items()})
+
     def _describe(self, call: Call, count: int) -> dict[str, Any]:
         """The attributes are named like the fields of pdflow_term."""
         described: dict[str, Any] = {}
-        for name in (field.name for field in fields(self) if field.name != "block"):
-            value, label = getattr(self, name), f"{type(self).__name__}.{name}"
+        for field in fields(self):
+            name, value = field.name, getattr(self, field.name)
+            value, label = (
+                field.default if value is None else value,
+                f"{type(self).__name__}.{name}",
+            )
+            if value is MISSING:
+                raise TypeError(f"{label} needs a value")
             if name == "groups":
-                described[name] = call.vector(label, value, count, np.int64)
+                described[name] = call.groups(label, value, count)
             elif name in PER_ENTRY and (is_on_device(value) or np.ndim(value) > 0):
                 described[f"{name}s"] = call.vector(label, value, self._weight_count(count))
-            elif value is not None:
+            elif name != "block" and value is not None:
                 described[name] = value
         return described
 
 
 @dataclass(frozen=True, eq=False)
 class _Grouped(Term):
-    """One for each run of `group_size` entries, or for each number in `groups`, or a single one."""
+    """One for each run of `group_size` entries, or for each label in `groups`, or a single one."""
 
     _: KW_ONLY
     group_size: int | None = None
@@ -47,7 +58,7 @@ class _Grouped(Term):
 
     def _weight_count(self, count: int) -> int:
         if self.groups is not None:
-            return int(view_of(self.groups, "groups", np.int64).owner.max()) + 1
+            return int(numbered(self.groups, "groups").max()) + 1
         return -(-count // self.group_size) if self.group_size else 1
 
 
@@ -87,7 +98,7 @@ class Huber(Term):
 
 @dataclass(frozen=True, eq=False)
 class Box(Term):
-    """lower <= z <= upper"""
+    """lower <= z <= upper. None stands for no bound."""
 
     _kind = lib.PDFLOW_TERM_BOX
     lower: AnyArray = -inf
@@ -167,8 +178,11 @@ def terms_of(call: Call, terms: list[Term], length: int) -> Any:
     for term in terms:
         if not isinstance(term, Term):
             raise TypeError(f"expected a term such as pdflow.L1(), not {term!r}")
-        first, end, step = (term.block or slice(None)).indices(length)
-        if step != 1 or end <= first:
+        block = slice(None) if term.block is None else term.block
+        if not isinstance(block, slice):
+            raise TypeError(f"a block is a slice, such as slice(0, 1), not {block!r}")
+        first, end, step = block.indices(length)
+        if step != 1 or end <= first or (block.stop or 0) > length:
             raise ValueError(f"the block {term.block} is no run of the {length} entries")
         head = dict(size=ffi.sizeof("pdflow_term"), kind=term._kind, first=first, count=end - first)
         described.append(head | term._describe(call, end - first))

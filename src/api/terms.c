@@ -3,6 +3,9 @@
 
 #include <stdio.h>
 
+/* Other solvers spell infinity as 1e20 or 1e30. Taken at its word, it would swamp the scaling. */
+static const double NO_BOUND = 1e20;
+
 /* What an entry has, as bits. */
 enum { HAS_TERM = 1, HAS_L1 = 2, HAS_HUBER = 4, HAS_OWNER = 8 /* a block or a custom term */ };
 
@@ -150,8 +153,8 @@ static bool add_box(Tabulation *self) {
                           "entry %lld of %s has the bounds %g and %g, which admit no value",
                           (long long)k, self->name.text, low, high);
         }
-        f.lower[i] = fmax(f.lower[i], low);
-        f.upper[i] = fmin(f.upper[i], high);
+        f.lower[i] = fmax(f.lower[i], low > -NO_BOUND ? low : -INFINITY);
+        f.upper[i] = fmin(f.upper[i], high < NO_BOUND ? high : INFINITY);
         if (f.lower[i] > f.upper[i]) {
             return refuse_overlap(self, i, "their bounds admit no value");
         }

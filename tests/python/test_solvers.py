@@ -188,3 +188,39 @@ def test_an_exception_in_an_operator_reaches_the_caller():
     with pytest.raises(ZeroDivisionError):
         pdflow.l1(broken, ONES, out=out)
     assert_array_equal(out, 7)
+
+
+@pytest.mark.parametrize(("none", "huge"), [(None, None), (-1e30, 1e30)])
+def test_other_solvers_spellings_of_no_bound(none, huge):
+    bowl = [pdflow.Quadratic(), pdflow.Linear([-3, 2])]
+    assert_allclose(pdflow.solve([*bowl, pdflow.Box(0, huge)], variables=2).x, [3, 0], atol=1e-5)
+    rows = pdflow.Box(none, [1, 1e30])
+    assert_allclose(pdflow.solve(bowl, np.eye(2), row_terms=rows).x, [1, -2], atol=1e-5)
+
+
+def test_groups_have_any_labels():
+    result = pdflow.l1([[1, 1, 1]], [2], groups=[70, -5, 70], weights=[9, 1])
+    assert_allclose(result.x, [1, 0, 1], atol=1e-5)
+
+
+def test_a_solver_keeps_what_it_was_given():
+    c = np.zeros(2)
+    solver = pdflow.Solver([pdflow.Quadratic(), pdflow.Linear(c)], [[1, 1]], [1])
+    c[0] = -5
+    solver.update(b=[2])
+    assert_allclose(solver.solve().x, [1, 1], atol=1e-5)
+
+
+def test_near_misses_are_refused_by_name():
+    with pytest.raises(ValueError, match="lasso must be positive"):
+        pdflow.l1([[1]], [1], lasso=0)
+    with pytest.raises(TypeError, match="sigma"):
+        pdflow.l1([[1]], [1], sigma="small")
+    with pytest.raises(TypeError, match="Linear.weight needs a value"):
+        pdflow.solve(pdflow.Linear(None), variables=2)
+    with pytest.raises(TypeError, match="a block is a slice"):
+        pdflow.solve(pdflow.Box(0, 1, block=0), variables=2)
+    with pytest.raises(ValueError, match="no run of the 2 entries"):
+        pdflow.solve(pdflow.Box(0, 1, block=slice(1, 7)), variables=2)
+    with pytest.warns(UserWarning, match="int64 values are divided"):
+        pdflow.denoise([1, 5, 2], weight=1)
