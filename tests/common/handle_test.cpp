@@ -57,6 +57,28 @@ TEST(Handle, ANearbyProblemTakesFewerNewtonSteps) {
               problem.solve_checked().report.newton_steps);
 }
 
+// Only the first ROWS entries have no reduced cost, so their vertex is the minimiser.
+TEST(Handle, AnLpThatKeepsItsBasisTakesAThirdOfTheNewtonSteps) {
+    constexpr int ROWS = 20, COLUMNS = 60;
+    const TestMatrix A = gaussian_matrix(ROWS, COLUMNS);
+    Values cost(COLUMNS, 1), vertex(COLUMNS, 0);
+    std::fill_n(cost.begin(), ROWS, 0);
+    std::fill_n(vertex.begin(), ROWS, 1);
+    GeneralProblem problem{
+        A,
+        A.apply(vertex),
+        {term::linear(cost + A.adjoint(gaussian(ROWS, 3))), term::nonnegative()}};
+    SolverHandle handle(problem);
+    problem.expect_solved(handle.solve());
+    for (int j = 0; j < ROWS; j++) {
+        vertex[j] += 0.01 * std::sin(j);
+    }
+    problem.b = A.apply(vertex);
+    const GeneralAnswer warm = handle.solve_checked(problem);
+    EXPECT_THAT(warm.x, is_near(vertex, 1e-5));
+    EXPECT_LE(3 * warm.report.newton_steps, problem.solve_checked().report.newton_steps);
+}
+
 TEST(Handle, RecoversFromInfeasibleAndUnbounded) {
     GeneralProblem l = general_l();
     l.b = {-1};

@@ -140,17 +140,17 @@ void general_destroy(General *self) {
 }
 
 static bool has_same_shape(Pool *pool, const TermsFunction *g, const TermTable *table) {
-    const Terms old = g->terms, new = table->terms;
-    if (old.block_count != new.block_count || old.member_count != new.member_count ||
+    const Terms old = g->terms, next = table->terms;
+    if (old.block_count != next.block_count || old.member_count != next.member_count ||
         g->custom_count != table->custom_count) {
         return false;
     }
     const Block *blocks = pool_to_host(pool, old.block_count, sizeof(Block), old.blocks);
     const int64_t *members = pool_to_host(pool, old.member_count, sizeof(int64_t), old.members);
     bool is_same = blocks && members &&
-                   memcmp(members, new.members, (size_t)old.member_count * sizeof *members) == 0;
+                   memcmp(members, next.members, (size_t)old.member_count * sizeof *members) == 0;
     for (int64_t k = 0; is_same && k < old.block_count; k++) {
-        is_same = blocks[k].kind == new.blocks[k].kind &&blocks[k].end == new.blocks[k].end;
+        is_same = blocks[k].kind == next.blocks[k].kind && blocks[k].end == next.blocks[k].end;
     }
     for (int64_t k = 0; is_same && k < g->custom_count; k++) {
         is_same = g->customs[k].first == table->customs[k].first &&

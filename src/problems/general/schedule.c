@@ -14,6 +14,9 @@ static const Damping PLAIN_FLOOR = {.beta = 1e-12, .gamma = 1e-9};
 /* With gamma bound to the Lipschitz constant, the constraint is best met almost exactly. */
 static const double GRADIENT_STEP_BETA = 1e-6;
 static const double FIRST_BARRIER = 100, FIRST_BARRIER_DAMPING = 1e-4;
+/* Where the same bounds stay active, one Newton step makes up most of a warm start's gap. Where
+   many change, a higher barrier is no quicker. */
+static const double WARM_BARRIER_SHARE = 1e-4;
 
 /* Newton stops at a decrement of this many times the barrier's gap. After a failure it stays much
    closer to the barrier's path. */
@@ -54,10 +57,10 @@ static void start_barrier(General *self, double weight) {
     flow->settings.goal.decrement = self->centring * weight * (double)self->scaled.bounds;
 }
 
-/* What the change of the data costs the old solution, spread over the bounds. */
+/* From what the change of the data costs the old solution, spread over the bounds. */
 static double warm_barrier(General *self) {
     const double gap = general_warm_gap(self) / (double)self->scaled.bounds;
-    return fmin(fmax(gap, 1e-8), FIRST_BARRIER);
+    return fmin(fmax(WARM_BARRIER_SHARE * gap, 1e-8), FIRST_BARRIER);
 }
 
 /* A warm start keeps the ratio that the last solve found. */
