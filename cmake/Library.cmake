@@ -6,9 +6,10 @@ include(Cuda)
 
 set(dependencies ${blas_libraries})
 set(definitions ${blas_definitions})
-file(GLOB sources CONFIGURE_DEPENDS kernels/*.c kernels/cpu/*.c src/api/*.c src/methods/*.c
-     src/model/*.c src/newton/*.c src/problems/*.c src/problems/general/*.c
-     src/selftest/*.c src/support/*.c)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.c)
+list(FILTER sources EXCLUDE REGEX "/src/(cli|io|io/[a-z]+)/[a-z0-9_]+\\.c$")
+file(GLOB back_end_sources CONFIGURE_DEPENDS kernels/*.c kernels/cpu/*.c)
+list(APPEND sources ${back_end_sources})
 file(GLOB loop_sources CONFIGURE_DEPENDS kernels/cpu/loops/*.c)
 
 # pdflow_use_if_found(<NAME> <header> <the sources that need it> <what is lost> <libraries>)

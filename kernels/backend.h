@@ -8,6 +8,7 @@
 #define PDFLOW_BACKEND_H
 
 #include "graph_ops.h"
+#include "paper_ops.h"
 #include "pdflow/pdflow.h"
 #include "picture_ops.h"
 #include "term_types.h"
@@ -56,9 +57,6 @@ typedef struct {
     /* estimate = project(x - theta P w), with P the blocks. */
     void (*balls_predict)(Backend *, Balls, double theta, const double *x, const double *w,
                           BallBlocks);
-    /* x = the prox of the sum of norms. Its Jacobian is the identity less the blocks. */
-    ProxNorms (*groups)(Backend *, Balls, ProxPoint, double *x, BallBlocks);
-    LineSums (*groups_line)(Backend *, Balls, ProxPoint, const double *w, double t);
 } ProxOps;
 
 typedef struct {
@@ -95,9 +93,6 @@ typedef struct {
     void (*normal)(Backend *, Matrix A, Selection, double beta, double theta, const double *d,
                    double *out);
     void (*normal_diagonal)(Backend *, Matrix A, Selection, double beta, double theta, double *out);
-    /* g = A'lambda, x = shrink(-g) / rho and Ax, with all columns. */
-    void (*respond)(Backend *, Matrix A, double rho, const double *lambda, double *g, double *x,
-                    double *Ax);
     /* The rest take either layout. */
     /* scale = 1 / the norm of each row of a float64 A, roughly where squares leave double's range;
        1 for a zero row, NaN for one that is not finite. */
@@ -197,10 +192,8 @@ struct Backend {
     StencilOps stencil;
     GraphOps graph;
     RofOps rof;
-    BaselineOps baseline;
-    SplitOps split;
-    PoissonOps poisson;
     GridFactorOps grid_factor;
+    PaperOps paper;
     /* Opening takes over settings of the calling thread. A back end that outlives a call gives them
        back in between, and may be resumed on another thread. Close it only while it is resumed. */
     void (*suspend)(Backend *);

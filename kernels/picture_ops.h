@@ -32,32 +32,6 @@ typedef struct {
     void (*store)(Backend *, const Rof *, RofPoint, RofOutputs); /* u may be the image */
 } RofOps;
 
-/* These, SplitOps and PoissonOps take flat, isotropic grids. */
-typedef struct {
-    void (*pdhg)(Backend *, Grid, PdhgStep);
-    /* Updates p, and leaves in u the right-hand side of (rho theta I + D'D) u = rhs. */
-    void (*admm_prepare)(Backend *, Grid, AdmmStep);
-    void (*admm_finish)(Backend *, Grid, AdmmStep); /* updates lambda */
-} BaselineOps;
-
-/* The Newton matrix of the ROF model in the variables (u, p). */
-typedef struct {
-    /* out = J d; work has the size of a picture. */
-    void (*normal)(Backend *, Grid, SplitMatrix J, const double *d, double *work, double *out);
-    /* Incomplete Cholesky of J + shift I, with split_slots values per unknown. False if it breaks
-       down. */
-    bool (*factor)(Backend *, Grid, SplitMatrix J, double shift, double *L);
-    void (*solve)(Backend *, Grid, const double *L, const double *r, double *z);
-} SplitOps;
-
-/* u = (shift I + D'D)^-1 u, by a cosine transform. All NULL where there is no FFT. */
-typedef struct Poisson Poisson;
-typedef struct {
-    Poisson *(*create)(Backend *, Grid); /* destroy the result even after an error */
-    void (*solve)(Backend *, Poisson *, double shift, double *u);
-    void (*destroy)(Backend *, Poisson *);
-} PoissonOps;
-
 /* Sparse Cholesky for the matrix of StencilOps.normal on a flat grid. All NULL where there is none.
  */
 typedef struct GridFactor GridFactor;

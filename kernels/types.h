@@ -27,7 +27,7 @@ typedef struct {
     int64_t leading; /* distance between columns, or between rows if row_major */
     Precision precision;
     bool row_major;
-    bool is_rough; /* A'd and A A'd may be summed in its own precision */
+    bool sums_in_float32; /* A'd and A A'd may be summed in its own precision */
 } Matrix;
 
 static inline Matrix matrix_packed(void *values, int64_t rows, int64_t columns,
@@ -37,13 +37,13 @@ static inline Matrix matrix_packed(void *values, int64_t rows, int64_t columns,
 }
 
 static inline Matrix matrix_transposed(Matrix A) {
-    Matrix transposed = {A.values,    A.columns,    A.rows,    A.leading,
-                         A.precision, !A.row_major, A.is_rough};
+    Matrix transposed = {A.values,    A.columns,    A.rows,           A.leading,
+                         A.precision, !A.row_major, A.sums_in_float32};
     return transposed;
 }
 
-static inline Matrix matrix_rough(Matrix A) {
-    A.is_rough = true;
+static inline Matrix matrix_with_float32_sums(Matrix A) {
+    A.sums_in_float32 = true;
     return A;
 }
 
@@ -323,27 +323,5 @@ typedef struct {
     double length;
     double rise;
 } Chord;
-
-/* One iteration of accelerated PDHG. */
-typedef struct {
-    const double *image;
-    double *u, *extrapolated, *lambda;
-    double rho, theta, tau;
-    double sigma; /* of the next extrapolation */
-} PdhgStep;
-
-/* One iteration of accelerated ADMM, with the penalty 1 / theta. */
-typedef struct {
-    const double *image;
-    double *u, *p, *lambda;
-    double *flux; /* p + theta lambda, between the two halves of the step */
-    double rho, theta;
-} AdmmStep;
-
-/* beta I + theta (I - P) + coupling D D', with P the Jacobian of a projection onto balls. */
-typedef struct {
-    BallBlocks P;
-    double beta, theta, coupling;
-} SplitMatrix;
 
 #endif

@@ -1,6 +1,6 @@
 /* Reads a file, prints the seconds that took, and may save it: pdflow_read [--model] IN [OUT]. */
 #include "cli/console.h"
-#include "io/mps.h"
+#include "io/models/mps.h"
 #include "io/output.h"
 
 #include <string.h>

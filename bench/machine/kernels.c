@@ -49,8 +49,8 @@ OPERATION(shrink, backend->prox.elastic(backend, on->n, NET, point_of(on), on->v
 OPERATION(line, backend->prox.elastic_line(backend, on->n, NET, point_of(on), on->v[3], 0.5))
 OPERATION(apply, backend->dense.apply(backend, on->narrow, select_all(on->narrow.columns), on->v[0],
                                       on->v[2]))
-OPERATION(adjoint, adjoint_of(backend, matrix_rough(on->narrow), on))
-OPERATION(normal, normal_of(backend, matrix_rough(on->narrow), on))
+OPERATION(adjoint, adjoint_of(backend, matrix_with_float32_sums(on->narrow), on))
+OPERATION(normal, normal_of(backend, matrix_with_float32_sums(on->narrow), on))
 OPERATION(wide_adjoint, adjoint_of(backend, on->wide, on))
 OPERATION(gradient, backend->stencil.gradient(backend, on->grid, on->v[0], on->v[2]))
 OPERATION(divergence, backend->stencil.gradient_adjoint(backend, on->grid, on->v[0], on->v[2]))

@@ -6,8 +6,8 @@
  * Cholesky gets the first form; Jacobi and multigrid get the second.
  */
 #include "device.h"
-#include "newton/incomplete_cholesky.h"
-#include "newton/multigrid.h"
+#include "linsys/multigrid.h"
+#include "paper/incomplete_cholesky.h"
 #include "paper/problem.h"
 #include "paper/table.h"
 #include "support/vector.h"

@@ -1,5 +1,5 @@
 #include "io/format.h"
-#include "io/picture.h"
+#include "io/pictures/picture.h"
 #include "problem.h"
 
 #include <limits.h>

@@ -1,7 +1,7 @@
 /* Makes up both problems, runs the pdflow program on them as a user would, and shows the results.
  */
 #include "io/output.h"
-#include "io/picture.h"
+#include "io/pictures/picture.h"
 #include "poster.h"
 #include "scene.h"
 

@@ -26,14 +26,6 @@ static const struct {
 #endif
 };
 
-typedef struct {
-    void *scratch;
-    size_t scratch_bytes;
-    int wanted_threads;
-    int callers_openmp_threads;
-    int callers_blas_threads; /* zero until the BLAS is used */
-} CpuState;
-
 SimdLevel cpu_best_simd(void) {
 #ifdef PDFLOW_X86_64
     if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma")) {
@@ -49,31 +41,6 @@ SimdLevel cpu_best_simd(void) {
 
 const char *cpu_simd_name(SimdLevel level) {
     return LEVELS[level].name;
-}
-
-void *cpu_scratch(Backend *backend, size_t bytes) {
-    CpuState *state = backend->state;
-    if (!state->scratch || bytes > state->scratch_bytes) {
-        free(state->scratch);
-        state->scratch_bytes = bytes;
-        state->scratch =
-            backend_require_room(backend, (double)bytes) ? host_allocate(bytes ? bytes : 1) : NULL;
-    }
-    if (!state->scratch) {
-        backend_fail(backend, PDFLOW_ERROR_MEMORY, "not enough memory for %zu bytes of work space",
-                     bytes);
-    }
-    return state->scratch;
-}
-
-bool cpu_start_blas(Backend *backend) {
-    CpuState *state = backend->state;
-    if (!state->callers_blas_threads && blas_load()) {
-        backend_fail(backend, PDFLOW_ERROR_DEVICE, "the BLAS cannot be loaded: %s", blas_load());
-    } else if (!state->callers_blas_threads) {
-        state->callers_blas_threads = blas_exchange_threads(backend->threads);
-    }
-    return !backend->error;
 }
 
 static void *allocate(Backend *backend, size_t bytes) {

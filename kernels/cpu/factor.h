@@ -4,9 +4,6 @@
 
 #include "backend.h"
 
-/* Loads the BLAS and sets its threads. False after any error. */
-bool cpu_start_blas(Backend *backend);
-
 void bind_factor(Backend *backend);
 
 #ifdef PDFLOW_FFTW

@@ -107,5 +107,5 @@ static void solve(Backend *backend, Poisson *self, double shift, double *u) {
 }
 
 void bind_poisson(Backend *backend) {
-    backend->poisson = (PoissonOps){create, solve, destroy};
+    backend->paper.poisson = (PoissonOps){create, solve, destroy};
 }

@@ -2,7 +2,7 @@
 #ifndef PDFLOW_CPU_TEAM_H
 #define PDFLOW_CPU_TEAM_H
 
-#include "backend.h"
+#include "cpu/state.h"
 
 #include <omp.h>
 
@@ -80,9 +80,6 @@ void team_sum(int count, const double *terms, double *totals);
             __VA_ARGS__;                                                                           \
         }                                                                                          \
     } while (0)
-
-/* Work space for one operation, kept for the next. NULL, with the error set, if memory is short. */
-void *cpu_scratch(Backend *backend, size_t bytes);
 
 /* Rounds a count of doubles up to whole cache lines, so that threads share none. */
 static inline int64_t whole_lines(int64_t doubles) {

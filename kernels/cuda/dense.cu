@@ -138,6 +138,6 @@ void convert(Backend *backend, Matrix from, Selection columns, const double *row
 } // namespace
 
 void cuda_bind_dense(Backend *backend) {
-    backend->dense = {reserve,         apply,   adjoint,    normal,
-                      normal_diagonal, respond, row_scales, convert};
+    backend->dense = {reserve, apply, adjoint, normal, normal_diagonal, row_scales, convert};
+    backend->paper.respond = respond;
 }

@@ -88,5 +88,5 @@ void solve(Backend *backend, Poisson *self, double shift, double *u) {
 } // namespace
 
 void cuda_bind_poisson(Backend *backend) {
-    backend->poisson = {create, solve, destroy};
+    backend->paper.poisson = {create, solve, destroy};
 }

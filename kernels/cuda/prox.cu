@@ -72,5 +72,7 @@ LineSums groups_line(Backend *backend, Balls shape, ProxPoint at, const double *
 } // namespace
 
 void cuda_bind_prox(Backend *backend) {
-    backend->prox = {elastic, elastic_line, balls, balls_line, balls_predict, groups, groups_line};
+    backend->prox = {elastic, elastic_line, balls, balls_line, balls_predict};
+    backend->paper.groups = groups;
+    backend->paper.groups_line = groups_line;
 }

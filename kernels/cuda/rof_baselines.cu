@@ -29,5 +29,5 @@ void admm_finish(Backend *backend, Grid grid, AdmmStep step) {
 } // namespace
 
 void cuda_bind_rof_baselines(Backend *backend) {
-    backend->baseline = {pdhg, admm_prepare, admm_finish};
+    backend->paper.baseline = {pdhg, admm_prepare, admm_finish};
 }

@@ -69,5 +69,5 @@ void solve(Backend *backend, Grid grid, const double *L, const double *r, double
 } // namespace
 
 void cuda_bind_split(Backend *backend) {
-    backend->split = {normal, factor, solve};
+    backend->paper.split = {normal, factor, solve};
 }

@@ -7,6 +7,7 @@
 
 #include "math/groups.h"
 #include "math/stencil.h"
+#include "paper_ops.h"
 
 typedef struct {
     int64_t size, columns, balls, group;

@@ -16,6 +16,12 @@ FORMULA double curvature_gain(Terms f, double theta, int64_t i) {
     return 1 / (1 + theta * f.curvature[i]);
 }
 
+/* How steep the entry's own term is, apart from its curvature and its bounds. Zero if it has no
+   more than those two. */
+FORMULA double entry_steepness(Terms f, int64_t i) {
+    return f.weight[i];
+}
+
 typedef struct {
     double value, slope;
 } Clamp;

@@ -13,6 +13,7 @@
 
 #include "math/balls.h"
 #include "math/stencil.h"
+#include "paper_ops.h"
 
 enum { BEFORE, AFTER, FIRST_CROSSING, FIRST_MEMBER = FIRST_CROSSING + 3 };
 

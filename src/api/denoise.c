@@ -1,7 +1,7 @@
 #include "api/call.h"
 #include "cuda/cuda.h"
-#include "problems/noise.h"
-#include "problems/rof.h"
+#include "problems/tv/noise.h"
+#include "problems/tv/rof.h"
 
 #include <float.h>
 #include <stdio.h>
@@ -107,7 +107,7 @@ static bool open_device(Call *call, Grid grid) {
         .bytes = differences * (is_im_pd ? GPU_NEWTON_BYTES : GPU_BYTES),
         .libraries = is_admm || is_im_pd ? CUDA_FFT : 0,
         .cpu_only = direct ? "the direct solver for denoising runs on the CPU only" : NULL};
-    return call_open(call, demand) && (!is_admm || call->backend.poisson.create ||
+    return call_open(call, demand) && (!is_admm || call->backend.paper.poisson.create ||
                                        REFUSE(call, "the method a-admm needs a build with FFTW"));
 }
 

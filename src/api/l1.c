@@ -1,4 +1,4 @@
-#include "problems/l1.h"
+#include "problems/recovery/l1.h"
 #include "api/constraint.h"
 #include "api/l1_variants.h"
 #include "cuda/cuda.h"

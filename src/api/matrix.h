@@ -3,7 +3,7 @@
 #define PDFLOW_API_MATRIX_H
 
 #include "api/call.h"
-#include "model/linear_map.h"
+#include "model/operators/linear_map.h"
 
 /* Checks all that needs no look into the arrays. */
 bool matrix_read(Call *call, const char *name, const pdflow_matrix *given, int64_t least_rows,

@@ -2,7 +2,7 @@
 #include "api/arrays.h"
 #include "api/matrix.h"
 #include "math/formula.h"
-#include "model/csr.h"
+#include "model/operators/csr.h"
 #include "support/vector.h"
 
 /* A smaller dense matrix is treated as a sparse one, which gets the more thorough scaling. */

@@ -3,7 +3,7 @@
 #define PDFLOW_API_TERMS_H
 
 #include "api/call.h"
-#include "model/terms_function.h"
+#include "model/functions/terms.h"
 
 /* The terms on x or on the rows. */
 typedef struct {

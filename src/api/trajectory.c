@@ -1,5 +1,5 @@
 #include "api/constraint.h"
-#include "methods/continuous.h"
+#include "paper/continuous.h"
 #include "support/vector.h"
 
 static const double DEFAULT_TOLERANCE = 1e-8;

@@ -1,7 +1,7 @@
 /* pdflow denoise: total-variation denoising, in place. */
 #include "cli/batch.h"
 #include "cli/files.h"
-#include "io/picture.h"
+#include "io/pictures/picture.h"
 
 #include <inttypes.h>
 #include <math.h>

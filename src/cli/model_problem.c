@@ -1,7 +1,7 @@
 #include "cli/model_problem.h"
 
 #include "cli/files.h"
-#include "io/mps.h"
+#include "io/models/mps.h"
 
 #include <inttypes.h>
 

@@ -5,7 +5,7 @@ find_package(ZLIB REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(PDFLOW_FORMATS REQUIRED IMPORTED_TARGET GLOBAL libexif libzip matio)
 
-file(GLOB io_sources CONFIGURE_DEPENDS *.c table/*.c)
+file(GLOB_RECURSE io_sources CONFIGURE_DEPENDS *.c)
 add_library(pdflow_io STATIC ${io_sources})
 target_include_directories(pdflow_io PUBLIC ${PROJECT_SOURCE_DIR}/src)
 # For Linux's nameless files.

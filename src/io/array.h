@@ -2,7 +2,7 @@
 #ifndef PDFLOW_IO_ARRAY_H
 #define PDFLOW_IO_ARRAY_H
 
-#include "io/name_table.h"
+#include "io/models/name_table.h"
 
 #include <stddef.h>
 #include <stdint.h>

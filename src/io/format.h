@@ -3,8 +3,8 @@
 #define PDFLOW_IO_FORMAT_H
 
 #include "io/array.h"
+#include "io/arrays/triplets.h"
 #include "io/input.h"
-#include "io/triplets.h"
 
 typedef enum Expected { EXPECT_ANY, EXPECT_VECTOR, EXPECT_MATRIX } Expected;
 typedef enum DecimalMark { DECIMAL_AUTO, DECIMAL_POINT, DECIMAL_COMMA } DecimalMark;

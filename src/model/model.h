@@ -2,8 +2,8 @@
 #ifndef PDFLOW_MODEL_MODEL_H
 #define PDFLOW_MODEL_MODEL_H
 
-#include "model/operator.h"
-#include "model/smooth.h"
+#include "model/functions/smooth.h"
+#include "model/operators/operator.h"
 
 typedef struct {
     Function *f;

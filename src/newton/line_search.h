@@ -2,7 +2,7 @@
 #ifndef PDFLOW_NEWTON_LINE_SEARCH_H
 #define PDFLOW_NEWTON_LINE_SEARCH_H
 
-#include "model/function.h"
+#include "model/functions/function.h"
 
 /* The merit along lambda + t d. With w = A'd known, a point on it costs no product with A. */
 typedef struct {

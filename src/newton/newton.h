@@ -6,9 +6,9 @@
 #ifndef PDFLOW_NEWTON_NEWTON_H
 #define PDFLOW_NEWTON_NEWTON_H
 
+#include "linsys/linear_solver.h"
 #include "model/model.h"
 #include "newton/line_search.h"
-#include "newton/linear_solver.h"
 
 typedef struct {
     double *x;

@@ -1,6 +1,6 @@
 /* The barrier's prox by bisection, and its Jacobians from the barrier's second derivative. */
 #include "math/separable.h"
-#include "model/terms_function.h"
+#include "model/functions/terms.h"
 #include "selftest/checks.h"
 
 enum { BISECTIONS = 70 };

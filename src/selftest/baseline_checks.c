@@ -35,7 +35,7 @@ static void check_pdhg_on(Rig *rig, Grid grid) {
     }
     const PdhgStep step = {image.device, u.device, ahead.device, lambda.device,
                            RHO,          THETA,    TAU,          SIGMA};
-    rig->backend->baseline.pdhg(rig->backend, grid, step);
+    rig->backend->paper.baseline.pdhg(rig->backend, grid, step);
     expect_updated(rig, "lambda", lambda);
     expect_updated(rig, "u", u);
     expect_updated(rig, "extrapolated u", ahead);
@@ -71,8 +71,8 @@ static void check_admm_on(Rig *rig, Grid grid) {
     const AdmmStep step = {
         image.device, u.device, p.device, lambda.device, rig_output(rig, 2 * size).device,
         RHO,          THETA};
-    rig->backend->baseline.admm_prepare(rig->backend, grid, step);
-    rig->backend->baseline.admm_finish(rig->backend, grid, step);
+    rig->backend->paper.baseline.admm_prepare(rig->backend, grid, step);
+    rig->backend->paper.baseline.admm_finish(rig->backend, grid, step);
     rig_expect(rig, "p", p, DOUBLE_TOLERANCE);
     expect_updated(rig, "right-hand side", u);
     expect_updated(rig, "lambda", lambda);
@@ -98,16 +98,16 @@ static void check_poisson_on(Rig *rig, Grid grid) {
         rhs[k] += shift * u.host[k];
     }
     rig_refresh(rig, (Mirror){rhs, u.device, size});
-    Poisson *poisson = backend->poisson.create(backend, grid);
+    Poisson *poisson = backend->paper.poisson.create(backend, grid);
     if (!backend->error) {
-        backend->poisson.solve(backend, poisson, shift, u.device);
+        backend->paper.poisson.solve(backend, poisson, shift, u.device);
     }
-    backend->poisson.destroy(backend, poisson);
+    backend->paper.poisson.destroy(backend, poisson);
     rig_expect(rig, "solution", u, DOUBLE_TOLERANCE);
 }
 
 void check_poisson(Rig *rig, int64_t size) {
-    if (rig->backend->poisson.create) {
+    if (rig->backend->paper.poisson.create) {
         for_each_grid(rig, size, check_poisson_on);
     }
 }

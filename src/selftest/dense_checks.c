@@ -16,7 +16,7 @@ static void check_response(Rig *rig, MatrixMirror A, Mirror lambda, const double
             Ax.host[i] += A.host[i + j * m] * x.host[j];
         }
     }
-    rig->backend->dense.respond(rig->backend, A.device, rho, lambda.device, got_g.device, x.device,
+    rig->backend->paper.respond(rig->backend, A.device, rho, lambda.device, got_g.device, x.device,
                                 Ax.device);
     rig_expect(rig, "A'lambda of the response", got_g, DOUBLE_TOLERANCE);
     rig_expect(rig, "x of the response", x, DOUBLE_TOLERANCE);
@@ -59,14 +59,15 @@ static void check_products_of(Rig *rig, int64_t m, int64_t n, Precision precisio
     rig_expect(rig, "A'd", adjoint, DOUBLE_TOLERANCE);
     rig_expect(rig, "A P A'd", normal, DOUBLE_TOLERANCE);
     rig_expect(rig, "diagonal of A P A'", diagonal, DOUBLE_TOLERANCE);
-    const double rough_tolerance = precision == FLOAT32 ? SINGLE_TOLERANCE : DOUBLE_TOLERANCE;
+    const double float32_tolerance = precision == FLOAT32 ? SINGLE_TOLERANCE : DOUBLE_TOLERANCE;
     backend->vector.fill(backend, n, 0, adjoint.device);
     backend->vector.fill(backend, m, 0, normal.device);
-    backend->dense.adjoint(backend, matrix_rough(A.device), columns, d.device, adjoint.device);
-    backend->dense.normal(backend, matrix_rough(A.device), columns, beta, theta, d.device,
-                          normal.device);
-    rig_expect(rig, "rough A'd", adjoint, rough_tolerance);
-    rig_expect(rig, "rough A P A'd", normal, rough_tolerance);
+    backend->dense.adjoint(backend, matrix_with_float32_sums(A.device), columns, d.device,
+                           adjoint.device);
+    backend->dense.normal(backend, matrix_with_float32_sums(A.device), columns, beta, theta,
+                          d.device, normal.device);
+    rig_expect(rig, "A'd with float32 sums", adjoint, float32_tolerance);
+    rig_expect(rig, "A P A'd with float32 sums", normal, float32_tolerance);
     if (all) {
         check_response(rig, A, d, adjoint.host);
     }

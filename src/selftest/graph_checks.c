@@ -1,5 +1,5 @@
 /* The passes of multigrid against their definitions, on the graph of a grid. */
-#include "newton/multigrid.h"
+#include "linsys/multigrid.h"
 #include "selftest/checks.h"
 #include "selftest/grid_reference.h"
 

@@ -178,11 +178,11 @@ static void check_groups_of(Rig *rig, Balls balls) {
     }
     const ProxPoint at = {THETA, y.device, g.device};
     const BallBlocks blocks = {scale.device, normal.device, NULL};
-    expect_norms(rig, backend->prox.groups(backend, balls, at, x.device, blocks), x, y, g);
+    expect_norms(rig, backend->paper.groups(backend, balls, at, x.device, blocks), x, y, g);
     rig_expect(rig, "prox", x, DOUBLE_TOLERANCE);
     rig_expect(rig, "block scale", scale, DOUBLE_TOLERANCE);
     rig_expect(rig, "block normal", normal, DOUBLE_TOLERANCE);
-    expect_line(rig, backend->prox.groups_line(backend, balls, at, w.device, STEP), line);
+    expect_line(rig, backend->paper.groups_line(backend, balls, at, w.device, STEP), line);
 }
 
 void check_groups(Rig *rig, int64_t count) {

@@ -2,7 +2,7 @@
 #ifndef PDFLOW_SELFTEST_RIG_H
 #define PDFLOW_SELFTEST_RIG_H
 
-#include "model/linear_map.h"
+#include "model/operators/linear_map.h"
 
 #include <setjmp.h>
 

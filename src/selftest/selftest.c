@@ -57,7 +57,7 @@ static pdflow_status run_checks(Call *call, pdflow_check_callback callback, void
         if (k < CHECK_COUNT) {
             check_operation(&call->backend, &CHECKS[k], &result);
         } else if (SOLVER_CHECKS[k - CHECK_COUNT].method == PDFLOW_METHOD_A_ADMM &&
-                   !call->backend.poisson.create) {
+                   !call->backend.paper.poisson.create) {
             continue;
         } else {
             check_solver(for_solvers, &SOLVER_CHECKS[k - CHECK_COUNT], &result);

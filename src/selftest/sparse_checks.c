@@ -1,5 +1,5 @@
-#include "model/csr.h"
-#include "model/linear_map.h"
+#include "model/operators/csr.h"
+#include "model/operators/linear_map.h"
 #include "selftest/checks.h"
 
 #include <math.h>

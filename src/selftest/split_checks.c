@@ -45,8 +45,8 @@ static void check_product_on(Rig *rig, Grid grid) {
     const SplitMirror J = random_matrix(rig, grid);
     const Mirror d = rig_random(rig, n, 1), product = rig_output(rig, n);
     reference_product(rig, grid, J.host, d.host, product.host);
-    rig->backend->split.normal(rig->backend, grid, J.device, d.device,
-                               rig_output(rig, n / 2).device, product.device);
+    rig->backend->paper.split.normal(rig->backend, grid, J.device, d.device,
+                                     rig_output(rig, n / 2).device, product.device);
     rig_expect(rig, "product", product, DOUBLE_TOLERANCE);
 }
 
@@ -134,10 +134,10 @@ static void check_factor_on(Rig *rig, Grid grid) {
     }
     double *factor = rig_output(rig, (5 + 2 * grid_group(grid)) * n).device;
     rig_expect_true(rig, "indefinite matrix",
-                    !backend->split.factor(backend, grid, J.device, -9, factor));
+                    !backend->paper.split.factor(backend, grid, J.device, -9, factor));
     rig_expect_true(rig, "definite matrix",
-                    backend->split.factor(backend, grid, J.device, shift, factor));
-    backend->split.solve(backend, grid, factor, r.device, z.device);
+                    backend->paper.split.factor(backend, grid, J.device, shift, factor));
+    backend->paper.split.solve(backend, grid, factor, r.device, z.device);
     rig_expect(rig, "preconditioned vector", z, DOUBLE_TOLERANCE);
 }
 

@@ -1,5 +1,5 @@
 /* The references here find each prox by bisection on its optimality condition. */
-#include "model/terms_function.h"
+#include "model/functions/terms.h"
 #include "selftest/checks.h"
 
 #include <math.h>

@@ -3,11 +3,11 @@
 #include "support/test_backend.h"
 
 extern "C" {
-#include "methods/flow.h"
-#include "newton/dense_cholesky.h"
-#include "newton/grid_cholesky.h"
-#include "newton/incomplete_cholesky.h"
+#include "linsys/dense_cholesky.h"
+#include "linsys/grid_cholesky.h"
 #include "newton/line_search.h"
+#include "paper/incomplete_cholesky.h"
+#include "solve/flow.h"
 }
 
 namespace {
@@ -195,7 +195,7 @@ TEST_F(IncompleteFactor, ShiftsItsWayPastABreakdown) {
     const ProxJacobian flat = {
         1, nullptr, {}, {upload(Values(42, 1)), upload(Values(84)), nullptr}};
     const NewtonMatrix J = {-0.5, 1, &flat};
-    EXPECT_FALSE(backend.split.factor(&backend, grid, split_matrix(J), 0, factor.L));
+    EXPECT_FALSE(backend.paper.split.factor(&backend, grid, split_matrix(J), 0, factor.L));
     ASSERT_TRUE(preconditioner->prepare(preconditioner, J));
     EXPECT_GT(factor.shift, 0.5);
     for (unsigned seed = 1; seed <= 5; seed++) {

@@ -1,6 +1,6 @@
 /* libFuzzer's entry. FUZZED_FORMAT names the reader; without it the target is the MPS parser. */
 #include "io/format.h"
-#include "io/mps.h"
+#include "io/models/mps.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -4,7 +4,7 @@
 
 extern "C" {
 #include "io/output.h"
-#include "io/picture.h"
+#include "io/pictures/picture.h"
 }
 #include "io/file_bytes.h"
 

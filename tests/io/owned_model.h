@@ -3,7 +3,7 @@
 #define PDFLOW_TESTS_IO_OWNED_MODEL_H
 
 extern "C" {
-#include "io/mps.h"
+#include "io/models/mps.h"
 }
 
 #include <stdexcept>

@@ -26,7 +26,7 @@ class CheckTest : public testing::TestWithParam<int> {
         const bool is_absent = (run == check_grid_factor && !backend->grid_factor.create) ||
                                (run == check_sparse_factor && !backend->sparse_factor.analyse) ||
                                (run == check_dct && !backend->dct.create) ||
-                               (run == check_poisson && !backend->poisson.create);
+                               (run == check_poisson && !backend->paper.poisson.create);
         EXPECT_EQ(verdict.comparisons == 0, is_absent);
     }
 };

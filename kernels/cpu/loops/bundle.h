@@ -26,10 +26,10 @@ static inline int team_for_columns(const Backend *backend, Matrix A, Selection c
     return team_size(backend, A.rows * columns.count / 4);
 }
 
-/* The products of a rough float32 matrix. */
-void AT_THIS_LEVEL(rough_adjoint)(Backend *backend, Matrix A, Selection columns, const double *d,
-                                  double *out);
-void AT_THIS_LEVEL(rough_normal)(Backend *backend, Matrix A, Selection columns, double beta,
-                                 double theta, const double *d, double *out);
+/* Products with float32 accumulation. */
+void AT_THIS_LEVEL(float32_adjoint)(Backend *backend, Matrix A, Selection columns, const double *d,
+                                    double *out);
+void AT_THIS_LEVEL(float32_normal)(Backend *backend, Matrix A, Selection columns, double beta,
+                                   double theta, const double *d, double *out);
 
 #endif

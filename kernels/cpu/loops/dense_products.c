@@ -140,8 +140,8 @@ static void apply(Backend *backend, Matrix A, Selection columns, const double *x
 }
 
 static void adjoint(Backend *backend, Matrix A, Selection columns, const double *d, double *out) {
-    if (A.is_rough && A.precision == FLOAT32) {
-        AT_THIS_LEVEL(rough_adjoint)(backend, A, columns, d, out);
+    if (A.sums_in_float32 && A.precision == FLOAT32) {
+        AT_THIS_LEVEL(float32_adjoint)(backend, A, columns, d, out);
         return;
     }
     FOR_PARTS(columns.count, team_for_columns(backend, A, columns),
@@ -150,8 +150,8 @@ static void adjoint(Backend *backend, Matrix A, Selection columns, const double 
 
 static void normal(Backend *backend, Matrix A, Selection columns, double beta, double theta,
                    const double *d, double *out) {
-    if (A.is_rough && A.precision == FLOAT32) {
-        AT_THIS_LEVEL(rough_normal)(backend, A, columns, beta, theta, d, out);
+    if (A.sums_in_float32 && A.precision == FLOAT32) {
+        AT_THIS_LEVEL(float32_normal)(backend, A, columns, beta, theta, d, out);
         return;
     }
     sum_columns(backend, NORMAL, A, columns, beta, theta, d, (Response){0}, out);
@@ -170,7 +170,7 @@ static void respond(Backend *backend, Matrix A, double rho, const double *lambda
 
 void AT_THIS_LEVEL(bind_dense_products)(Backend *backend) {
     backend->dense.reserve = reserve;
-    backend->dense.respond = respond;
+    backend->paper.respond = respond;
     backend->dense.apply = apply;
     backend->dense.adjoint = adjoint;
     backend->dense.normal = normal;

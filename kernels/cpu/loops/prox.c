@@ -111,6 +111,7 @@ static void balls_predict(Backend *backend, Balls shape, double theta, const dou
 }
 
 void AT_THIS_LEVEL(bind_prox)(Backend *backend) {
-    backend->prox =
-        (ProxOps){elastic, elastic_line, balls, balls_line, balls_predict, groups, groups_line};
+    backend->prox = (ProxOps){elastic, elastic_line, balls, balls_line, balls_predict};
+    backend->paper.groups = groups;
+    backend->paper.groups_line = groups_line;
 }

@@ -64,5 +64,5 @@ static void admm_finish(Backend *backend, Grid grid, AdmmStep step) {
 }
 
 void AT_THIS_LEVEL(bind_rof_baselines)(Backend *backend) {
-    backend->baseline = (BaselineOps){pdhg, admm_prepare, admm_finish};
+    backend->paper.baseline = (BaselineOps){pdhg, admm_prepare, admm_finish};
 }

@@ -111,5 +111,5 @@ static void solve(Backend *backend, Grid grid, const double *L, const double *r,
 }
 
 void AT_THIS_LEVEL(bind_split)(Backend *backend) {
-    backend->split = (SplitOps){normal, factor, solve};
+    backend->paper.split = (SplitOps){normal, factor, solve};
 }

@@ -2,8 +2,8 @@
 #ifndef PDFLOW_PROBLEMS_EQUILIBRATE_H
 #define PDFLOW_PROBLEMS_EQUILIBRATE_H
 
-#include "model/linear_map.h"
-#include "model/terms_function.h"
+#include "model/functions/terms.h"
+#include "model/operators/linear_map.h"
 
 /* The entries of a block or a custom term must share their scale, for it to keep its form. */
 typedef struct {

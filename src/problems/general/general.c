@@ -1,6 +1,6 @@
 /* Assembles the general problem. */
 #include "problems/general/general.h"
-#include "model/csr.h"
+#include "model/operators/csr.h"
 #include "problems/general/equilibrate.h"
 #include "problems/general/lift.h"
 #include "problems/general/normalise.h"

@@ -9,11 +9,11 @@
 #ifndef PDFLOW_PROBLEMS_GENERAL_H
 #define PDFLOW_PROBLEMS_GENERAL_H
 
-#include "methods/flow.h"
-#include "model/barrier_function.h"
-#include "model/smooth_term.h"
-#include "newton/normal_solver.h"
+#include "linsys/normal_solver.h"
+#include "model/functions/barrier.h"
+#include "model/functions/smooth_term.h"
 #include "problems/quality.h"
+#include "solve/flow.h"
 
 /* What may change between solves, in host memory. */
 typedef struct {

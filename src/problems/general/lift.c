@@ -1,5 +1,5 @@
 #include "problems/general/lift.h"
-#include "model/csr.h"
+#include "model/operators/csr.h"
 #include "support/vector.h"
 
 /* Shares of the diagonal by which a singular matrix is made definite, tried in turn. The last

@@ -2,8 +2,8 @@
 #ifndef PDFLOW_PROBLEMS_LIFT_H
 #define PDFLOW_PROBLEMS_LIFT_H
 
-#include "model/smooth_term.h"
-#include "model/terms_function.h"
+#include "model/functions/smooth_term.h"
+#include "model/functions/terms.h"
 
 typedef struct {
     bool exists;

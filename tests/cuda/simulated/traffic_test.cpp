@@ -6,8 +6,8 @@
 #include "support/test_backend.h"
 
 extern "C" {
-#include "model/slack_operator.h"
-#include "newton/pcg.h"
+#include "linsys/pcg.h"
+#include "model/operators/slack.h"
 }
 
 namespace {

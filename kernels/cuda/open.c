@@ -1,0 +1,110 @@
+/* Opens and closes the CUDA back end. */
+#include "cuda/context.h"
+
+#include <stdlib.h>
+
+enum {
+    OLDEST_COMPUTE_CAPABILITY = 75,
+    /* Waiting for the device costs as much as several launches, and leaves it idle meanwhile. */
+    POLL_INTERVAL = 16
+};
+
+static void suspend(Backend *backend) {
+    CudaContext *cuda = cuda_of(backend);
+    cuda_check(backend, "the last step", cudaStreamSynchronize(cuda->stream));
+    cudaSetDevice(cuda->callers_index);
+}
+
+/* Also after an error, since closing needs the device. */
+static void resume(Backend *backend) {
+    CudaContext *cuda = cuda_of(backend);
+    cuda_check(backend, "cudaGetDevice", cudaGetDevice(&cuda->callers_index));
+    cuda_check(backend, "cudaSetDevice", cudaSetDevice(cuda->index));
+}
+
+static void close_cuda(Backend *backend) {
+    CudaContext *cuda = cuda_of(backend);
+    if (cuda->callers_index >= 0) {
+        /* Results that stay on the device must be complete, or their failure known, on return. */
+        cuda_check(backend, "the last step", cudaStreamSynchronize(cuda->stream));
+        cuda_libraries_stop(&cuda->libraries);
+        cudaFree(cuda->scratch);
+        cudaFree(cuda->partials);
+        if (cuda->owns_stream) {
+            cudaStreamDestroy(cuda->stream);
+        }
+        cudaSetDevice(cuda->callers_index);
+    }
+    free(cuda);
+}
+
+static void require_suitable_device(Backend *backend, int index) {
+    pdflow_gpu_info gpu = PDFLOW_INIT(pdflow_gpu_info);
+    if (!cuda_describe(index, &gpu)) {
+        backend_fail(backend, PDFLOW_ERROR_DEVICE, "%s", gpu.message);
+    } else if (gpu.compute_capability < OLDEST_COMPUTE_CAPABILITY) {
+        backend_fail(backend, PDFLOW_ERROR_DEVICE,
+                     "CUDA device %d (%s) has compute capability %.1f, and pdflow needs %.1f",
+                     index, gpu.name, gpu.compute_capability / 10.0,
+                     OLDEST_COMPUTE_CAPABILITY / 10.0);
+    }
+}
+
+static void start(Backend *backend, CudaContext *cuda) {
+    int callers_index = 0;
+    RUNTIME_CALL(backend, cudaGetDevice, &callers_index);
+    RUNTIME_CALL(backend, cudaSetDevice, cuda->index);
+    cuda->callers_index = backend->error ? -1 : callers_index;
+
+    /* Without a stream, the default one puts the solve behind whatever fills the caller's arrays.
+     */
+    if (!cuda->stream && !backend->addresses_callers_data) {
+        RUNTIME_CALL(backend, cudaStreamCreateWithFlags, &cuda->stream, cudaStreamNonBlocking);
+        cuda->owns_stream = !backend->error;
+    }
+    backend->stream = cuda->stream;
+    void *sums = NULL;
+    RUNTIME_CALL(backend, cudaMalloc, &sums, (PARTIALS + MAX_SUMS) * sizeof(double));
+    if (!backend->error) {
+        cuda->partials = sums;
+        cuda->totals = cuda->partials + PARTIALS;
+    }
+    cuda_libraries_start(backend, cuda->stream);
+}
+
+void cuda_backend_open(Backend *backend, CudaRequest request) {
+    *backend = (Backend){.device = PDFLOW_DEVICE_CUDA,
+                         .threads = 1,
+                         .addresses_callers_data = request.data_on_device,
+                         .poll_interval = POLL_INTERVAL};
+    CudaContext *cuda = malloc(sizeof *cuda);
+    if (!cuda) {
+        backend_fail(backend, PDFLOW_ERROR_MEMORY, "not enough memory to start the solver");
+        return;
+    }
+    *cuda = (CudaContext){.index = request.index, .callers_index = -1, .stream = request.stream};
+    backend->state = cuda;
+    backend->suspend = suspend;
+    backend->resume = resume;
+    backend->close = close_cuda;
+    cuda_bind_memory(backend);
+    cuda_bind_vector(backend);
+    cuda_bind_prox(backend);
+    cuda_bind_terms(backend);
+    cuda_bind_dct(backend);
+    cuda_bind_dense(backend);
+    cuda_bind_factor(backend);
+    cuda_bind_sparse(backend);
+    cuda_bind_cg(backend);
+    cuda_bind_stencil(backend);
+    cuda_bind_graph(backend);
+    cuda_bind_rof_point(backend);
+    cuda_bind_rof_warm_up(backend);
+    cuda_bind_rof_baselines(backend);
+    cuda_bind_split(backend);
+    cuda_bind_poisson(backend);
+
+    require_suitable_device(backend, request.index);
+    cuda_libraries_load(backend, request.libraries, &cuda->libraries);
+    start(backend, cuda);
+}

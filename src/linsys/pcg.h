@@ -1,0 +1,31 @@
+/* Matrix-free conjugate gradients for any operator, with Jacobi's preconditioner by default. */
+#ifndef PDFLOW_LINSYS_PCG_H
+#define PDFLOW_LINSYS_PCG_H
+
+#include "linsys/linear_solver.h"
+
+typedef struct Preconditioner Preconditioner;
+struct Preconditioner {
+    bool (*prepare)(Preconditioner *, NewtonMatrix); /* false if there is none for this matrix */
+    void (*apply)(const Preconditioner *, const double *r, double *z);
+};
+
+typedef struct {
+    LinearSolver base;
+    Run *run;
+    const Operator *A;
+    CgState state;
+    int64_t max_iterations; /* per Newton system */
+    int64_t poll_interval;
+    Preconditioner *preconditioner;
+    double *preconditioned;
+} Pcg;
+
+LinearSolver *pcg_solver(Pcg *self, Run *run, const Operator *A);
+void pcg_precondition(Pcg *self, Preconditioner *preconditioner);
+
+/* Leaves its last iterate in `solution`, and returns how far it came. */
+CgScalars pcg_iterate(Pcg *self, NewtonMatrix J, const double *rhs, double tolerance,
+                      int64_t max_iterations, double *solution);
+
+#endif

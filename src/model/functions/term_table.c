@@ -1,0 +1,85 @@
+#include "model/functions/term_table.h"
+
+#include <math.h>
+#include <string.h>
+
+bool term_table_init(TermTable *table, Pool *pool, int64_t size, int64_t blocks, int64_t members,
+                     int64_t customs) {
+    *table = (TermTable){.terms = {.size = size}};
+    Terms *terms = &table->terms;
+    table->customs = POOL_ZEROS(pool, customs, CustomTerm);
+    terms->blocks = POOL_ZEROS(pool, blocks, Block);
+    terms->members = POOL_ZEROS(pool, members, int64_t);
+    double *arrays = POOL_ZEROS(pool, 6 * size, double);
+    if (!arrays) {
+        return false;
+    }
+    table->linear = arrays;
+    terms->curvature = arrays + size;
+    terms->weight = arrays + 2 * size;
+    terms->knee = arrays + 3 * size;
+    terms->lower = arrays + 4 * size;
+    terms->upper = arrays + 5 * size;
+    for (int64_t i = 0; i < size; i++) {
+        terms->lower[i] = -INFINITY;
+        terms->upper[i] = INFINITY;
+    }
+    return true;
+}
+
+void term_table_scale(const TermTable *g, const double *unit, double cost, TermTable *table) {
+    const Terms from = g->terms, to = table->terms;
+    for (int64_t i = 0; i < from.size; i++) {
+        const double gain = unit[i] / cost;
+        table->linear[i] = g->linear[i] * gain;
+        to.curvature[i] = from.curvature[i] * gain * unit[i];
+        to.weight[i] = from.weight[i] * gain;
+        to.knee[i] = from.knee[i] / unit[i];
+        to.lower[i] = from.lower[i] / unit[i];
+        to.upper[i] = from.upper[i] / unit[i];
+    }
+    memcpy(to.members, from.members, (size_t)from.member_count * sizeof *to.members);
+    table->terms.member_count = from.member_count;
+    table->terms.block_count = from.block_count;
+    table->custom_count = g->custom_count;
+    for (int64_t k = 0; k < from.block_count; k++) {
+        Block block = from.blocks[k];
+        const double shared = unit[from.members[block.begin]];
+        block.parameter *= block.kind == BLOCK_GROUP ? shared / cost : 1 / shared;
+        to.blocks[k] = block;
+    }
+    for (int64_t k = 0; k < g->custom_count; k++) {
+        CustomTerm *term = &table->customs[k];
+        *term = g->customs[k];
+        term->unit = unit[term->first];
+        term->cost = cost;
+    }
+}
+
+bool term_table_copy(TermTable *to, Pool *pool, const TermTable *from) {
+    const Terms f = from->terms;
+    double *ones = POOL_ZEROS(pool, f.size, double);
+    if (!term_table_init(to, pool, f.size, f.block_count, f.member_count, from->custom_count)) {
+        return false;
+    }
+    for (int64_t i = 0; i < f.size; i++) {
+        ones[i] = 1;
+    }
+    term_table_scale(from, ones, 1, to);
+    return true;
+}
+
+bool term_tables_match(const TermTable *a, const TermTable *b) {
+    const Terms f = a->terms, g = b->terms;
+    bool match = f.block_count == g.block_count && f.member_count == g.member_count &&
+                 a->custom_count == b->custom_count &&
+                 memcmp(f.members, g.members, (size_t)f.member_count * sizeof *f.members) == 0;
+    for (int64_t k = 0; match && k < f.block_count; k++) {
+        match = f.blocks[k].kind == g.blocks[k].kind && f.blocks[k].end == g.blocks[k].end;
+    }
+    for (int64_t k = 0; match && k < a->custom_count; k++) {
+        match = a->customs[k].first == b->customs[k].first &&
+                a->customs[k].count == b->customs[k].count;
+    }
+    return match;
+}

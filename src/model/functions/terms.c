@@ -1,0 +1,142 @@
+#include "model/functions/terms.h"
+#include "support/vector.h"
+
+#include <string.h>
+
+/* To the built-in terms a custom one's entries are free, so x holds its argument there. */
+static void finish_customs(const TermsFunction *self, double theta, double *x) {
+    for (int64_t k = 0; k < self->custom_count; k++) {
+        const CustomTerm *term = &self->customs[k];
+        custom_prox(self->base.backend, term, theta, x + term->first, x + term->first,
+                    self->custom_work);
+    }
+}
+
+void terms_try_prox(const TermsFunction *self, Terms terms, ProxPoint at, const double *w, double t,
+                    double *x) {
+    self->base.backend->terms.prox(self->base.backend, terms, at, w, t, x, self->trial_P);
+    finish_customs(self, at.theta, x);
+}
+
+static CustomPoint point_of(const TermsFunction *self, const CustomTerm *term) {
+    return (CustomPoint){self->last.theta, self->last.v + term->first, self->last.x + term->first};
+}
+
+static ProxNorms prox(Function *base, ProxPoint at, double *x) {
+    TermsFunction *self = (TermsFunction *)base;
+    Backend *backend = base->backend;
+    const int64_t n = self->terms.size;
+    backend->terms.prox(backend, self->terms, at, at.g, 0, x, self->P);
+    self->last = (CustomPoint){at.theta, self->argument, x};
+    if (self->custom_count > 0) {
+        vector_copy(backend, n, x, self->argument);
+        finish_customs(self, at.theta, x);
+    }
+    for (int64_t k = 0; k < self->custom_count; k++) {
+        CustomTerm *term = &self->customs[k];
+        custom_diagonal(backend, term, point_of(self, term), self->P.diagonal + term->first,
+                        self->custom_work);
+    }
+    vector_combine(backend, n, 1, at.y, -1, x, self->trial_x);
+    return (ProxNorms){vector_dot(backend, n, self->trial_x, self->trial_x),
+                       vector_dot(backend, n, at.g, at.g)};
+}
+
+/* Finishes a trial's prox on a custom term, and returns w'Pw there. The last prox's P would not
+   do: with too high a curvature the search creeps, and runs out of trials. */
+static double try_custom(const TermsFunction *self, const CustomTerm *term, double theta,
+                         const double *w) {
+    Backend *backend = self->base.backend;
+    const int64_t n = term->count;
+    double *x = self->trial_x + term->first, *v = self->custom_work + n, *response = v + n;
+    vector_copy(backend, n, x, v);
+    custom_prox(backend, term, theta, v, x, self->custom_work);
+    custom_derive(backend, term, (CustomPoint){theta, v, x}, w, response, self->custom_work);
+    backend->vector.fill(backend, n, 0, self->trial_P.diagonal + term->first);
+    return vector_dot(backend, n, w, response);
+}
+
+/* The excess is by the trapezoid rule: a search to a nearly vanishing slope needs no better. */
+static LineSums line(const Function *base, ProxPoint at, const double *w, double t) {
+    const TermsFunction *self = (const TermsFunction *)base;
+    Backend *backend = base->backend;
+    backend->terms.prox(backend, self->terms, at, w, t, self->trial_x, self->trial_P);
+    double energy = 0;
+    for (int64_t k = 0; k < self->custom_count; k++) {
+        energy += try_custom(self, &self->customs[k], at.theta, w + self->customs[k].first);
+    }
+    const TermSlopes sums =
+        backend->terms.slopes(backend, self->terms, self->trial_P, w, self->last.x, self->trial_x);
+    return (LineSums){t * sums.slope / 2, sums.slope, at.theta * (sums.energy + energy)};
+}
+
+bool terms_jacobian_is_explicit(const TermsFunction *self) {
+    for (int64_t k = 0; k < self->custom_count; k++) {
+        if (!self->customs[k].is_separable) {
+            return false;
+        }
+    }
+    return true;
+}
+
+void terms_derive(const TermsFunction *self, const double *d, double *out) {
+    Backend *backend = self->base.backend;
+    backend->terms.derive(backend, self->terms, self->P, d, out);
+    for (int64_t k = 0; k < self->custom_count; k++) {
+        const CustomTerm *term = &self->customs[k];
+        if (!term->is_separable) {
+            custom_derive(backend, term, point_of(self, term), d + term->first, out + term->first,
+                          self->custom_work);
+        }
+    }
+}
+
+static TermJacobian new_jacobian(Backend *backend, Terms terms) {
+    TermJacobian P = {.diagonal = vector_new(backend, terms.size)};
+    P.plus = vector_new(backend, terms.member_count);
+    P.minus = vector_new(backend, terms.member_count);
+    P.mask = backend_allocate(backend, terms.size, sizeof(uint8_t));
+    return P;
+}
+
+Function *terms_function(TermsFunction *self, Pool *pool, const TermTable *table) {
+    Backend *backend = pool->backend;
+    *self = (TermsFunction){.base = {.backend = backend, .prox = prox, .line = line},
+                            .terms = table->terms,
+                            .custom_count = table->custom_count};
+    Terms *terms = &self->terms;
+    const int64_t n = terms->size;
+    terms->curvature = vector_new(backend, n);
+    terms->weight = vector_new(backend, n);
+    terms->knee = vector_new(backend, n);
+    terms->lower = vector_new(backend, n);
+    terms->upper = vector_new(backend, n);
+    terms->blocks = backend_allocate(backend, terms->block_count, sizeof(Block));
+    terms->members = backend_allocate(backend, terms->member_count, sizeof(int64_t));
+    self->customs = POOL_ZEROS(pool, self->custom_count, CustomTerm);
+    self->P = new_jacobian(backend, *terms);
+    self->trial_P = new_jacobian(backend, *terms);
+    self->trial_x = vector_new(backend, n);
+    if (self->custom_count > 0) {
+        self->argument = vector_new(backend, n);
+        self->custom_work = vector_new(backend, 3 * n);
+    }
+    return &self->base;
+}
+
+void terms_function_load(TermsFunction *self, const TermTable *table) {
+    Backend *backend = self->base.backend;
+    const Terms from = table->terms, to = self->terms;
+    vector_upload(backend, to.size, from.curvature, to.curvature);
+    vector_upload(backend, to.size, from.weight, to.weight);
+    vector_upload(backend, to.size, from.knee, to.knee);
+    vector_upload(backend, to.size, from.lower, to.lower);
+    vector_upload(backend, to.size, from.upper, to.upper);
+    if (!backend->error) {
+        backend->memory.upload(backend, (size_t)to.block_count * sizeof(Block), from.blocks,
+                               to.blocks);
+        backend->memory.upload(backend, (size_t)to.member_count * sizeof(int64_t), from.members,
+                               to.members);
+        memcpy(self->customs, table->customs, (size_t)self->custom_count * sizeof(CustomTerm));
+    }
+}

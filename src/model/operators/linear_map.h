@@ -1,0 +1,67 @@
+/* A matrix in any of the forms in which a caller can give one. */
+#ifndef PDFLOW_MODEL_OPERATORS_LINEAR_MAP_H
+#define PDFLOW_MODEL_OPERATORS_LINEAR_MAP_H
+
+#include "support/pool.h"
+
+typedef enum { MAP_SPARSE, MAP_DENSE, MAP_DCT, MAP_CALLBACKS } MapKind;
+
+/* The elements from the first entry to the last. */
+static inline int64_t matrix_span(Matrix A) {
+    const Matrix stored = A.row_major ? matrix_transposed(A) : A;
+    return (stored.columns - 1) * stored.leading + stored.rows;
+}
+
+/* As given, but checked. It borrows its arrays. */
+typedef struct {
+    MapKind kind;
+    int64_t rows, columns;
+    Csr sparse;                 /* in host memory, without repeats */
+    Matrix dense;               /* in the back end's */
+    const int64_t *frequencies; /* in host memory */
+    pdflow_product apply, adjoint;
+    void *context;
+} MapSource;
+
+MapSource map_source_of(Csr sparse);
+
+static inline bool map_is_explicit(MapKind kind) {
+    return kind == MAP_SPARSE || kind == MAP_DENSE;
+}
+
+/* The entries of an explicit matrix. */
+Csr map_source_entries(Pool *pool, MapSource source);
+
+typedef struct {
+    Backend *backend;
+    MapKind kind;
+    int64_t rows, columns;
+
+    Csr A, At; /* both, so that each product runs along rows */
+    Csr host_At;
+    Matrix dense; /* packed by columns */
+
+    double factor; /* on the products of the next two */
+    Dct *dct;
+    Harmonic *harmonics;
+    pdflow_product apply, adjoint;
+    void *context;
+} LinearMap;
+
+/* Makes a copy, in the pool and its back end. Destroy it even after an error. */
+void map_init(LinearMap *self, Pool *pool, MapSource source);
+void map_destroy(LinearMap *self);
+
+/* out = Ax, for an x that is zero outside the selection. */
+void map_apply(const LinearMap *self, Selection columns, const double *x, double *out);
+/* out_S = (A'd)_S. The other entries are set too or left alone. */
+void map_adjoint(const LinearMap *self, Selection columns, const double *d, double *out);
+
+/* Makes a callback's non-zero result the back end's error. */
+void callback_check(Backend *backend, const char *name, int result);
+
+/* Calls the caller's function only while there is no error. */
+#define CALL_BACK(backend, name, function, ...)                                                    \
+    callback_check(backend, name, (backend)->error ? 0 : (function)(__VA_ARGS__))
+
+#endif

@@ -1,0 +1,47 @@
+/* A linear map A, known by its products. */
+#ifndef PDFLOW_MODEL_OPERATORS_OPERATOR_H
+#define PDFLOW_MODEL_OPERATORS_OPERATOR_H
+
+#include "model/functions/function.h"
+
+/* beta I + theta A P A' */
+typedef struct {
+    double beta;
+    double theta;
+    const ProxJacobian *P;
+} NewtonMatrix;
+
+typedef struct Operator Operator;
+struct Operator {
+    Backend *backend;
+    int64_t rows;
+    int64_t columns;
+
+    /* out = Ax. If given, `support` lists all non-zeros of x. */
+    void (*apply)(const Operator *, const Selection *support, const double *x, double *out);
+    void (*adjoint)(const Operator *, const double *d, double *out);
+    void (*normal)(const Operator *, NewtonMatrix, const double *d, double *out);
+    void (*normal_diagonal)(const Operator *, NewtonMatrix, double *out);
+};
+
+/* Takes a masked P. Its Newton matrix needs a column-major A; the products take either layout. */
+typedef struct {
+    Operator base;
+    Matrix matrix;
+} DenseOperator;
+
+Operator *dense_operator(DenseOperator *self, Backend *backend, Matrix A);
+
+/* out = Ax, for either layout. */
+void matrix_apply(Backend *backend, Matrix A, const double *x, double *out);
+
+/* A = D', from differences to pixels. Takes a P of blocks. */
+typedef struct {
+    Operator base;
+    Grid grid;
+    double *flux;
+} DivergenceOperator;
+
+Operator *divergence_operator(DivergenceOperator *self, Backend *backend, Grid grid);
+
+#endif
