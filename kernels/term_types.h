@@ -4,6 +4,8 @@
 
 #include "types.h"
 
+#include <math.h>
+
 typedef enum { BLOCK_GROUP, BLOCK_BALL, BLOCK_CONE, BLOCK_SIMPLEX } BlockKind;
 
 /* A function that couples the entries members[begin], ..., members[end - 1]. */
@@ -27,6 +29,40 @@ typedef struct {
     Block *blocks;
     int64_t *members;
 } Terms;
+
+/* An array of Terms with a number for each entry. Allocation, upload and scaling go by this list.
+ */
+typedef struct {
+    size_t offset;
+    double neutral;   /* on an entry without terms */
+    int cost, length; /* the powers of these two in its unit; that of the cost is 0 or 1 */
+} EntryArray;
+
+/* clang-format off */
+static const EntryArray ENTRY_ARRAYS[] = {
+    {offsetof(Terms, curvature), 0, 1, -2},
+    {offsetof(Terms, weight), 0, 1, -1},
+    {offsetof(Terms, knee), 0, 0, 1},
+    {offsetof(Terms, lower), -HUGE_VAL, 0, 1},
+    {offsetof(Terms, upper), HUGE_VAL, 0, 1},
+};
+/* clang-format on */
+
+enum { ENTRY_ARRAY_COUNT = sizeof ENTRY_ARRAYS / sizeof *ENTRY_ARRAYS };
+
+static inline double **entry_array(Terms *f, int k) {
+    return (double **)((char *)f + ENTRY_ARRAYS[k].offset);
+}
+
+/* A value of the array, with lengths measured in `unit` and costs in `cost`. The cost goes with one
+   length first, so that no square of the unit can overflow. */
+static inline double in_units(EntryArray array, double value, double unit, double cost) {
+    value *= array.cost ? unit / cost : 1;
+    for (int power = array.length + array.cost; power != 0; power += power < 0 ? 1 : -1) {
+        value = power < 0 ? value * unit : value / unit;
+    }
+    return value;
+}
 
 /* diag(diagonal), and for each block plus plus' - minus minus'. These two follow the members. */
 typedef struct {

@@ -22,6 +22,12 @@ FORMULA double entry_steepness(Terms f, int64_t i) {
     return f.weight[i];
 }
 
+/* Makes the entry's term w times Huber's function. The table of kinds takes its address. */
+static inline void huber_shape(Terms f, int64_t i, double w, double delta) {
+    f.weight[i] = w * delta;
+    f.knee[i] = delta;
+}
+
 typedef struct {
     double value, slope;
 } Clamp;

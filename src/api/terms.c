@@ -1,19 +1,23 @@
 #include "api/terms.h"
 #include "api/arrays.h"
+#include "math/separable.h"
+#include "model/functions/term_kinds.h"
 
 #include <stdio.h>
 
 /* Other solvers spell infinity as 1e20 or 1e30. Taken at its word, it would swamp the scaling. */
 static const double NO_BOUND = 1e20;
 
-/* What an entry has, as bits. */
-enum { HAS_TERM = 1, HAS_L1 = 2, HAS_HUBER = 4, HAS_OWNER = 8 /* a block or a custom term */ };
+typedef struct {
+    bool has_term, has_owner; /* An owner is a block or a custom term. */
+    uint8_t penalty;          /* the kind of the entry's l1 or shaped term, or 0 */
+} Marks;
 
 typedef struct {
     Call *call;
     Pool *pool;
     TermTable *table;
-    uint8_t *marks;
+    Marks *marks;
     int64_t columns;
 
     /* The term at hand. */
@@ -23,14 +27,20 @@ typedef struct {
     double weight_factor;
 } Tabulation;
 
+typedef struct {
+    unsigned takes;
+    BlockKind block;
+    bool (*add)(Tabulation *self);
+    void (*shape)(Terms f, int64_t i, double weight, double delta); /* sets an entry's arrays */
+    const char *noun;                                               /* of a shape, in messages */
+} TermKind;
+
+static const TermKind KINDS[TERM_KIND_LIMIT]; /* Defined below the functions that it names. */
+
 static Name name_of_term(TermList list, int64_t k) {
     Name name;
     snprintf(name.text, sizeof name.text, "%s[%lld]", list.name, (long long)k);
     return name;
-}
-
-static bool makes_blocks(pdflow_term_kind kind) {
-    return kind >= PDFLOW_TERM_GROUP_L2 && kind <= PDFLOW_TERM_SIMPLEX;
 }
 
 static bool check_size(Call *call, const char *owner, const char *field, double value) {
@@ -44,16 +54,17 @@ bool term_read(Call *call, TermList list, int64_t k, pdflow_term *known) {
     if (!call_read_struct(call, name.text, given, known, sizeof *known)) {
         return false;
     }
-    if (known->kind < PDFLOW_TERM_LINEAR || known->kind > PDFLOW_TERM_CUSTOM) {
+    if ((unsigned)known->kind >= TERM_KIND_LIMIT || !KINDS[known->kind].add) {
         return REFUSE(call, "%s has the unknown kind %d", name.text, (int)known->kind);
     }
+    const unsigned takes = KINDS[known->kind].takes;
     const long long first = known->first, count = known->count;
     if (first < 0 || first > list.entries || count < 0 || count > list.entries - first) {
         return REFUSE(call, "%s takes %lld entries from entry %lld on, but there are %lld",
                       name.text, count, first, (long long)list.entries);
     }
     known->count = count > 0 ? count : list.entries - first;
-    if (makes_blocks(known->kind) && !known->groups && known->group_size != 0 &&
+    if ((takes & TAKES_GROUPS) && !known->groups && known->group_size != 0 &&
         (known->group_size < 0 || known->count % known->group_size != 0)) {
         return REFUSE(call, "%s has %lld entries, which do not make groups of %lld", name.text,
                       (long long)known->count, (long long)known->group_size);
@@ -64,10 +75,10 @@ bool term_read(Call *call, TermList list, int64_t k, pdflow_term *known) {
     if (known->kind == PDFLOW_TERM_CUSTOM && (known->weight != 0 || known->weights)) {
         return REFUSE(call, "%s is a custom term, which takes no weight", name.text);
     }
-    if (known->rho > 0 && known->kind != PDFLOW_TERM_L1 && known->kind != PDFLOW_TERM_GROUP_L2) {
+    if (known->rho > 0 && !(takes & TAKES_RHO)) {
         return REFUSE(call, "%s has a rho, which only l1 and group terms take", name.text);
     }
-    if (known->kind == PDFLOW_TERM_HUBER && !(known->delta > 0)) {
+    if ((takes & TAKES_DELTA) && !(known->delta > 0)) {
         return REFUSE(call, "%s.delta must be positive, but is %g", name.text, known->delta);
     }
     return check_size(call, name.text, "rho", known->rho) &&
@@ -107,10 +118,13 @@ static bool read_weights(Tabulation *self, int64_t count, Numbers *weights) {
     return ok;
 }
 
+#define REFUSE_OVERLAP(self, i, cause, ...)                                                        \
+    REFUSE((self)->call, "the terms on %s %lld do not go together: " cause,                        \
+           (i) >= (self)->columns ? "row" : "variable",                                            \
+           (long long)((i) >= (self)->columns ? (i) - (self)->columns : (i)), __VA_ARGS__)
+
 static bool refuse_overlap(const Tabulation *self, int64_t i, const char *cause) {
-    const bool is_row = i >= self->columns;
-    return REFUSE(self->call, "the terms on %s %lld do not go together: %s",
-                  is_row ? "row" : "variable", (long long)(is_row ? i - self->columns : i), cause);
+    return REFUSE_OVERLAP(self, i, "%s", cause);
 }
 
 static bool add_weighted(Tabulation *self) {
@@ -122,17 +136,18 @@ static bool add_weighted(Tabulation *self) {
     }
     for (int64_t k = 0, i = self->first; k < self->term.count; k++, i++) {
         const double weight = self->weight_factor * number_at(weights, k);
+        const TermKind *own = &KINDS[kind], *rival = &KINDS[self->marks[i].penalty];
         if (kind == PDFLOW_TERM_LINEAR || kind == PDFLOW_TERM_QUADRATIC) {
             (kind == PDFLOW_TERM_LINEAR ? self->table->linear : f.curvature)[i] += weight;
-        } else if (self->marks[i] & (kind == PDFLOW_TERM_L1 ? HAS_HUBER : HAS_HUBER | HAS_L1)) {
-            return refuse_overlap(self, i, "a Huber term takes no l1 term and no second one");
-        } else if (kind == PDFLOW_TERM_L1) {
-            self->marks[i] |= HAS_L1;
-            f.weight[i] += weight;
+        } else if (rival->shape || (own->shape && self->marks[i].penalty)) {
+            return REFUSE_OVERLAP(self, i, "a %s term takes no l1 term and no second one",
+                                  (own->shape ? own : rival)->noun);
+        } else if (own->shape) {
+            self->marks[i].penalty = (uint8_t)kind;
+            own->shape(f, i, weight, self->term.delta);
         } else {
-            self->marks[i] |= HAS_HUBER;
-            f.weight[i] = weight * self->term.delta;
-            f.knee[i] = self->term.delta;
+            self->marks[i].penalty = (uint8_t)kind;
+            f.weight[i] += weight;
         }
     }
     return true;
@@ -164,11 +179,11 @@ static bool add_box(Tabulation *self) {
 
 static bool claim_entries(Tabulation *self) {
     for (int64_t i = self->first; i < self->first + self->term.count; i++) {
-        if (self->marks[i] & HAS_OWNER) {
+        if (self->marks[i].has_owner) {
             return refuse_overlap(
                 self, i, "groups, balls, cones, simplices and custom terms cannot overlap");
         }
-        self->marks[i] |= HAS_OWNER;
+        self->marks[i].has_owner = true;
     }
     return true;
 }
@@ -195,18 +210,18 @@ static bool add_blocks(Tabulation *self) {
         groups = group_of(term, k) < groups ? groups : group_of(term, k) + 1;
     }
     Numbers parameters = {term->radius, NULL};
-    const BlockKind kind = (BlockKind)(BLOCK_GROUP + (term->kind - PDFLOW_TERM_GROUP_L2));
-    if (kind == BLOCK_GROUP && !read_weights(self, groups, &parameters)) {
+    const TermKind kind = KINDS[term->kind];
+    if ((kind.takes & TAKES_WEIGHT) && !read_weights(self, groups, &parameters)) {
         return false;
     }
     for (int64_t group = 0; group < groups; group++) {
         const int64_t begin = f->member_count;
-        const double factor = kind == BLOCK_GROUP ? self->weight_factor : 1;
+        const double factor = kind.takes & TAKES_WEIGHT ? self->weight_factor : 1;
         f->member_count += cursors[group];
         cursors[group] = begin;
         if (f->member_count > begin) {
             f->blocks[f->block_count++] =
-                (Block){begin, f->member_count, factor * number_at(parameters, group), kind};
+                (Block){begin, f->member_count, factor * number_at(parameters, group), kind.block};
         }
     }
     for (int64_t k = 0; k < term->count; k++) {
@@ -215,29 +230,30 @@ static bool add_blocks(Tabulation *self) {
     return true;
 }
 
-static bool add_term(Tabulation *self) {
-    const pdflow_term_kind kind = self->term.kind;
+static bool add_custom(Tabulation *self) {
     TermTable *table = self->table;
-    const bool has_rho = kind == PDFLOW_TERM_L1 || kind == PDFLOW_TERM_GROUP_L2;
-    for (int64_t i = self->first; i < self->first + self->term.count; i++) {
-        self->marks[i] |= HAS_TERM;
-        table->terms.curvature[i] += has_rho ? self->term.rho : 0;
-    }
-    if (kind == PDFLOW_TERM_CUSTOM) {
-        table->customs[table->custom_count] =
-            (CustomTerm){self->term, self->first, self->term.count, 1, 1, true};
-        table->custom_count += self->term.count > 0;
-        return claim_entries(self);
-    }
-    return makes_blocks(kind)        ? add_blocks(self)
-           : kind == PDFLOW_TERM_BOX ? add_box(self)
-                                     : add_weighted(self);
+    table->customs[table->custom_count] =
+        (CustomTerm){self->term, self->first, self->term.count, 1, 1, true};
+    table->custom_count += self->term.count > 0;
+    return claim_entries(self);
 }
 
-static bool check_finite_sums(const Tabulation *self) {
+#define KIND(kind, fields, flag, value, placeholder, help, ...)                                    \
+    [PDFLOW_TERM_##kind] = {.takes = (fields), __VA_ARGS__},
+static const TermKind KINDS[TERM_KIND_LIMIT] = {ALL_TERMS(KIND)};
+
+static bool add_term(Tabulation *self) {
     const Terms f = self->table->terms;
     for (int64_t i = self->first; i < self->first + self->term.count; i++) {
-        if (!isfinite(self->table->linear[i]) || isinf(f.curvature[i]) || isinf(f.weight[i])) {
+        self->marks[i].has_term = true;
+        f.curvature[i] += self->term.rho;
+    }
+    if (!KINDS[self->term.kind].add(self)) {
+        return false;
+    }
+    for (int64_t i = self->first; i < self->first + self->term.count; i++) {
+        if (!isfinite(self->table->linear[i]) || isinf(f.curvature[i]) ||
+            isinf(entry_steepness(f, i))) {
             return REFUSE(self->call, "the weights overflow at entry %lld of %s",
                           (long long)(i - self->first), self->name.text);
         }
@@ -246,13 +262,7 @@ static bool check_finite_sums(const Tabulation *self) {
 }
 
 static bool is_free(Terms f, int64_t i) {
-    return f.weight[i] == 0 && isinf(f.lower[i]) && isinf(f.upper[i]);
-}
-
-/* Whether the entry's own term keeps its shape when the entry is scaled. */
-static bool is_conic(Terms f, int64_t i) {
-    return f.knee[i] == 0 && (f.lower[i] == 0 || isinf(f.lower[i])) &&
-           (f.upper[i] == 0 || isinf(f.upper[i]));
+    return entry_steepness(f, i) == 0 && isinf(f.lower[i]) && isinf(f.upper[i]);
 }
 
 static bool check_overlaps(const Tabulation *self) {
@@ -267,12 +277,18 @@ static bool check_overlaps(const Tabulation *self) {
                                       "a group, ball, cone or simplex takes a quadratic "
                                       "term only if all its weights are the same");
             }
-            if (!(is_radial ? is_conic(f, i) : is_free(f, i))) {
+            const TermKind *penalty = &KINDS[self->marks[i].penalty];
+            const bool has_conic_bounds =
+                (f.lower[i] == 0 || isinf(f.lower[i])) && (f.upper[i] == 0 || isinf(f.upper[i]));
+            if (is_radial && (penalty->shape || !has_conic_bounds)) {
+                return REFUSE_OVERLAP(
+                    self, i,
+                    "a group or ball takes no %s term, and only bounds that are 0 or infinite",
+                    penalty->shape ? penalty->noun : "Huber");
+            }
+            if (!is_radial && !is_free(f, i)) {
                 return refuse_overlap(self, i,
-                                      is_radial ? "a group or ball takes no Huber term, and only "
-                                                  "bounds that are 0 or infinite"
-                                                : "a cone or simplex takes only linear and "
-                                                  "quadratic terms");
+                                      "a cone or simplex takes only linear and quadratic terms");
             }
         }
     }
@@ -291,7 +307,7 @@ bool terms_tabulate(Call *call, Pool *pool, TermList on_x, TermList on_rows, Ter
     const TermList lists[] = {on_x, on_rows};
     const int64_t size = on_x.entries + on_rows.entries;
     Tabulation self = {.call = call, .pool = pool, .table = table, .columns = on_x.entries};
-    self.marks = POOL_ZEROS(pool, size, uint8_t);
+    self.marks = POOL_ZEROS(pool, size, Marks);
     if (!term_table_init(table, pool, size, size, size, on_x.count + on_rows.count)) {
         return false;
     }
@@ -303,13 +319,13 @@ bool terms_tabulate(Call *call, Pool *pool, TermList on_x, TermList on_rows, Ter
             self.name = name_of_term(lists[side], k);
             self.first = side * on_x.entries + self.term.first;
             self.weight_factor = lists[side].weight_factor;
-            if (!add_term(&self) || !check_finite_sums(&self)) {
+            if (!add_term(&self)) {
                 return false;
             }
         }
     }
     for (int64_t i = on_x.entries; i < size; i++) {
-        if (!self.marks[i]) {
+        if (!self.marks[i].has_term) {
             table->terms.lower[i] = table->terms.upper[i] = 0;
         }
     }

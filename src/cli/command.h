@@ -4,6 +4,7 @@
 
 #include "cli/console.h"
 #include "io/format.h"
+#include "model/functions/term_kinds.h"
 
 #include <pdflow/pdflow.h>
 
@@ -19,10 +20,9 @@ typedef struct PerEntry {
 /* What the flags of l1 and solve add to the problem. */
 typedef struct TermArguments {
     const char *first_flag; /* Of solve. */
-    PerEntry linear, quadratic, l1, lower, upper;
+    PerEntry of_kind[TERM_KIND_LIMIT], lower, upper;
     const char *groups_path, *weights_path;
-    double huber_delta, ball_radius, simplex_sum;
-    bool is_nonnegative, has_cone;
+    bool is_nonnegative;
     const char *misfit_flag; /* Whichever of the flags for the next three was given. */
     double sigma, lasso;
     bool is_least_squares;

@@ -66,18 +66,11 @@ STORE(weight, rho, value.number > 0 ? 1 / value.number : INFINITY)
 STORE(channels, coupling, (pdflow_coupling)value.choice)
 STORE(variation, variation, (pdflow_variation)value.choice)
 STORE(volume, is_volume, true)
-STORE(linear, terms.linear, value.per_entry)
-STORE(quadratic, terms.quadratic, value.per_entry)
-STORE(l1, terms.l1, value.per_entry)
 STORE(lower, terms.lower, value.per_entry)
 STORE(upper, terms.upper, value.per_entry)
 STORE(groups, terms.groups_path, value.text)
 STORE(weights, terms.weights_path, value.text)
-STORE(huber, terms.huber_delta, value.number)
-STORE(ball, terms.ball_radius, value.number)
-STORE(simplex, terms.simplex_sum, value.number)
 STORE(nonnegative, terms.is_nonnegative, true)
-STORE(cone, terms.has_cone, true)
 STORE(sigma, terms.sigma, value.number)
 STORE(lasso, terms.lasso, value.number)
 STORE(least_squares, terms.is_least_squares, true)
@@ -115,8 +108,16 @@ STORE(json, json, true)
 STORE(help, help, true)
 STORE(version, version, true)
 
-/* The library reads zero as "the default", so no limit or tolerance here admits it. */
 /* clang-format off */
+/* The flag of a row in the table of terms, and its store_<kind>. */
+#define TERM_STORE(term, ...) STORE(term, terms.of_kind[PDFLOW_TERM_##term], \
+                                    ((PerEntry){true, value.number, value.per_entry.path}))
+#define TERM_FLAG(term, takes, flag, value, stand_in, text, ...) \
+    {.name = (flag), .placeholder = (stand_in), .group = FLAGS_TERMS, \
+     .kind = FLAG_##value, .store = store_##term, .help = (text)},
+WEIGHTED_TERMS(TERM_STORE) SHAPED_TERMS(TERM_STORE) SET_TERMS(TERM_STORE)
+
+/* The library reads zero as "the default", so no limit or tolerance here admits it. */
 const Flag FLAGS[] = {
     {.name = "--rho", .placeholder = "R", .group = FLAGS_L1,
      .kind = FLAG_NON_NEGATIVE, .store = store_rho,
@@ -205,21 +206,11 @@ const Flag FLAGS[] = {
     {.name = "--version", .group = FLAGS_COMMON, .store = store_version,
      .help = "print the version"},
 
-    {.name = "--linear", .placeholder = "V", .group = FLAGS_TERMS,
-     .kind = FLAG_PER_ENTRY, .store = store_linear,
-     .help = "sum V_j x_j"},
-    {.name = "--quadratic", .placeholder = "V", .group = FLAGS_TERMS,
-     .kind = FLAG_WEIGHTS, .store = store_quadratic,
-     .help = "sum V_j x_j^2 / 2, or x'Qx / 2 for a file with a matrix"},
-    {.name = "--l1", .placeholder = "V", .group = FLAGS_TERMS,
-     .kind = FLAG_WEIGHTS, .store = store_l1,
-     .help = "sum V_j |x_j|"},
+    WEIGHTED_TERMS(TERM_FLAG)
     {.name = "--rho", .placeholder = "R", .group = FLAGS_TERMS,
      .kind = FLAG_NON_NEGATIVE, .store = store_rho,
      .help = "R/2 |x|^2"},
-    {.name = "--huber", .placeholder = "DELTA", .group = FLAGS_TERMS,
-     .kind = FLAG_POSITIVE, .store = store_huber,
-     .help = "sum x_j^2 / 2, continued linearly beyond |x_j| = DELTA"},
+    SHAPED_TERMS(TERM_FLAG)
     {.name = "--groups", .placeholder = "FILE", .group = FLAGS_TERMS,
      .kind = FLAG_PATH, .store = store_groups,
      .help = "a label per column: the sum of the groups' norms"},
@@ -234,14 +225,7 @@ const Flag FLAGS[] = {
      .help = "x <= V, which may be inf"},
     {.name = "--nonnegative", .group = FLAGS_TERMS, .store = store_nonnegative,
      .help = "x >= 0"},
-    {.name = "--ball", .placeholder = "R", .group = FLAGS_TERMS,
-     .kind = FLAG_POSITIVE, .store = store_ball,
-     .help = "|x| <= R"},
-    {.name = "--cone", .group = FLAGS_TERMS, .store = store_cone,
-     .help = "|(x_1, x_2, ...)| <= x_0"},
-    {.name = "--simplex", .placeholder = "SUM", .group = FLAGS_TERMS,
-     .kind = FLAG_POSITIVE, .store = store_simplex,
-     .help = "x >= 0 and sum x_j = SUM"},
+    SET_TERMS(TERM_FLAG)
     {.name = "--sigma", .placeholder = "S", .group = FLAGS_TERMS,
      .kind = FLAG_NON_NEGATIVE, .sets_misfit = true, .store = store_sigma,
      .help = "|Ax - b| <= S in place of Ax = b"},

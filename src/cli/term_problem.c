@@ -6,32 +6,17 @@
 #include <inttypes.h>
 #include <math.h>
 
-/* One for each line of list_terms. */
-enum { MAX_TERMS = 10 };
-
 /* The files that the flags name. An array without values stands for a number, or for no flag. */
 typedef struct TermFiles {
-    Array linear, l1, lower, upper;
-    StoredMatrix quadratic; /* Weights, or Q. */
+    StoredMatrix of_kind[TERM_KIND_LIMIT]; /* Weights, or for the quadratic term maybe Q. */
+    Array lower, upper;
     Grouping grouping;
 } TermFiles;
 
 typedef struct TermList {
-    pdflow_term terms[MAX_TERMS];
+    pdflow_term terms[TERM_KIND_LIMIT]; /* One of each kind, and one for --rho. */
     int64_t count;
 } TermList;
-
-static bool read_values(const Arguments *arguments, const char *path, int64_t columns,
-                        Array *values, Fault *fault) {
-    return path == NULL || (files_read_finite(arguments, path, EXPECT_VECTOR, values, fault) &&
-                            columns_check_shape(path, values, columns, fault));
-}
-
-static bool read_weights(const Arguments *arguments, const char *path, int64_t columns,
-                         Array *weights, Fault *fault) {
-    return path == NULL || (read_values(arguments, path, columns, weights, fault) &&
-                            columns_check_weights(path, weights, fault));
-}
 
 static bool read_bounds(const Arguments *arguments, const char *path, int64_t columns,
                         Array *bounds, Fault *fault) {
@@ -39,18 +24,21 @@ static bool read_bounds(const Arguments *arguments, const char *path, int64_t co
                             columns_check_shape(path, bounds, columns, fault));
 }
 
-static bool read_quadratic(const Arguments *arguments, const char *path, int64_t columns,
-                           StoredMatrix *quadratic, Fault *fault) {
-    const Array *array = &quadratic->array;
+static bool read_weights(const Arguments *arguments, pdflow_term_kind kind, int64_t columns,
+                         StoredMatrix *file, Fault *fault) {
+    const char *path = arguments->terms.of_kind[kind].path;
+    const bool may_be_Q = kind == PDFLOW_TERM_QUADRATIC;
+    Array *array = &file->array;
     if (path == NULL) {
         return true;
     }
-    if (!files_read_matrix(arguments, path, quadratic, fault)) {
+    if (!(may_be_Q ? files_read_matrix(arguments, path, file, fault)
+                   : files_read_finite(arguments, path, EXPECT_VECTOR, array, fault))) {
         return false;
     }
-    if (array_is_vector(array)) {
+    if (!may_be_Q || array_is_vector(array)) {
         return columns_check_shape(path, array, columns, fault) &&
-               columns_check_weights(path, array, fault);
+               (kind == PDFLOW_TERM_LINEAR || columns_check_weights(path, array, fault));
     }
     return (array->rank == 2 && array->shape[0] == columns && array->shape[1] == columns) ||
            REFUSE(fault, "%s: Q must be %" PRId64 " x %" PRId64 " to match A, but its shape is %s",
@@ -60,25 +48,13 @@ static bool read_quadratic(const Arguments *arguments, const char *path, int64_t
 static bool read_files(const Arguments *arguments, int64_t columns, TermFiles *files,
                        Fault *fault) {
     const TermArguments *flags = &arguments->terms;
-    return read_values(arguments, flags->linear.path, columns, &files->linear, fault) &&
-           read_quadratic(arguments, flags->quadratic.path, columns, &files->quadratic, fault) &&
-           read_weights(arguments, flags->l1.path, columns, &files->l1, fault) &&
-           read_bounds(arguments, flags->lower.path, columns, &files->lower, fault) &&
+    bool ok = true;
+    for (int kind = 0; ok && kind < TERM_KIND_LIMIT; kind++) {
+        ok = read_weights(arguments, (pdflow_term_kind)kind, columns, &files->of_kind[kind], fault);
+    }
+    return ok && read_bounds(arguments, flags->lower.path, columns, &files->lower, fault) &&
            read_bounds(arguments, flags->upper.path, columns, &files->upper, fault) &&
            grouping_read(arguments, columns, &files->grouping, fault);
-}
-
-static void free_files(TermFiles *files) {
-    array_free(&files->linear);
-    array_free(&files->l1);
-    array_free(&files->lower);
-    array_free(&files->upper);
-    matrix_free(&files->quadratic);
-    grouping_free(&files->grouping);
-}
-
-static bool has_Q(const TermFiles *files) {
-    return !array_is_vector(&files->quadratic.array);
 }
 
 static void add_if(bool is_given, TermList *list, pdflow_term term) {
@@ -88,8 +64,14 @@ static void add_if(bool is_given, TermList *list, pdflow_term term) {
     }
 }
 
-static pdflow_term weighted(pdflow_term_kind kind, PerEntry flag, const Array *file) {
-    return (pdflow_term){.kind = kind, .weight = flag.number, .weights = file->values};
+static void add_flagged(TermList *list, const TermArguments *flags, const TermFiles *files,
+                        pdflow_term_kind kind, unsigned takes) {
+    const Array *file = &files->of_kind[kind].array;
+    pdflow_term term = {.kind = kind, .weight = 1, .weights = file->values};
+    *(takes & TAKES_DELTA    ? &term.delta
+      : takes & TAKES_RADIUS ? &term.radius
+                             : &term.weight) = flags->of_kind[kind].number;
+    add_if(flags->of_kind[kind].is_given && array_is_vector(file), list, term); /* Q is no term. */
 }
 
 static pdflow_term box(const TermArguments *flags, const TermFiles *files) {
@@ -119,14 +101,10 @@ static bool check_bounds(pdflow_term bounds, int64_t columns, Fault *fault) {
 static TermList list_terms(const TermArguments *flags, const TermFiles *files, double rho) {
     const Grouping *grouping = &files->grouping;
     TermList list = {0};
-    add_if(flags->linear.is_given, &list,
-           weighted(PDFLOW_TERM_LINEAR, flags->linear, &files->linear));
-    add_if(flags->quadratic.is_given && !has_Q(files), &list,
-           weighted(PDFLOW_TERM_QUADRATIC, flags->quadratic, &files->quadratic.array));
-    add_if(flags->l1.is_given, &list, weighted(PDFLOW_TERM_L1, flags->l1, &files->l1));
+#define ADD_FLAGGED(kind, takes, ...) add_flagged(&list, flags, files, PDFLOW_TERM_##kind, takes);
+    WEIGHTED_TERMS(ADD_FLAGGED)
     add_if(rho > 0, &list, (pdflow_term){.kind = PDFLOW_TERM_QUADRATIC, .weight = rho});
-    add_if(flags->huber_delta > 0, &list,
-           (pdflow_term){.kind = PDFLOW_TERM_HUBER, .weight = 1, .delta = flags->huber_delta});
+    SHAPED_TERMS(ADD_FLAGGED)
     add_if(grouping->groups != NULL, &list,
            (pdflow_term){.kind = PDFLOW_TERM_GROUP_L2,
                          .weight = 1,
@@ -134,28 +112,17 @@ static TermList list_terms(const TermArguments *flags, const TermFiles *files, d
                          .groups = grouping->groups});
     add_if(flags->lower.is_given || flags->upper.is_given || flags->is_nonnegative, &list,
            box(flags, files));
-    add_if(flags->ball_radius > 0, &list,
-           (pdflow_term){.kind = PDFLOW_TERM_BALL, .radius = flags->ball_radius});
-    add_if(flags->has_cone, &list, (pdflow_term){.kind = PDFLOW_TERM_CONE});
-    add_if(flags->simplex_sum > 0, &list,
-           (pdflow_term){.kind = PDFLOW_TERM_SIMPLEX, .radius = flags->simplex_sum});
-    return list;
-}
-
-static TermList list_row_terms(const TermArguments *flags) {
-    TermList list = {0};
-    add_if(flags->sigma > 0, &list,
-           (pdflow_term){.kind = PDFLOW_TERM_BALL, .radius = flags->sigma});
-    add_if(flags->is_least_squares, &list,
-           (pdflow_term){.kind = PDFLOW_TERM_QUADRATIC, .weight = 1});
+    SET_TERMS(ADD_FLAGGED)
     return list;
 }
 
 static bool minimise(Run *run, const System *system, const TermFiles *files, Fault *fault) {
-    const TermList terms = list_terms(&run->arguments->terms, files, run->rho);
-    const TermList row_terms = list_row_terms(&run->arguments->terms);
-    const pdflow_matrix A = matrix_view(&system->A);
-    const pdflow_matrix Q = matrix_view(&files->quadratic);
+    const TermArguments *flags = &run->arguments->terms;
+    const TermList terms = list_terms(flags, files, run->rho);
+    const pdflow_term ball = {sizeof ball, PDFLOW_TERM_BALL, .radius = flags->sigma};
+    const pdflow_term squares = {sizeof squares, PDFLOW_TERM_QUADRATIC, .weight = 1};
+    const StoredMatrix *quadratic = &files->of_kind[PDFLOW_TERM_QUADRATIC];
+    const pdflow_matrix A = matrix_view(&system->A), Q = matrix_view(quadratic);
     const pdflow_smooth h = {.size = sizeof h, .kind = PDFLOW_SMOOTH_QUADRATIC, .M = &Q};
     const pdflow_problem problem = {
         .size = sizeof problem,
@@ -165,9 +132,9 @@ static bool minimise(Run *run, const System *system, const TermFiles *files, Fau
         .b_length = A.rows,
         .terms = terms.terms,
         .term_count = terms.count,
-        .row_terms = row_terms.terms,
-        .row_term_count = row_terms.count,
-        .h = has_Q(files) ? &h : NULL,
+        .row_terms = flags->is_least_squares ? &squares : &ball,
+        .row_term_count = flags->is_least_squares || flags->sigma > 0,
+        .h = array_is_vector(&quadratic->array) ? NULL : &h,
     };
     return run_solve_problem(run, &problem, fault);
 }
@@ -188,7 +155,12 @@ bool term_problem_solve(Run *run, Fault *fault) {
                     read_files(run->arguments, system.A.array.shape[1], &files, fault) &&
                     check_bounds(box(flags, &files), system.A.array.shape[1], fault) &&
                     minimise(run, &system, &files, fault);
-    free_files(&files);
+    for (int kind = 0; kind < TERM_KIND_LIMIT; kind++) {
+        matrix_free(&files.of_kind[kind]);
+    }
+    array_free(&files.lower);
+    array_free(&files.upper);
+    grouping_free(&files.grouping);
     system_free(&system);
     return ok;
 }

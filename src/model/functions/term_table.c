@@ -1,6 +1,5 @@
 #include "model/functions/term_table.h"
 
-#include <math.h>
 #include <string.h>
 
 bool term_table_init(TermTable *table, Pool *pool, int64_t size, int64_t blocks, int64_t members,
@@ -10,46 +9,37 @@ bool term_table_init(TermTable *table, Pool *pool, int64_t size, int64_t blocks,
     table->customs = POOL_ZEROS(pool, customs, CustomTerm);
     terms->blocks = POOL_ZEROS(pool, blocks, Block);
     terms->members = POOL_ZEROS(pool, members, int64_t);
-    double *arrays = POOL_ZEROS(pool, 6 * size, double);
-    if (!arrays) {
-        return false;
+    table->linear = POOL_ZEROS(pool, (1 + ENTRY_ARRAY_COUNT) * size, double);
+    for (int k = 0; table->linear && k < ENTRY_ARRAY_COUNT; k++) {
+        double *array = *entry_array(terms, k) = table->linear + (1 + k) * size;
+        for (int64_t i = 0; ENTRY_ARRAYS[k].neutral != 0 && i < size; i++) {
+            array[i] = ENTRY_ARRAYS[k].neutral;
+        }
     }
-    table->linear = arrays;
-    terms->curvature = arrays + size;
-    terms->weight = arrays + 2 * size;
-    terms->knee = arrays + 3 * size;
-    terms->lower = arrays + 4 * size;
-    terms->upper = arrays + 5 * size;
-    for (int64_t i = 0; i < size; i++) {
-        terms->lower[i] = -INFINITY;
-        terms->upper[i] = INFINITY;
-    }
-    return true;
+    return table->linear != NULL;
 }
 
-void term_table_scale(const TermTable *g, const double *unit, double cost, TermTable *table) {
-    const Terms from = g->terms, to = table->terms;
+void term_table_scale(const TermTable *g, const double *unit, double cost, TermTable *to) {
+    Terms from = g->terms, scaled = to->terms;
     for (int64_t i = 0; i < from.size; i++) {
-        const double gain = unit[i] / cost;
-        table->linear[i] = g->linear[i] * gain;
-        to.curvature[i] = from.curvature[i] * gain * unit[i];
-        to.weight[i] = from.weight[i] * gain;
-        to.knee[i] = from.knee[i] / unit[i];
-        to.lower[i] = from.lower[i] / unit[i];
-        to.upper[i] = from.upper[i] / unit[i];
+        to->linear[i] = g->linear[i] * (unit[i] / cost);
+        for (int k = 0; k < ENTRY_ARRAY_COUNT; k++) {
+            const double value = (*entry_array(&from, k))[i];
+            (*entry_array(&scaled, k))[i] = in_units(ENTRY_ARRAYS[k], value, unit[i], cost);
+        }
     }
-    memcpy(to.members, from.members, (size_t)from.member_count * sizeof *to.members);
-    table->terms.member_count = from.member_count;
-    table->terms.block_count = from.block_count;
-    table->custom_count = g->custom_count;
+    memcpy(scaled.members, from.members, (size_t)from.member_count * sizeof *scaled.members);
+    to->terms.member_count = from.member_count;
+    to->terms.block_count = from.block_count;
+    to->custom_count = g->custom_count;
     for (int64_t k = 0; k < from.block_count; k++) {
         Block block = from.blocks[k];
         const double shared = unit[from.members[block.begin]];
         block.parameter *= block.kind == BLOCK_GROUP ? shared / cost : 1 / shared;
-        to.blocks[k] = block;
+        scaled.blocks[k] = block;
     }
     for (int64_t k = 0; k < g->custom_count; k++) {
-        CustomTerm *term = &table->customs[k];
+        CustomTerm *term = &to->customs[k];
         *term = g->customs[k];
         term->unit = unit[term->first];
         term->cost = cost;

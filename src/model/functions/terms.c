@@ -106,11 +106,9 @@ Function *terms_function(TermsFunction *self, Pool *pool, const TermTable *table
                             .custom_count = table->custom_count};
     Terms *terms = &self->terms;
     const int64_t n = terms->size;
-    terms->curvature = vector_new(backend, n);
-    terms->weight = vector_new(backend, n);
-    terms->knee = vector_new(backend, n);
-    terms->lower = vector_new(backend, n);
-    terms->upper = vector_new(backend, n);
+    for (int k = 0; k < ENTRY_ARRAY_COUNT; k++) {
+        *entry_array(terms, k) = vector_new(backend, n);
+    }
     terms->blocks = backend_allocate(backend, terms->block_count, sizeof(Block));
     terms->members = backend_allocate(backend, terms->member_count, sizeof(int64_t));
     self->customs = POOL_ZEROS(pool, self->custom_count, CustomTerm);
@@ -126,12 +124,10 @@ Function *terms_function(TermsFunction *self, Pool *pool, const TermTable *table
 
 void terms_function_load(TermsFunction *self, const TermTable *table) {
     Backend *backend = self->base.backend;
-    const Terms from = table->terms, to = self->terms;
-    vector_upload(backend, to.size, from.curvature, to.curvature);
-    vector_upload(backend, to.size, from.weight, to.weight);
-    vector_upload(backend, to.size, from.knee, to.knee);
-    vector_upload(backend, to.size, from.lower, to.lower);
-    vector_upload(backend, to.size, from.upper, to.upper);
+    Terms from = table->terms, to = self->terms;
+    for (int k = 0; k < ENTRY_ARRAY_COUNT; k++) {
+        vector_upload(backend, to.size, *entry_array(&from, k), *entry_array(&to, k));
+    }
     if (!backend->error) {
         backend->memory.upload(backend, (size_t)to.block_count * sizeof(Block), from.blocks,
                                to.blocks);
