@@ -3,7 +3,7 @@
 #define PDFLOW_API_CALL_H
 
 #include "api/arguments.h"
-#include "problems/quality.h"
+#include "solve/verdict.h"
 
 /* False after an error. Either way, call_finish must follow. */
 bool call_begin(Call *call, const pdflow_options *options, double default_tolerance,

@@ -112,7 +112,9 @@ static Outcome integrate(Call *call, const pdflow_flow_problem *problem, Matrix 
     if (!backend->error) {
         deliver(&dynamics, states, has_saddle ? saddle : NULL, samples);
     }
-    return (Outcome){run_status(&call->run, reached == samples.count && has_saddle), quality};
+    return (Outcome){
+        verdict_status(&call->run, reached == samples.count && has_saddle, PDFLOW_STATUS_NONE),
+        quality};
 }
 
 static Outcome solve(Call *call, const pdflow_flow_problem *given, Samples samples) {

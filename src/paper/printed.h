@@ -3,6 +3,7 @@
 #define PDFLOW_PAPER_PRINTED_H
 
 #include "linsys/pcg.h"
+#include "solve/driver.h"
 #include "solve/flow.h"
 
 /* The random numbers of a run, each from a stretch of its own in one fixed sequence. */

@@ -42,14 +42,14 @@ const Check CHECKS[] = {
 };
 const int CHECK_COUNT = sizeof CHECKS / sizeof *CHECKS;
 
-Verdict check_all_sizes(Backend *backend, const Check *check, int64_t *worst_size) {
-    Verdict worst = {.what = ""};
+CheckResult check_all_sizes(Backend *backend, const Check *check, int64_t *worst_size) {
+    CheckResult worst = {.what = ""};
     *worst_size = check->smallest_size;
     for (size_t i = 0; i < sizeof SIZES / sizeof *SIZES && !backend->error; i++) {
         if (SIZES[i] < check->smallest_size || SIZES[i] > check->largest_size) {
             continue;
         }
-        const Verdict verdict = rig_run(backend, check->run, SIZES[i]);
+        const CheckResult verdict = rig_run(backend, check->run, SIZES[i]);
         worst.comparisons += verdict.comparisons;
         if (verdict.error > worst.error) {
             worst.error = verdict.error;

@@ -15,7 +15,7 @@ extern const Check CHECKS[];
 extern const int CHECK_COUNT;
 
 /* The worst result over awkward sizes; `worst_size` receives the size that had it. */
-Verdict check_all_sizes(Backend *backend, const Check *check, int64_t *worst_size);
+CheckResult check_all_sizes(Backend *backend, const Check *check, int64_t *worst_size);
 
 CheckFunction check_elementwise, check_reductions, check_select, check_cg;
 CheckFunction check_elastic, check_balls, check_groups;

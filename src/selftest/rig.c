@@ -10,7 +10,7 @@ static void run_until_abandoned(Rig *rig, CheckFunction *check, int64_t size) {
     }
 }
 
-Verdict rig_run(Backend *backend, CheckFunction *check, int64_t size) {
+CheckResult rig_run(Backend *backend, CheckFunction *check, int64_t size) {
     Rig rig = {.backend = backend,
                .verdict = {.what = ""},
                .random_state = (uint64_t)size,

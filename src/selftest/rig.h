@@ -10,11 +10,11 @@ typedef struct {
     double error;     /* the largest, as a multiple of what was allowed; passes up to 1 */
     const char *what; /* the comparison that had it */
     int64_t comparisons;
-} Verdict;
+} CheckResult;
 
 typedef struct {
     Backend *backend;
-    Verdict verdict;
+    CheckResult verdict;
     uint64_t random_state;
     Pool pool;
     LinearMap map;   /* for a check that needs one destroyed however it ends */
@@ -24,7 +24,7 @@ typedef struct {
 typedef void CheckFunction(Rig *, int64_t size);
 
 /* Runs one check at one size and frees what it allocated. An error stays in the back end. */
-Verdict rig_run(Backend *backend, CheckFunction *check, int64_t size);
+CheckResult rig_run(Backend *backend, CheckFunction *check, int64_t size);
 
 /* The same values on the host and in the back end. */
 typedef struct {

@@ -11,7 +11,7 @@ static const double PDHG_TOLERANCE = 1e-4;
 
 static void check_operation(Backend *backend, const Check *check, pdflow_check *result) {
     int64_t size = 0;
-    const Verdict verdict = check_all_sizes(backend, check, &size);
+    const CheckResult verdict = check_all_sizes(backend, check, &size);
     result->name = check->name;
     result->error = backend->error ? INFINITY : verdict.error;
     if (backend->error) {
@@ -50,7 +50,7 @@ static pdflow_status run_checks(Call *call, pdflow_check_callback callback, void
     bool all_pass = true;
     for (int k = 0; k < CHECK_COUNT + SOLVER_CHECK_COUNT; k++) {
         if (!run_continues(&call->run)) {
-            return run_status(&call->run, false);
+            return verdict_status(&call->run, false, PDFLOW_STATUS_NONE);
         }
         pdflow_check result = PDFLOW_INIT(pdflow_check);
         const double start = run_clock();
@@ -69,7 +69,7 @@ static pdflow_status run_checks(Call *call, pdflow_check_callback callback, void
             callback(&result, context);
         }
     }
-    return run_status(&call->run, all_pass);
+    return verdict_status(&call->run, all_pass, PDFLOW_STATUS_NONE);
 }
 
 pdflow_error pdflow_selftest(const pdflow_options *options, pdflow_check_callback callback,

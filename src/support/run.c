@@ -38,10 +38,3 @@ int64_t run_warm_up_length(const Run *run, int64_t by_default) {
 void run_note_warm_up_time(Run *run) {
     run->warm_up_seconds = run_clock() - run->start_time;
 }
-
-pdflow_status run_status(const Run *run, bool solved) {
-    if (solved) {
-        return PDFLOW_STATUS_SOLVED;
-    }
-    return run->stop ? run->stop : PDFLOW_STATUS_STALLED;
-}

@@ -28,7 +28,4 @@ bool run_may_iterate(Run *run, int64_t done);
 int64_t run_warm_up_length(const Run *run, int64_t by_default);
 void run_note_warm_up_time(Run *run);
 
-/* The status of a run that is over. */
-pdflow_status run_status(const Run *run, bool solved);
-
 #endif

@@ -254,20 +254,18 @@ class Lyapunov : public BackendTest {
         model.A = dense_operator(&A, &backend, matrix);
         model.b = upload(problem.b);
         model.primal_unit = model.dual_unit = 1;
-        Newton newton;
-        newton_init(&newton, &run, model, dense_cholesky_solver(&cholesky, &run, matrix),
+        Flow flow = {};
+        newton_init(&flow.newton, &run, model, dense_cholesky_solver(&cholesky, &run, matrix),
                     upload(gaussian(N, 8)), upload(gaussian(M, 9)));
-        FlowSettings settings = {};
-        settings.start = {0.7, 2};
-        settings.alpha = alpha;
-        settings.goal.floor = 1e-10;
-        Flow flow = flow_start(newton, scheme, settings);
+        flow.damping = {0.7, 2};
+        flow.step_size = alpha;
+        flow.goal.floor = 1e-10;
 
         const double first = energy(flow);
         double before = first;
         for (int step = 0; step < 60 && before > 1e-5 * first; step++) {
             scheme(&flow);
-            ASSERT_TRUE(newton_solve(&flow.newton, settings.goal).converged);
+            ASSERT_TRUE(newton_solve(&flow.newton, flow.goal).converged);
             EXPECT_LE(energy(flow), factor(flow.alpha) * before + 1e-9) << "step " << step;
             before = energy(flow);
         }

@@ -19,7 +19,7 @@ class CheckTest : public testing::TestWithParam<int> {
   protected:
     static void expect_passes(Backend *backend) {
         int64_t size = 0;
-        const Verdict verdict = check_all_sizes(backend, &CHECKS[GetParam()], &size);
+        const CheckResult verdict = check_all_sizes(backend, &CHECKS[GetParam()], &size);
         EXPECT_EQ(backend->error, PDFLOW_OK) << backend->message;
         EXPECT_LE(verdict.error, 1) << verdict.what << " at size " << size;
         CheckFunction *run = CHECKS[GetParam()].run;

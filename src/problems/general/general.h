@@ -12,8 +12,8 @@
 #include "linsys/normal_solver.h"
 #include "model/functions/barrier.h"
 #include "model/functions/smooth_term.h"
-#include "problems/quality.h"
 #include "solve/flow.h"
+#include "solve/verdict.h"
 
 /* What may change between solves, in host memory. */
 typedef struct {

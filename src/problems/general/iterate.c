@@ -21,12 +21,12 @@ typedef struct {
     double error;      /* the worst of the residuals that it was judged by, and of the gap */
     Residuals scaled;
     double stated;
-} Verdict;
+} Judgement;
 
 typedef struct {
     General *problem;
     Record record;
-    Verdict last, best;
+    Judgement last, best;
     bool was_feasible;
     pdflow_status ray; /* what the least flawed step so far points to */
     double flaw;
@@ -99,9 +99,9 @@ static Quality certify(General *self, Pair point, Residuals residuals) {
 
 /* The caller's data is read only near the end. A small residual can go with a poor objective, so
    the search also waits for the gap. */
-static Verdict judge(General *self) {
+static Judgement judge(General *self) {
     const double tolerance = self->run->options.tolerance;
-    Verdict verdict = {.scaled = general_residuals(self)};
+    Judgement verdict = {.scaled = general_residuals(self)};
     const Residuals scaled = verdict.scaled;
     verdict.error = worse(worse(scaled.primal, scaled.dual), scaled.barrier);
     verdict.is_certified = verdict.error <= tolerance;
@@ -116,11 +116,11 @@ static Verdict judge(General *self) {
     return verdict;
 }
 
-static int rank_of(Verdict verdict) {
+static int rank_of(Judgement verdict) {
     return verdict.is_certified + verdict.is_solved;
 }
 
-static void keep_if_best(Search *search, Verdict now) {
+static void keep_if_best(Search *search, Judgement now) {
     if (rank_of(now) > rank_of(search->best)) {
         search->record = record_empty();
     }
@@ -170,7 +170,7 @@ static bool is_over(const Search *search) {
 }
 
 /* A barrier leaves entries a hair off their bounds. They go onto them if that costs no accuracy. */
-static bool try_settling(General *self, Verdict best, Quality *quality) {
+static bool try_settling(General *self, Judgement best, Quality *quality) {
     const double tolerance = self->run->options.tolerance;
     if (!best.is_solved || best.scaled.barrier_drag == 0 || best.error > tolerance) {
         return false;
@@ -191,7 +191,7 @@ Outcome general_solve(General *self) {
                      .flaw = INFINITY};
     start(self);
     while (!is_over(&search) && advance(self)) {
-        const Verdict now = judge(self);
+        const Judgement now = judge(self);
         keep_if_best(&search, now);
         look_for_rays(&search, now.scaled);
         search.last = now;
@@ -202,7 +202,7 @@ Outcome general_solve(General *self) {
             refresh_g(self);
         }
     }
-    Outcome outcome = {.status = run_status(run, search.best.is_solved)};
+    Outcome outcome = {.status = verdict_status(run, search.best.is_solved, 0)};
     if (!run->backend->error && !try_settling(self, search.best, &outcome.quality)) {
         outcome.quality = certify(self, self->best, search.best.scaled);
     }

@@ -52,9 +52,9 @@ static void start_barrier(General *self, double weight) {
     self->centring = LOOSE_CENTRING;
     self->scaled.g.terms.barrier = weight;
     flow->damping = (Damping){damping, damping};
-    flow->settings.goal.looseness = 0;
-    flow->settings.goal.linear_tolerance = 1e-6;
-    flow->settings.goal.decrement = self->centring * weight * (double)self->scaled.bounds;
+    flow->goal.looseness = 0;
+    flow->goal.linear_tolerance = 1e-6;
+    flow->goal.decrement = self->centring * weight * (double)self->scaled.bounds;
 }
 
 /* From what the change of the data costs the old solution, spread over the bounds. */
@@ -79,18 +79,16 @@ static Damping first_damping(const General *self) {
 void schedule_start(General *self) {
     Flow *flow = &self->flow;
     flow->scheme = scheme_for(self);
-    flow->settings = (FlowSettings){.start = first_damping(self),
-                                    .floor = PLAIN_FLOOR,
-                                    .alpha = PLAIN_FALL - 1,
-                                    .goal = {.looseness = 0.5,
-                                             .linear_tolerance = 0.02,
-                                             .floor = 0.1 * self->run->options.tolerance}};
+    flow->damping = first_damping(self);
+    flow->floor = PLAIN_FLOOR;
+    flow->step_size = PLAIN_FALL - 1;
+    flow->goal = (NewtonGoal){
+        .looseness = 0.5, .linear_tolerance = 0.02, .floor = 0.1 * self->run->options.tolerance};
     if (self->steps_on_h) {
-        flow->settings.floor.beta = flow->settings.start.beta = GRADIENT_STEP_BETA;
-        flow->settings.start.gamma = fmax(flow->newton.model.h->lipschitz, 1e-6);
-        flow->settings.goal.looseness = 0;
+        flow->floor.beta = flow->damping.beta = GRADIENT_STEP_BETA;
+        flow->damping.gamma = fmax(flow->newton.model.h->lipschitz, 1e-6);
+        flow->goal.looseness = 0;
     }
-    flow->damping = flow->settings.start;
     self->scaled.g.terms.barrier = 0;
     self->scaled.barrier.has_estimate &= self->is_warm;
     if (barrier_pays(self)) {
@@ -100,7 +98,7 @@ void schedule_start(General *self) {
 
 bool schedule_step(General *self) {
     Flow *flow = &self->flow;
-    flow->settings.floor.gamma = fmax(flow->settings.floor.gamma, flow->newton.model.h->lipschitz);
+    flow->floor.gamma = fmax(flow->floor.gamma, flow->newton.model.h->lipschitz);
     return self->scaled.g.terms.barrier > 0 ? flow_step_unguarded(flow) : flow_step(flow);
 }
 
@@ -125,12 +123,12 @@ static void follow_barrier(General *self, Residuals now, double stated) {
     flow->damping.beta = fmax(damping.beta, LEAST_DAMPING.beta / now.balance);
     flow->damping.gamma = fmax(damping.gamma, LEAST_DAMPING.gamma * now.balance);
     self->scaled.g.terms.barrier = weight = fmin(fmax(weight, 1e-100), FIRST_BARRIER);
-    flow->settings.goal.decrement = matters ? self->centring * weight * bounds : 0;
+    flow->goal.decrement = matters ? self->centring * weight * bounds : 0;
 }
 
 bool schedule_adapt(General *self, Residuals now, double stated) {
     Flow *flow = &self->flow;
-    NewtonGoal *goal = &flow->settings.goal;
+    NewtonGoal *goal = &flow->goal;
     const double tolerance = self->run->options.tolerance;
     if (self->steps_on_h) {
         goal->floor = fmax(0.1 * now.dual, 1e-15);

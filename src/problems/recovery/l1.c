@@ -164,6 +164,7 @@ L1Solution l1_solve(Run *run, Matrix A, const double *b, double rho) {
     }
     const bool solved =
         worse(best->normalised_residual, best->quality.kkt_residual) <= run->options.tolerance;
-    const pdflow_status status = feasible ? run_status(run, solved) : PDFLOW_STATUS_INFEASIBLE;
+    const pdflow_status status =
+        feasible ? verdict_status(run, solved, 0) : PDFLOW_STATUS_INFEASIBLE;
     return (L1Solution){{status, best->quality}, best->x, best->lambda};
 }

@@ -2,7 +2,7 @@
 #ifndef PDFLOW_PROBLEMS_RECOVERY_L1_H
 #define PDFLOW_PROBLEMS_RECOVERY_L1_H
 
-#include "problems/quality.h"
+#include "solve/verdict.h"
 #include "support/run.h"
 
 typedef struct {

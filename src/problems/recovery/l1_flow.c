@@ -19,15 +19,14 @@ typedef struct {
 
 /* Newton takes the fewest steps when beta / gamma is about the share of columns that will be
    active, and the damping starts near 1 and falls fourfold per step. */
-static FlowSettings flow_settings(Matrix A, double tolerance) {
+static Flow flow_settings(Matrix A, double tolerance) {
     /* The prox subtracts numbers of size 1 / gamma, which leaves errors of epsilon / gamma in x. */
     const double least_gamma = fmin(fmax(1e3 * DBL_EPSILON / tolerance, 1e-5), 1e-2);
     const double share = (double)A.rows / (double)A.columns;
-    return (FlowSettings){
-        .start = {.beta = share, .gamma = 1},
-        .floor = {.beta = 1e-8 * share, .gamma = least_gamma},
-        .alpha = 3,
-        .goal = {.looseness = 0.8, .linear_tolerance = 0.1, .floor = 0.3 * tolerance}};
+    return (Flow){.damping = {.beta = share, .gamma = 1},
+                  .floor = {.beta = 1e-8 * share, .gamma = least_gamma},
+                  .step_size = 3,
+                  .goal = {.looseness = 0.8, .linear_tolerance = 0.1, .floor = 0.3 * tolerance}};
 }
 
 /* Makes the iterate the result's trial point, judged on the normalised problem alone. */
@@ -133,6 +132,8 @@ void l1_flow(L1Result *result, const RowBasis *basis) {
     LinearSolvers solvers;
     Newton newton;
     newton_init(&newton, run, model, choose_linear_solver(&solvers, run, &A, basis->A), NULL, NULL);
-    Flow flow = flow_start(newton, scheme, flow_settings(basis->A, run->options.tolerance));
+    Flow flow = flow_settings(basis->A, run->options.tolerance);
+    flow.newton = newton;
+    flow.scheme = scheme;
     iterate(result, &problem, &flow);
 }

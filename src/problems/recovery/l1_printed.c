@@ -138,13 +138,14 @@ static Iterate starting_point(const Judge *judge) {
 static void iterate_semi_pdpg(const Judge *judge, Flow *flow) {
     Run *run = judge->result->run;
     Record record = record_empty();
+    const Damping first = flow->damping;
     double last_residual = INFINITY;
     while (judge->result->best.error > run->options.tolerance && record.idle < PATIENCE &&
            flow_step_unguarded(flow) && !flow->outcome.broke_down) {
         record_note(&record, judge_point(judge, flow->newton.point));
         const double residual = run->progress.kkt_residual;
         if (flow->damping.beta <= run->settings.restart_beta && residual > last_residual) {
-            flow->damping = flow->settings.start;
+            flow->damping = first;
             run->progress.restarts++;
         }
         last_residual = residual;
@@ -174,12 +175,12 @@ void l1_semi_pdpg(L1Result *result, Precision precision) {
     newton_init(&newton, run, model, linear_solver, start.x, start.lambda);
 
     const pdflow_settings *given = &run->settings;
-    const FlowSettings settings = {
-        .start = {given->beta > 0 ? given->beta : printed_random(run, DRAW_DAMPING, 0),
-                  given->gamma > 0 ? given->gamma
-                                   : result->rho + printed_random(run, DRAW_DAMPING, 1)},
-        .alpha = INFINITY,
-        .goal = printed_goal(run, J_MAX)};
-    Flow flow = flow_start(newton, scheme_semi_pdpg, settings);
+    Flow flow = {.newton = newton,
+                 .scheme = scheme_semi_pdpg,
+                 .damping = {given->beta > 0 ? given->beta : printed_random(run, DRAW_DAMPING, 0),
+                             given->gamma > 0 ? given->gamma
+                                              : result->rho + printed_random(run, DRAW_DAMPING, 1)},
+                 .step_size = INFINITY,
+                 .goal = printed_goal(run, J_MAX)};
     iterate_semi_pdpg(&judge, &flow);
 }

@@ -3,7 +3,7 @@
 #define PDFLOW_PROBLEMS_RECOVERY_L1_QUALITY_H
 
 #include "newton/newton.h"
-#include "problems/quality.h"
+#include "solve/verdict.h"
 
 typedef struct {
     Backend *backend;

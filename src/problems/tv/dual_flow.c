@@ -8,18 +8,8 @@
  * stays definite without any beta.
  */
 #include "problems/tv/dual_flow.h"
-#include "linsys/grid_cholesky.h"
-#include "linsys/multigrid.h"
 #include "math/formula.h"
-#include "solve/flow.h"
-#include "support/record.h"
 #include "support/vector.h"
-
-/* Outer iterations without a clear improvement. */
-enum { PATIENCE = 8 };
-enum { FULL_STEPS = 30 };
-/* Of theta to rho. Beyond it, rounding spoils the Newton matrix. */
-static const double LARGEST_CONDITION = 1e10;
 
 /* What the iterates, the Jacobian and the work vectors take. */
 static double vector_bytes(Grid grid) {
@@ -36,7 +26,7 @@ static bool uses_direct(Run *run, Grid grid) {
 
 /* Fitted to timings. The direct solver has a constant per unknown, and the dense work of nested
    dissection. Multigrid takes some 35 cycles, and more where it ignores coupled channels. */
-double rof_newton_step_cost(Run *run, Grid grid) {
+double dual_flow_step_cost(Run *run, Grid grid) {
     const double group = (double)grid_group(grid);
     if (!uses_direct(run, grid)) {
         const bool fits =
@@ -47,68 +37,60 @@ double rof_newton_step_cost(Run *run, Grid grid) {
     return (grid.rows == 1 ? 50 : 230) * group + 0.25 * side * group * group;
 }
 
+double dual_flow_bytes(Run *run, Grid grid) {
+    return vector_bytes(grid) +
+           (uses_direct(run, grid) ? grid_cholesky_bytes(grid) : multigrid_bytes(grid));
+}
+
 /* An equation leaves an error of about 1 / theta, and takes hardly more steps for a large theta
-   than for a small one. So the first is meant to be the only one. A search would cut its steps
-   short for the sake of a few pixels, which the next step mends anyway. */
-static FlowSettings flow_settings(const Rof *rof, double tolerance) {
-    const double least = 1 / (LARGEST_CONDITION * rof->rho);
-    const double gamma = clamped(tolerance * rof->range / 10, least, 1e-2 / rof->rho);
-    return (FlowSettings){.start = {.gamma = gamma},
-                          .floor = {.gamma = least},
-                          .alpha = 9,
-                          .goal = {.looseness = 0.5,
-                                   .floor = 0.5 * tolerance,
-                                   .linear_tolerance = 1e-3,
-                                   .full_steps = FULL_STEPS}};
+   than for a small one. So the first is meant to be the only one. */
+static Flow tuned_flow(const Rof *rof, double tolerance) {
+    const double least = 1 / (TV_LARGEST_CONDITION * rof->rho);
+    const double largest = 1 / TV_LEAST_CONDITION / rof->rho;
+    return (Flow){.scheme = scheme_restarted,
+                  .goal = {.looseness = 0.5,
+                           .floor = 0.5 * tolerance,
+                           .linear_tolerance = TV_LINEAR_TOLERANCE,
+                           .full_steps = TV_FULL_STEPS},
+                  .damping = {.gamma = clamped(tolerance * rof->range / 10, least, largest)},
+                  .floor = {.gamma = least},
+                  .step_size = TV_STEP_SIZE};
 }
 
-static void iterate(Flow *flow, RofBest *best) {
-    const Iterate point = flow->newton.point;
-    Record record = record_empty();
-    while (record.idle < PATIENCE && flow_step(flow)) {
-        record_note(&record, rof_best_offer(best, point.lambda, point.x));
-        if (best->candidate.error <= best->run->options.tolerance) {
-            return;
-        }
+static bool step(Method *base) {
+    return flow_step(&((DualFlow *)base)->flow);
+}
+
+static LinearSolver *linear_solver(DualFlow *self, Run *run, Grid grid, bool is_direct) {
+    if (is_direct) {
+        return grid_cholesky_solver(&self->cholesky, run->backend, grid);
     }
+    pcg_solver(&self->pcg, run, &self->A.base);
+    pcg_precondition(&self->pcg, multigrid(&self->multigrid, run->backend, grid));
+    self->pcg.poll_interval = 1; /* a cycle takes far longer than a look */
+    return &self->pcg.base;
 }
 
-RofCandidate rof_newton(Run *run, const Rof *rof, const WarmUpResult *warm_up) {
+Method *dual_flow(DualFlow *self, Run *run, const Rof *rof, Point start, double image_unit) {
     Backend *backend = run->backend;
     const Grid grid = rof->grid;
-    const int64_t size = grid_size(grid);
-    const bool direct = uses_direct(run, grid);
-    backend_require_room(backend, vector_bytes(grid) +
-                                      (direct ? grid_cholesky_bytes(grid) : multigrid_bytes(grid)));
-    RofBest best = rof_best_start(run, rof, &warm_up->last.point);
-    double *b = vector_new(backend, size);
-    if (backend->error) {
-        return warm_up->last;
+    const bool is_direct = uses_direct(run, grid);
+    *self = (DualFlow){.base = {.step = step, .patience = TV_PATIENCE},
+                       .flow = tuned_flow(rof, run->options.tolerance)};
+    double *b = vector_new(backend, grid_size(grid));
+    if (!b) {
+        return NULL;
     }
-    backend_release(backend, warm_up->state.memory);
-
-    vector_scale(backend, size, -rof->rho, rof->image, b);
-    BallsFunction f;
-    DivergenceOperator A;
-    const Model model = {.f = balls_function(&f, backend, grid_balls(grid), best.lambda),
-                         .A = divergence_operator(&A, backend, grid),
+    vector_scale(backend, grid_size(grid), -rof->rho, rof->image, b);
+    const Model model = {.f = balls_function(&self->f, backend, grid_balls(grid), start.lambda),
+                         .A = divergence_operator(&self->A, backend, grid),
                          .b = b,
                          .softness = rof->rho,
-                         .primal_unit = best.candidate.image_unit,
+                         .primal_unit = image_unit,
                          .dual_unit = fmin(1, rof->range)};
-    GridCholesky cholesky = {0};
-    Pcg pcg;
-    LinearSolver *linear_solver =
-        direct ? grid_cholesky_solver(&cholesky, backend, grid) : pcg_solver(&pcg, run, model.A);
-    Multigrid preconditioner;
-    if (!direct) {
-        pcg_precondition(&pcg, multigrid(&preconditioner, backend, grid));
-        pcg.poll_interval = 1; /* a cycle takes far longer than a look */
-    }
-    Newton newton;
-    newton_init(&newton, run, model, linear_solver, best.lambda, best.u);
-    Flow flow = flow_start(newton, scheme_restarted, flow_settings(rof, run->options.tolerance));
-    iterate(&flow, &best);
-    grid_cholesky_destroy(&cholesky);
-    return best.candidate;
+    Newton *newton = &self->flow.newton;
+    newton_init(newton, run, model, linear_solver(self, run, grid, is_direct), start.lambda,
+                start.x);
+    self->base.point = (Point){newton->point.lambda, newton->point.x};
+    return &self->base;
 }

@@ -2,12 +2,27 @@
 #ifndef PDFLOW_PROBLEMS_TV_DUAL_FLOW_H
 #define PDFLOW_PROBLEMS_TV_DUAL_FLOW_H
 
-#include "problems/tv/warm_up.h"
+#include "linsys/grid_cholesky.h"
+#include "linsys/multigrid.h"
+#include "solve/driver.h"
+#include "solve/flow.h"
+
+typedef struct {
+    Method base;
+    BallsFunction f;
+    DivergenceOperator A;
+    GridCholesky cholesky;
+    Multigrid multigrid;
+    Pcg pcg;
+    Flow flow;
+} DualFlow;
 
 /* The cost of one step in float64 warm-up iterations; infinite if memory does not allow any. */
-double rof_newton_step_cost(Run *run, Grid grid);
+double dual_flow_step_cost(Run *run, Grid grid);
+double dual_flow_bytes(Run *run, Grid grid);
 
-/* Goes on from the warm-up, whose state it releases, and returns the best point of both. */
-RofCandidate rof_newton(Run *run, const Rof *rof, const WarmUpResult *warm_up);
+/* `image_unit` is what the residual of stationarity is divided by. Destroy the method's cholesky
+   even after an error. */
+Method *dual_flow(DualFlow *self, Run *run, const Rof *rof, Point start, double image_unit);
 
 #endif

@@ -2,7 +2,7 @@
 #ifndef PDFLOW_PROBLEMS_TV_ROF_H
 #define PDFLOW_PROBLEMS_TV_ROF_H
 
-#include "problems/quality.h"
+#include "solve/verdict.h"
 #include "support/run.h"
 
 /* The outputs are packed in any order. They are written last, so they may overlap the image. An

@@ -1,5 +1,5 @@
 #include "problems/tv/warm_up.h"
-#include "support/record.h"
+#include "solve/record.h"
 
 /* A check costs about ten iterations, and the back ends work in batches of eight, or of sixteen
    on a volume. */
@@ -93,18 +93,19 @@ WarmUpResult rof_warm_up(Run *run, const Rof *rof, WarmUpBudget budget) {
     double landmark_iterations = 0;
     for (int64_t end = FIRST_CHECK; !backend->error;) {
         advance(run, rof, state, end < budget.max_iterations ? end : budget.max_iterations);
-        const RofCandidate last = result.last =
-            rof_certify(backend, rof, (RofPoint){.dual = state->dual});
-        run->progress.kkt_residual = last.quality.kkt_residual;
+        const RofMeasurement last = result.last =
+            rof_measure(backend, rof, (RofPoint){.dual = state->dual});
+        const Verdict verdict = verdict_on(run, last.measurement);
+        run->progress.kkt_residual = verdict.quality.kkt_residual;
         /* Here u is derived from lambda, so only its rounding offends stationarity. */
         result.improvable = last.alignment > last.stationarity;
-        if (last.error <= tolerance || !result.improvable || !run_continues(run) ||
+        if (verdict.grade == GRADE_SOLVED || !result.improvable || !run_continues(run) ||
             run->progress.warmup_iterations >= budget.max_iterations) {
             break;
         }
 
-        const Check now = {(double)run->progress.warmup_iterations, last.error};
-        record_note(&record, now.error);
+        const Check now = {(double)run->progress.warmup_iterations, verdict.error};
+        record_note(&record, verdict.grade, now.error);
         landmark_iterations = record.idle == 0 ? now.iterations : landmark_iterations;
         const bool stalled = has_stalled(rof->grid, landmark_iterations, now.iterations);
         const double noise = NOISE_MARGIN * last.float32_noise;

@@ -13,7 +13,7 @@ typedef struct {
 
 typedef struct {
     RofWarmUp state;
-    RofCandidate last;
+    RofMeasurement last;
     bool improvable; /* false if u is as good as double precision can hold */
 } WarmUpResult;
 
