@@ -38,6 +38,7 @@ typedef struct {
                     double *out);
     void (*multiply)(Backend *, int64_t n, const double *x, const double *y, double *out);
     void (*divide)(Backend *, int64_t n, const double *x, const double *y, double *out);
+    void (*root)(Backend *, int64_t n, const double *x, double *out);
     double (*dot)(Backend *, int64_t n, const double *x, const double *y);
     /* Of scale * x. */
     Magnitudes (*magnitudes)(Backend *, int64_t n, double scale, const double *x);
@@ -94,11 +95,11 @@ typedef struct {
                    double *out);
     void (*normal_diagonal)(Backend *, Matrix A, Selection, double beta, double theta, double *out);
     /* The rest take either layout. */
-    /* scale = 1 / the norm of each row of a float64 A, roughly where squares leave double's range;
+    /* scale = 1 / the norm of each row, roughly where squares leave double's range;
        1 for a zero row, NaN for one that is not finite. */
     void (*row_scales)(Backend *, Matrix A, double *scale);
-    /* to = diag(row_scale) from_S; row_scale may be NULL. */
-    void (*convert)(Backend *, Matrix from, Selection, const double *row_scale, Matrix to);
+    /* to = the selected columns of the scaled matrix */
+    void (*convert)(Backend *, Matrix from, Selection, Scaling, Matrix to);
 } DenseOps;
 
 /* BLAS and LAPACK. Results are column-major; symmetric ones use their lower triangle. */
@@ -109,8 +110,9 @@ typedef struct {
     void (*product)(Backend *, Matrix A, Matrix B, Matrix C);
     /* G = keep G + sign A A', with both in one precision. */
     void (*gram)(Backend *, double sign, Matrix A, double keep, Matrix G);
-    /* L L' = G + ridge I, where L may be G. False if that is not positive definite. */
-    bool (*cholesky)(Backend *, Matrix G, double ridge, Matrix L);
+    /* L L' = G + ridge diag(shift), where L may be G and a NULL shift is ones. False if that is not
+       positive definite. */
+    bool (*cholesky)(Backend *, Matrix G, double ridge, const double *shift, Matrix L);
     /* x_S = (L L')^-1 x_S */
     void (*cholesky_solve)(Backend *, Matrix L, Selection, double *x);
     /* Replaces the first min(rows, columns) rows of a float64 A by the R of A = QR. */

@@ -47,6 +47,16 @@ static inline Matrix matrix_with_float32_sums(Matrix A) {
     return A;
 }
 
+/* diag(rows) A diag(columns). NULL stands for ones. */
+typedef struct {
+    const double *rows, *columns;
+} Scaling;
+
+static inline Scaling unscaled(void) {
+    Scaling none = {NULL, NULL};
+    return none;
+}
+
 /* Column numbers in ascending order. Without indices it stands for 0, 1, ..., count - 1. */
 typedef struct {
     const int64_t *indices;

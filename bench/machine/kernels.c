@@ -40,7 +40,7 @@ static void normal_of(Backend *backend, Matrix A, const Operands *on) {
 /* A Newton step's usual work: a few columns enter, and the whole is factorised. */
 static void update_and_factorise(Backend *backend, Precision precision, const Operands *on) {
     backend->factor.gram(backend, 1, on->panel[precision], 1, on->gram[precision]);
-    backend->factor.cholesky(backend, on->gram[precision], 1, on->factor[precision]);
+    backend->factor.cholesky(backend, on->gram[precision], 1, NULL, on->factor[precision]);
 }
 
 OPERATION(combine, vector_combine(backend, on->n, 1, on->v[0], 0.5, on->v[1], on->v[2]))

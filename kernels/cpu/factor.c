@@ -46,7 +46,7 @@ static void gram(Backend *backend, double sign, Matrix A, double keep, Matrix G)
     }
 }
 
-static bool cholesky(Backend *backend, Matrix G, double ridge, Matrix L) {
+static bool cholesky(Backend *backend, Matrix G, double ridge, const double *shift, Matrix L) {
     if (!cpu_start_blas(backend)) {
         return false;
     }
@@ -59,7 +59,7 @@ static bool cholesky(Backend *backend, Matrix G, double ridge, Matrix L) {
         if (to != from) {
             memcpy(to, from, (size_t)(n - j) * bytes);
         }
-        store_real(to, 0, L.precision, load_real(to, 0, L.precision) + ridge);
+        store_real(to, 0, L.precision, load_real(to, 0, L.precision) + ridge * (shift ? shift[j] : 1));
     }
     int info = 0;
     if (L.precision == FLOAT32) {

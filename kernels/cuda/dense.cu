@@ -84,7 +84,7 @@ void respond(Backend *backend, Matrix A, double rho, const double *lambda, doubl
 
 void row_scales(Backend *backend, Matrix A, double *scale) {
     const auto term = [=] __device__(int64_t i, int64_t k) {
-        const double value = load_real(A.values, k * A.leading + i, FLOAT64);
+        const double value = load_real(A.values, k * A.leading + i, A.precision);
         return Sums<2>{{value * value, fabs(value)}};
     };
     const auto finish = [=] __device__(int64_t row, Sums<2> sums) {
@@ -103,7 +103,7 @@ __device__ int64_t offset_in(Matrix A, int64_t i, int64_t j) {
 
 // A tile passes through shared memory, so that a warp reads and writes along stored lines whatever
 // the two layouts are.
-__global__ void convert_tiles(Matrix from, Selection columns, const double *row_scale, Matrix to) {
+__global__ void convert_tiles(Matrix from, Selection columns, Scaling scale, Matrix to) {
     __shared__ double tile[WARP][WARP + 1]; // the extra column avoids bank conflicts
     const int64_t tiles_down = parts_of(to.rows, WARP);
     const int64_t tiles = tiles_down * parts_of(columns.count, WARP);
@@ -113,9 +113,10 @@ __global__ void convert_tiles(Matrix from, Selection columns, const double *row_
             const unsigned i = from.row_major ? line : threadIdx.x;
             const unsigned k = from.row_major ? threadIdx.x : line;
             if (top + i < to.rows && left + k < columns.count) {
-                const int64_t source = offset_in(from, top + i, selected(columns, left + k));
-                const double value = load_real(from.values, source, from.precision);
-                tile[i][k] = row_scale ? row_scale[top + i] * value : value;
+                const int64_t j = selected(columns, left + k);
+                double value = load_real(from.values, offset_in(from, top + i, j), from.precision);
+                value *= scale.rows ? scale.rows[top + i] : 1;
+                tile[i][k] = scale.columns ? value * scale.columns[j] : value;
             }
         }
         __syncthreads();
@@ -130,9 +131,9 @@ __global__ void convert_tiles(Matrix from, Selection columns, const double *row_
     }
 }
 
-void convert(Backend *backend, Matrix from, Selection columns, const double *row_scale, Matrix to) {
+void convert(Backend *backend, Matrix from, Selection columns, Scaling scale, Matrix to) {
     const int64_t tiles = parts_of(to.rows, WARP) * parts_of(columns.count, WARP);
-    launch<convert_tiles>(backend, {tiles, dim3(WARP, WARPS)}, from, columns, row_scale, to);
+    launch<convert_tiles>(backend, {tiles, dim3(WARP, WARPS)}, from, columns, scale, to);
 }
 
 } // namespace

@@ -103,13 +103,14 @@ void gram(Backend *backend, double sign, Matrix A, double keep, Matrix G) {
     }
 }
 
-bool cholesky(Backend *backend, Matrix G, double ridge, Matrix L) {
+bool cholesky(Backend *backend, Matrix G, double ridge, const double *shift, Matrix L) {
     const int64_t n = G.rows;
     for_each(backend, n * n, [=] __device__(int64_t k) {
         const int64_t i = k % n, j = k / n;
         if (i >= j) {
             const double value = load_real(G.values, i + j * G.leading, G.precision);
-            store_real(L.values, i + j * L.leading, L.precision, i == j ? value + ridge : value);
+            const double added = i > j ? 0 : shift ? ridge * shift[i] : ridge;
+            store_real(L.values, i + j * L.leading, L.precision, value + added);
         }
     });
     Workspace work(backend);
@@ -176,7 +177,7 @@ bool invert_triangle(Backend *backend, Matrix R) {
     LIBRARY_CALL(backend, cublasDtrsm_v2_64, libraries(backend).blas, CUBLAS_SIDE_LEFT,
                  CUBLAS_FILL_MODE_UPPER, CUBLAS_OP_N, CUBLAS_DIAG_NON_UNIT, n, n, &one, values,
                  R.leading, identity, n);
-    backend->dense.convert(backend, inverse, select_all(n), nullptr, R);
+    backend->dense.convert(backend, inverse, select_all(n), unscaled(), R);
     backend_rewind(backend, mark);
     return !backend->error;
 }
@@ -187,7 +188,7 @@ bool svd(Backend *backend, Matrix A, double *sigma, Matrix Vt) {
     const int mark = backend_mark(backend);
     const Matrix tall = new_matrix(backend, m, n), V = new_matrix(backend, m, n);
     const Matrix values = new_matrix(backend, n, 1);
-    backend->dense.convert(backend, matrix_transposed(A), select_all(n), nullptr, tall);
+    backend->dense.convert(backend, matrix_transposed(A), select_all(n), unscaled(), tall);
     Workspace work(backend);
     LIBRARY_CALL(backend, cusolverDnXgesvd_bufferSize, libraries(backend).solver,
                  libraries(backend).solver_options, 'S', 'N', m, n, CUDA_R_64F, tall.values, m,
@@ -199,7 +200,7 @@ bool svd(Backend *backend, Matrix A, double *sigma, Matrix Vt) {
                  CUDA_R_64F, values.values, CUDA_R_64F, V.values, m, CUDA_R_64F, nullptr, n,
                  CUDA_R_64F, work.device, work.device_bytes, work.host, work.host_bytes, work.info);
     const bool converged = work.succeeded();
-    backend->dense.convert(backend, matrix_transposed(V), select_all(m), nullptr, Vt);
+    backend->dense.convert(backend, matrix_transposed(V), select_all(m), unscaled(), Vt);
     backend->memory.download(backend, size_t(n) * sizeof(double), values.values, sigma);
     backend_rewind(backend, mark);
     return converged && !backend->error;

@@ -24,6 +24,10 @@ void divide(Backend *backend, int64_t n, const double *x, const double *y, doubl
     for_each(backend, n, [=] __device__(int64_t i) { out[i] = x[i] / y[i]; });
 }
 
+void root(Backend *backend, int64_t n, const double *x, double *out) {
+    for_each(backend, n, [=] __device__(int64_t i) { out[i] = sqrt(x[i]); });
+}
+
 double dot(Backend *backend, int64_t n, const double *x, const double *y) {
     const auto term = [=] __device__(int64_t i) { return Sums<1>{{x[i] * y[i]}}; };
     return reduce<Sums<1>>(backend, n, term).at[0];
@@ -106,5 +110,5 @@ int64_t select_set(Backend *backend, int64_t n, const uint8_t *mask, const uint8
 } // namespace
 
 void cuda_bind_vector(Backend *backend) {
-    backend->vector = {fill, fill_noise, combine, multiply, divide, dot, magnitudes, select_set};
+    backend->vector = {fill, fill_noise, combine, multiply, divide, root, dot, magnitudes, select_set};
 }

@@ -149,7 +149,7 @@ pdflow_error pdflow_check_callbacks(const pdflow_problem *problem, const pdflow_
     Problem known;
     Pool pool = {&call.backend, NULL};
     const bool passed = call_begin(&call, options, GENERAL_TOLERANCE, report) &&
-                        problem_open(&call, problem, &known) && check_problem(&call, &pool, &known);
+                        problem_open(&call, problem, DENSE_BORROWED, &known) && check_problem(&call, &pool, &known);
     pool_free(&pool);
     return call_finish(&call,
                        (Outcome){.status = passed ? PDFLOW_STATUS_SOLVED : PDFLOW_STATUS_NONE});

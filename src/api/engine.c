@@ -1,13 +1,8 @@
 #include "api/engine.h"
 #include "cpu/cpu.h"
 
-static void release_upload(Backend *backend, MapSource source) {
-    if (!backend->addresses_callers_data) {
-        backend_release(backend, source.dense.values);
-    }
-}
-
-bool engine_init(Engine *self, Call *call, const Problem *problem) {
+bool engine_init(Engine *self, Call *call, const Problem *problem, const RecoveryForm *form) {
+    General *general = &self->task.base;
     Backend *backend = &call->backend, *host = backend;
     if (backend->device != PDFLOW_DEVICE_CPU) {
         host = &self->host;
@@ -20,32 +15,36 @@ bool engine_init(Engine *self, Call *call, const Problem *problem) {
     GeneralData data;
     if (problem_import_data(call, &pool, problem, &data) &&
         problem_import_matrices(call, &pool, problem, &A, &h)) {
-        general_init(&self->general, &call->run, host, A, h, &data);
-        release_upload(backend, A);
-        release_upload(backend, h.M);
+        general_init(general, &call->run, host, A, h, &data);
     }
     pool_free(&pool);
+    if (!backend->error && form) {
+        recovery_init(&self->task, *form);
+    } else if (!backend->error) {
+        scaled_init(&general->scaled, &general->stated, host, FLOAT64);
+        general_assemble(general);
+    }
     return !backend->error;
 }
 
 void engine_destroy(Engine *self) {
-    general_destroy(&self->general);
+    general_destroy(&self->task.base);
     backend_close(&self->host);
 }
 
 Outcome engine_solve(Engine *self, Call *call, double *x, double *lambda) {
     Backend *backend = &call->backend;
-    General *general = &self->general;
-    lambda = general->m > 0 ? lambda : NULL;
+    General *general = &self->task.base;
+    lambda = general->stated.m > 0 ? lambda : NULL;
     if (backend->addresses_callers_data) { /* only to check them */
-        backend_map_output(backend, general->n, x);
-        backend_map_output(backend, general->m, lambda);
+        backend_map_output(backend, general->stated.n, x);
+        backend_map_output(backend, general->stated.m, lambda);
     }
     if (!(x || REFUSE(call, "x is NULL")) || backend->error) {
         return (Outcome){0};
     }
     const Outcome outcome = general_solve(general);
-    backend_commit_output(backend, general->n, general->stated.z, x);
-    backend_commit_output(backend, general->m, general->stated.lambda, lambda);
+    backend_commit_output(backend, general->stated.n, general->base.best.x, x);
+    backend_commit_output(backend, general->stated.m, general->base.best.lambda, lambda);
     return outcome;
 }

@@ -3,17 +3,18 @@
 #define PDFLOW_API_ENGINE_H
 
 #include "api/problem.h"
+#include "problems/recovery/recovery.h"
 
 static const double GENERAL_TOLERANCE = 1e-6;
 
 /* Start from a zeroed one, and destroy it in any case, before its call's back end closes. */
 typedef struct {
-    General general;
+    Recovery task; /* or only the general problem in it */
     Backend host; /* for factorisations; open only beside a GPU */
 } Engine;
 
-/* Sets up an opened problem. False after any error. */
-bool engine_init(Engine *self, Call *call, const Problem *problem);
+/* Sets up an opened problem, as sparse recovery if a form is given. False after any error. */
+bool engine_init(Engine *self, Call *call, const Problem *problem, const RecoveryForm *form);
 void engine_destroy(Engine *self);
 
 /* Checks the outputs, and writes them last. */

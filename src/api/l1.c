@@ -1,71 +1,118 @@
-#include "problems/recovery/l1.h"
-#include "api/constraint.h"
-#include "api/l1_variants.h"
-#include "cuda/cuda.h"
+#include "api/arrays.h"
+#include "api/engine.h"
 
-static const double DEFAULT_TOLERANCE = 1e-6;
-/* With this many entries the CPU needs a second or so, as does the start of CUDA and cuBLAS. */
-static const double ENTRIES_WORTH_A_GPU = 2e7;
-
-static bool check_problem(Call *call, double rho) {
-    const pdflow_method method = call->run.options.method;
-    if (!(rho >= 0 && isfinite(rho))) {
-        return REFUSE(call, "rho must be finite and not negative, but is %g", rho);
+static bool check_numbers(Call *call, const pdflow_l1_problem *problem) {
+    if (!(problem->rho >= 0 && isfinite(problem->rho))) {
+        return REFUSE(call, "rho must be finite and not negative, but is %g", problem->rho);
     }
+    if (!(problem->sigma >= 0 && isfinite(problem->sigma))) {
+        return REFUSE(call, "sigma must be finite and not negative, but is %g", problem->sigma);
+    }
+    if (!(problem->lasso >= 0 && isfinite(problem->lasso))) {
+        return REFUSE(call, "lasso must be finite and not negative, but is %g", problem->lasso);
+    }
+    return problem->sigma == 0 || problem->lasso == 0 ||
+           REFUSE(call, "give sigma or lasso, not both");
+}
+
+static bool check_method(Call *call, RecoveryForm form) {
+    const pdflow_method method = call->run.options.method;
     if (method >= PDFLOW_METHOD_PDHG) {
         return REFUSE(
             call,
             "the method %s does not apply to sparse recovery; use auto, im-pd, semi-pdpg or alb",
             pdflow_method_name(method));
     }
-    return method != PDFLOW_METHOD_ALB || rho > 0 ||
-           REFUSE(call, "the method alb needs a positive rho");
+    return method != PDFLOW_METHOD_ALB ||
+           ((form.rho > 0 || REFUSE(call, "the method alb needs a positive rho")) &&
+            (form.is_plain ||
+             REFUSE(
+                 call,
+                 "the method alb does not apply to this problem; use auto, im-pd or semi-pdpg")));
+}
+
+static bool check_arrays(Call *call, const pdflow_l1_problem *problem, int64_t n) {
+    Pool pool = {&call->backend, NULL};
+    long long count = problem->groups ? 0 : n;
+    const int64_t *groups =
+        problem->groups ? array_of_indices(call, &pool, "groups", n, n, problem->groups) : NULL;
+    for (int64_t j = 0; groups && j < n; j++) {
+        count = groups[j] < count ? count : groups[j] + 1;
+    }
+    if (problem->weights &&
+        (problem->weights_length == count ||
+         REFUSE(call, "there are %lld weights for %lld %s", (long long)problem->weights_length,
+                count, groups ? "groups" : "columns"))) {
+        const double *weights = array_of_finite(call, &pool, "weights", count, problem->weights);
+        for (long long k = 0; weights && k < count; k++) {
+            (void)(weights[k] >= 0 || REFUSE(call, "weights[%lld] is negative", k));
+        }
+    }
+    pool_free(&pool);
+    return !call->backend.error;
+}
+
+/* States it as a general problem. */
+static Outcome solve_form(Call *call, const pdflow_l1_problem *problem, RecoveryForm form,
+                          double *x, double *lambda) {
+    const pdflow_term terms[] = {
+        {.size = sizeof(pdflow_term),
+         .kind = problem->groups ? PDFLOW_TERM_GROUP_L2 : PDFLOW_TERM_L1,
+         .weight = 1,
+         .weights = problem->weights,
+         .rho = problem->rho,
+         .groups = problem->groups},
+        {.size = sizeof(pdflow_term), .kind = PDFLOW_TERM_BOX, .upper = INFINITY}};
+    const pdflow_term misfit = {.size = sizeof misfit,
+                                .kind =
+                                    problem->lasso > 0 ? PDFLOW_TERM_QUADRATIC : PDFLOW_TERM_BALL,
+                                .weight = 1,
+                                .radius = problem->sigma};
+    const pdflow_problem general = {.size = sizeof general,
+                                    .A = problem->A,
+                                    .b = problem->b,
+                                    .b_length = problem->b_length,
+                                    .terms = terms,
+                                    .term_count = problem->nonnegative ? 2 : 1,
+                                    .row_terms = &misfit,
+                                    .row_term_count = problem->lasso > 0 || problem->sigma > 0};
+    Problem known;
+    if (!problem_open(call, &general, DENSE_MEASUREMENTS, &known) ||
+        !check_arrays(call, problem, known.A.columns)) {
+        return (Outcome){0};
+    }
+    known.weight_factor = problem->lasso > 0 ? problem->lasso : 1;
+    Engine engine = {0};
+    const Outcome outcome = engine_init(&engine, call, &known, &form)
+                                ? engine_solve(&engine, call, x, lambda)
+                                : (Outcome){0};
+    engine_destroy(&engine);
+    return outcome;
 }
 
 static Outcome solve(Call *call, const pdflow_l1_problem *given, double *x, double *lambda) {
-    Backend *backend = &call->backend;
     pdflow_l1_problem problem;
-    pdflow_matrix known;
+    pdflow_matrix A;
     if (!call_read_struct(call, "the problem", given, &problem, sizeof problem) ||
-        !matrix_read(call, "A", problem.A, 1, &known) ||
-        !constraint_check_b(call, known.rows, problem.b, problem.b_length) ||
-        !check_problem(call, problem.rho) || !(x || REFUSE(call, "x is NULL"))) {
+        !matrix_read(call, "A", problem.A, 1, &A) ||
+        !matrix_check_b(call, A.rows, problem.b, problem.b_length)) {
         return (Outcome){0};
     }
-    if (!matrix_is_dense(&known) || l1_is_variant(&problem)) {
-        return l1_solve_variant(call, &problem, known.columns, x, lambda);
-    }
-    const Matrix callers = matrix_as_dense(&known);
-    const Demand demand = {.worth = (double)(callers.rows * callers.columns) / ENTRIES_WORTH_A_GPU,
-                           .bytes =
-                               (double)matrix_span(callers) * sizeof(double) + l1_bytes(callers),
-                           .libraries = CUDA_DENSE};
-    if (!call_open(call, demand)) {
-        return (Outcome){0};
-    }
-    Matrix A = callers;
-    A.values = (void *)backend_map_input(backend, matrix_span(callers), callers.values);
-    const double *b = backend_map_input(backend, A.rows, problem.b);
-    if (backend->addresses_callers_data) { /* only to check them */
-        backend_map_output(backend, A.columns, x);
-        backend_map_output(backend, A.rows, lambda);
-    }
-    if (backend->error || !constraint_check_finite(call, "b", A.rows, problem.b)) {
-        return (Outcome){0};
-    }
-
-    const L1Solution solution = l1_solve(&call->run, A, b, problem.rho);
-    if (backend->error == PDFLOW_ERROR_ARGUMENT) {
-        matrix_blame_dense(call, "A", callers); /* the solver sees that there is one, not where */
-    }
-    backend_commit_output(backend, A.columns, solution.x, x);
-    backend_commit_output(backend, A.rows, solution.lambda, lambda);
-    return solution.outcome;
+    const RecoveryForm form = {.rho = problem.rho,
+                               .sigma = problem.sigma,
+                               .is_lasso = problem.lasso > 0,
+                               .is_plain = matrix_is_dense(&A) && problem.sigma == 0 &&
+                                           problem.lasso == 0 && !problem.groups &&
+                                           !problem.weights && !problem.nonnegative};
+    return check_numbers(call, &problem) && check_method(call, form) &&
+                   (x || REFUSE(call, "x is NULL"))
+               ? solve_form(call, &problem, form, x, lambda)
+               : (Outcome){0};
 }
 
 pdflow_error pdflow_l1(const pdflow_l1_problem *problem, const pdflow_options *options, double *x,
                        double *lambda, pdflow_report *report) {
     Call call;
-    const bool ready = call_begin(&call, options, DEFAULT_TOLERANCE, report);
+    const bool ready = call_begin(&call, options, GENERAL_TOLERANCE, report);
     return call_finish(&call, ready ? solve(&call, problem, x, lambda) : (Outcome){0});
 }

@@ -68,11 +68,21 @@ static double sparse_entries(const Call *call, const pdflow_matrix *known) {
     return (double)known->starts[known->layout == PDFLOW_CSR ? known->rows : known->columns];
 }
 
+bool matrix_check_b(Call *call, int64_t rows, const double *b, int64_t b_length) {
+    if (b_length != rows) {
+        return REFUSE(call, "A has %lld rows, but b has %lld entries", (long long)rows,
+                      (long long)b_length);
+    }
+    return b || rows == 0 || REFUSE(call, "b is NULL");
+}
+
 void matrix_add_demand(const Call *call, const pdflow_matrix *known, Demand *demand) {
     const double columns = (double)known->columns;
     if (matrix_is_dense(known)) {
         demand->worth += (double)known->rows * columns / DENSE_WORTH_A_GPU;
-        demand->bytes += (double)known->rows * columns * 2 * sizeof(double);
+        const double rows = (double)known->rows; /* A, its scaled forms, and a factor */
+        demand->bytes += rows * (2.5 * columns + 3 * fmin(rows, columns)) * sizeof(double);
+        demand->libraries |= rows > 0 ? CUDA_DENSE : 0;
     } else if (known->layout == PDFLOW_PARTIAL_DCT) {
         demand->worth += columns / DCT_WORTH_A_GPU;
         demand->bytes += columns * 6 * sizeof(double);

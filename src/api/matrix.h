@@ -9,6 +9,8 @@
 bool matrix_read(Call *call, const char *name, const pdflow_matrix *given, int64_t least_rows,
                  pdflow_matrix *known);
 
+bool matrix_check_b(Call *call, int64_t rows, const double *b, int64_t b_length);
+
 bool matrix_is_dense(const pdflow_matrix *known);
 /* The values stay where the caller has them. */
 Matrix matrix_as_dense(const pdflow_matrix *known);
@@ -18,9 +20,15 @@ void matrix_add_demand(const Call *call, const pdflow_matrix *known, Demand *dem
 
 /* The rest need the back end open. */
 
+typedef enum {
+    DENSE_BORROWED,    /* for the length of the call; a small one is made sparse */
+    DENSE_COPIED,      /* the same for a solver that outlives it */
+    DENSE_MEASUREMENTS /* borrowed, and dense at any size */
+} DenseUse;
+
 /* Checks the arrays, and that the callbacks are adjoint. False after any error. */
 bool matrix_import(Call *call, Pool *pool, const char *name, const pdflow_matrix *known,
-                   MapSource *source);
+                   DenseUse use, MapSource *source);
 
 /* Names the first entry that is not finite, if there is one. */
 void matrix_blame_dense(Call *call, const char *name, Matrix A);

@@ -12,7 +12,7 @@ static const double ADJOINT_ERROR = 1e-5;
 /* Of mirrored entries, relative to the largest of their row. */
 static const double SYMMETRY_ERROR = 1e-9;
 
-static bool import_dense(Call *call, Pool *pool, const char *name, Matrix given,
+static bool import_dense(Call *call, Pool *pool, const char *name, Matrix given, DenseUse use,
                          MapSource *source) {
     Backend *backend = &call->backend;
     source->kind = MAP_DENSE;
@@ -26,9 +26,14 @@ static bool import_dense(Call *call, Pool *pool, const char *name, Matrix given,
         (void)REFUSE(call, "a row of %s is too large for double precision", name);
         matrix_blame_dense(call, name, given);
     }
-    backend_release(backend, scales);
-    if (!backend->error && given.rows * given.columns <= SMALL_DENSE_ENTRIES) {
+    source->row_scales = scales;
+    if (backend->error || use == DENSE_MEASUREMENTS) {
+        return !backend->error;
+    }
+    if (given.rows * given.columns <= SMALL_DENSE_ENTRIES) {
         *source = map_source_of(map_source_entries(pool, *source));
+    } else if (use == DENSE_COPIED && backend->addresses_callers_data) {
+        source->dense.values = vector_start(backend, matrix_span(given), given.values);
     }
     return !backend->error;
 }
@@ -137,7 +142,7 @@ static bool are_adjoint(Call *call, Pool *pool, MapSource source, double sides[2
     return backend->error || fabs(sides[0] - sides[1]) <= ADJOINT_ERROR * scale;
 }
 
-bool matrix_import(Call *call, Pool *pool, const char *name, const pdflow_matrix *known,
+bool matrix_import(Call *call, Pool *pool, const char *name, const pdflow_matrix *known, DenseUse use,
                    MapSource *source) {
     *source = (MapSource){.rows = known->rows, .columns = known->columns};
     if (known->rows == 0) {
@@ -145,7 +150,7 @@ bool matrix_import(Call *call, Pool *pool, const char *name, const pdflow_matrix
         return !call->backend.error;
     }
     if (matrix_is_dense(known)) {
-        return import_dense(call, pool, name, matrix_as_dense(known), source);
+        return import_dense(call, pool, name, matrix_as_dense(known), use, source);
     }
     if (known->layout == PDFLOW_PARTIAL_DCT) {
         return import_dct(call, pool, name, known, source);

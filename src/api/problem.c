@@ -1,6 +1,5 @@
 #include "api/problem.h"
 #include "api/arrays.h"
-#include "api/constraint.h"
 #include "cuda/cuda.h"
 
 /* What the terms, the iterates and the work vectors take, per variable and per row. */
@@ -75,22 +74,22 @@ static bool check_list(Call *call, TermList list, Demand *demand) {
 
 static bool check_data(Call *call, const Problem *problem, Demand *demand) {
     const pdflow_problem *known = &problem->known;
-    return constraint_check_b(call, problem->A.rows, known->b, known->b_length) &&
+    return matrix_check_b(call, problem->A.rows, known->b, known->b_length) &&
            (isfinite(known->constant) || REFUSE(call, "the constant is %g", known->constant)) &&
            check_list(call, terms_on_x(problem), demand) &&
            check_list(call, terms_on_rows(problem), demand);
 }
 
-bool problem_open(Call *call, const pdflow_problem *given, Problem *problem) {
+bool problem_open(Call *call, const pdflow_problem *given, DenseUse use, Problem *problem) {
     const pdflow_method method = call->run.options.method;
-    Demand demand = {.libraries = CUDA_SPARSE};
-    *problem = (Problem){.weight_factor = 1};
+    Demand demand = {0};
+    *problem = (Problem){.use = use, .weight_factor = 1};
     if (!call_read_struct(call, "the problem", given, &problem->known, sizeof problem->known) ||
         !read_constraint(call, problem) || (problem->known.h && !read_smooth(call, problem)) ||
         !check_data(call, problem, &demand)) {
         return false;
     }
-    if (method > PDFLOW_METHOD_SEMI_PDPG) {
+    if (method > (use == DENSE_MEASUREMENTS ? PDFLOW_METHOD_ALB : PDFLOW_METHOD_SEMI_PDPG)) {
         return REFUSE(call,
                       "the method %s does not apply to this problem; use auto, im-pd or semi-pdpg",
                       pdflow_method_name(method));
@@ -102,6 +101,7 @@ bool problem_open(Call *call, const pdflow_problem *given, Problem *problem) {
     if (problem->h.kind == PDFLOW_SMOOTH_CUSTOM) {
         demand.cpu_by_default = "the problem has callbacks";
     }
+    demand.libraries = use == DENSE_MEASUREMENTS && matrix_is_dense(&problem->A) ? 0 : CUDA_SPARSE;
     matrix_add_demand(call, &problem->A, &demand);
     matrix_add_demand(call, &problem->M, &demand);
     demand.bytes += ENTRY_BYTES * (double)(problem->A.columns + problem->A.rows + problem->M.rows);
@@ -109,7 +109,7 @@ bool problem_open(Call *call, const pdflow_problem *given, Problem *problem) {
 }
 
 static bool import_smooth(Call *call, Pool *pool, const Problem *problem, SmoothSource *h) {
-    if (!matrix_import(call, pool, "h.M", &problem->M, &h->M)) {
+    if (!matrix_import(call, pool, "h.M", &problem->M, problem->use, &h->M)) {
         return false;
     }
     if (h->given.kind == PDFLOW_SMOOTH_QUADRATIC) {
@@ -128,7 +128,7 @@ static bool import_smooth(Call *call, Pool *pool, const Problem *problem, Smooth
 bool problem_import_matrices(Call *call, Pool *pool, const Problem *problem, MapSource *A,
                              SmoothSource *h) {
     *h = (SmoothSource){.given = problem->h};
-    return matrix_import(call, pool, "A", &problem->A, A) &&
+    return matrix_import(call, pool, "A", &problem->A, problem->use, A) &&
            (problem->M.rows == 0 || import_smooth(call, pool, problem, h));
 }
 

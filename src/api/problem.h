@@ -2,6 +2,7 @@
 #ifndef PDFLOW_API_PROBLEM_H
 #define PDFLOW_API_PROBLEM_H
 
+#include "api/matrix.h"
 #include "api/terms.h"
 #include "problems/general/general.h"
 
@@ -9,11 +10,12 @@ typedef struct {
     pdflow_problem known;
     pdflow_matrix A, M; /* without rows where there is none */
     pdflow_smooth h;
+    DenseUse use;
     double weight_factor; /* on the weights of the terms on x */
 } Problem;
 
 /* Checks all that needs no look into the arrays, and opens the back end. */
-bool problem_open(Call *call, const pdflow_problem *given, Problem *problem);
+bool problem_open(Call *call, const pdflow_problem *given, DenseUse use, Problem *problem);
 
 /* These check the arrays too. What they make stays in the pool. */
 bool problem_import_matrices(Call *call, Pool *pool, const Problem *problem, MapSource *A,

@@ -15,7 +15,7 @@ pdflow_error pdflow_solve(const pdflow_problem *problem, const pdflow_options *o
     Problem known;
     Engine engine = {0};
     const bool ready = call_begin(&call, options, GENERAL_TOLERANCE, report) &&
-                       problem_open(&call, problem, &known) && engine_init(&engine, &call, &known);
+                       problem_open(&call, problem, DENSE_BORROWED, &known) && engine_init(&engine, &call, &known, NULL);
     const Outcome outcome = ready ? engine_solve(&engine, &call, x, lambda) : (Outcome){0};
     engine_destroy(&engine);
     return call_finish(&call, outcome);
@@ -60,8 +60,8 @@ pdflow_error pdflow_solver_create(const pdflow_problem *problem, const pdflow_op
     }
     Problem known;
     if (!call_begin(&made->call, options, GENERAL_TOLERANCE, report) ||
-        !problem_open(&made->call, problem, &known) ||
-        !engine_init(&made->engine, &made->call, &known)) {
+        !problem_open(&made->call, problem, DENSE_COPIED, &known) ||
+        !engine_init(&made->engine, &made->call, &known, NULL)) {
         engine_destroy(&made->engine);
         const pdflow_error error = call_finish(&made->call, (Outcome){0});
         free(made);
@@ -91,8 +91,8 @@ pdflow_error pdflow_solver_update(pdflow_solver *solver, const pdflow_problem *p
         return fail_without_solver(PDFLOW_ERROR_ARGUMENT, "the solver is NULL", report);
     }
     Call *call = &solver->call;
-    General *general = &solver->engine.general;
-    Problem known = {.A = {.rows = general->m, .columns = general->n}, .weight_factor = 1};
+    General *general = &solver->engine.task.base;
+    Problem known = {.A = {.rows = general->stated.m, .columns = general->stated.n}, .weight_factor = 1};
     Pool pool = {&call->backend, NULL};
     GeneralData data;
     if (resume(solver, NULL, report) &&

@@ -1,4 +1,5 @@
-#include "api/constraint.h"
+#include "api/arrays.h"
+#include "api/matrix.h"
 #include "paper/continuous.h"
 #include "support/vector.h"
 
@@ -44,6 +45,14 @@ static bool check_problem(Call *call, const pdflow_flow_problem *problem, Sample
     return true;
 }
 
+static bool read_constraint(Call *call, const pdflow_flow_problem *problem, Matrix *A) {
+    pdflow_matrix known = {0};
+    const bool is_read = matrix_read(call, "A", problem->A, 1, &known);
+    *A = matrix_as_dense(&known);
+    return is_read && (matrix_is_dense(&known) || REFUSE(call, "A must be dense")) &&
+           matrix_check_b(call, known.rows, problem->b, problem->b_length);
+}
+
 /* NULL stands for zeros. */
 static double *joined(Call *call, Matrix A, const char *name, const double *x,
                       const double *lambda) {
@@ -54,7 +63,7 @@ static double *joined(Call *call, Matrix A, const char *name, const double *x,
     if (state && lambda) {
         vector_copy(&call->backend, A.rows, lambda, state + A.columns);
     }
-    return state && constraint_check_finite(call, name, A.columns + A.rows, state) ? state : NULL;
+    return state && array_of_finite(call, NULL, name, A.columns + A.rows, state) ? state : NULL;
 }
 
 static bool find_saddle(const Dynamics *dynamics, const double *start, double *saddle) {
@@ -122,9 +131,8 @@ static Outcome solve(Call *call, const pdflow_flow_problem *given, Samples sampl
     Matrix A = {0};
     const Demand demand = {.cpu_only = "the continuous flow runs on the CPU, with its callbacks"};
     if (!call_read_struct(call, "the problem", given, &problem, sizeof problem) ||
-        !constraint_read(call, problem.A, problem.b, problem.b_length, &A) ||
-        !check_problem(call, &problem, samples) || !call_open(call, demand) ||
-        !constraint_check_finite(call, "b", A.rows, problem.b)) {
+        !read_constraint(call, &problem, &A) || !check_problem(call, &problem, samples) ||
+        !call_open(call, demand) || !array_of_finite(call, NULL, "b", A.rows, problem.b)) {
         return (Outcome){0};
     }
     matrix_blame_dense(call, "A", A);

@@ -1,27 +1,30 @@
-/* The Gram matrix A_S A_S' of the active columns, kept current as columns enter and leave. */
+/* The Gram matrix of the long columns of a sum. That of a dense A's active columns is kept current
+   as they enter and leave. */
 #ifndef PDFLOW_LINSYS_ACTIVE_GRAM_H
 #define PDFLOW_LINSYS_ACTIVE_GRAM_H
 
-#include "model/functions/function.h"
+#include "linsys/normal_columns.h"
 #include "support/run.h"
 
 typedef struct {
     Run *run;
-    Matrix A;
-    Matrix G; /* starts in float32, with room for float64 */
-    bool filled;
-    uint8_t *mask; /* the columns that G holds */
-    int64_t *entering;
-    int64_t *leaving;
+    const NormalColumns *sum;
+    Matrix G; /* in any precision, with room for float64 */
+    bool is_filled;
+    bool holds_mask; /* G is A_S A_S' for these columns: */
+    uint8_t *mask;
+    int64_t *entering, *leaving;
     void *panel;
 } ActiveGram;
 
-void active_gram_init(ActiveGram *self, Run *run, Matrix A);
+/* Allocates the first time. False after an error. */
+bool active_gram_reserve(ActiveGram *self);
 
-/* Makes G that of P's active set. False if the run was stopped on the way. */
-bool active_gram_update(ActiveGram *self, const ProxJacobian *P);
+/* These return false if the run was stopped on the way. */
 
-/* From the next update on, G is in float64. */
-void active_gram_promote(ActiveGram *self);
+/* G = A_S A_S', for the sum's active columns. */
+bool active_gram_update(ActiveGram *self);
+/* G = the sum over all long columns, and `upper` if that is given. */
+bool active_gram_assemble(ActiveGram *self, const Csr *upper);
 
 #endif

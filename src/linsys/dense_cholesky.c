@@ -1,126 +1,216 @@
-/* Both paths solve (ridge I + A_S A_S') d = rhs, which is the Newton system over theta gain. */
 #include "linsys/dense_cholesky.h"
 #include "support/vector.h"
 
-/* Up to this many active columns per row, the columns and their small Gram matrix fit in the
-   factor's buffer together. Beyond it, an updated float32 Gram matrix is cheaper anyway. */
+/* Up to this many long columns per row, they and their small Gram matrix take less memory than the
+   whole factor. Beyond it, an updated Gram matrix is cheaper anyway. */
 static const double WOODBURY_SHARE = 0.6;
+/* Margins on the diagonal for a matrix that rounding has made indefinite, tried in turn. */
+static const double MARGINS[] = {0, 1e-14, 1e-12, 1e-10, 1e-7};
+/* Woodbury's formula cancels by the condition of a sparse core, which may be singular alone. */
+enum { FIRST_WOODBURY_MARGIN = 2 };
+/* So many listed columns may correct an updated Gram matrix, at the price of a solve each. */
+enum { FEW_LISTED = 8 };
+/* In operations per nanosecond on one core: BLAS in float64, and CHOLMOD. */
+static const double DENSE_RATE = 25, SPARSE_RATE = 10;
+/* Of the active columns, about this share enters or leaves in a step. */
+static const double TURNOVER = 0.125;
 
-/* A float32 factor serves while each refinement cuts the residual by this much. */
-static const double REFINEMENT_GAIN = 0.1;
+static Core core_for(const DenseCholesky *self, int64_t columns) {
+    const bool cannot_factorise = self->sparse && !self->sparse->factor &&
+                                  self->sparse->upper.count > self->sum->rows;
+    return (double)columns > WOODBURY_SHARE * (double)self->sum->rows || cannot_factorise
+               ? CORE_DENSE
+           : self->sparse ? CORE_SPARSE
+                          : CORE_DIAGONAL;
+}
 
-/* d = (rhs - A_S (ridge I + A_S'A_S)^-1 A_S'rhs) / ridge, which cancels too much for float32. */
-static bool solve_by_columns(DenseCholesky *self, Selection active, double ridge, const double *rhs,
-                             double *d) {
-    Backend *backend = self->gram.run->backend;
-    const Matrix A = self->gram.A;
-    const int64_t m = A.rows, k = active.count;
+Expense dense_cholesky_expense(const DenseCholesky *self, int64_t columns, bool updates) {
+    const double m = (double)self->sum->rows, k = (double)columns;
+    const double rate = DENSE_RATE * self->sum->backend->threads;
+    const double held = (double)self->capacity + (self->gram.G.values ? m * m : 0);
+    Expense expense = {self->sparse ? 10 * (double)self->sparse->upper.count : 0, 0};
+    if (core_for(self, columns) == CORE_DENSE) {
+        const double added = updates ? TURNOVER * k : k;
+        const double speed = self->gram.G.precision == FLOAT32 ? 2 : 1;
+        expense.nanoseconds += m * added + m * m * (m / 3 + added) / (speed * rate);
+        expense.bytes = 2 * m * m;
+    } else if (self->sparse) {
+        const FactorCost cost = self->sparse->cost;
+        expense.nanoseconds += cost.flops / SPARSE_RATE + (20 + 3 * k) * cost.entries + 2 * m * k +
+                               2 * m * k * k / rate;
+        expense.bytes = 1.5 * cost.entries + 3 * m * k;
+    } else {
+        expense.nanoseconds += m * k + k * k * (m + k / 3) / rate;
+        expense.bytes = (m + k) * k;
+    }
+    expense.bytes = fmax(expense.bytes - held, 0) * sizeof(double);
+    return expense;
+}
+
+static bool reserve(DenseCholesky *self, int64_t doubles) {
+    Backend *backend = self->sum->backend;
+    if (doubles >= self->capacity) {
+        backend_release(backend, self->storage);
+        self->capacity = 1 + (doubles > 2 * self->capacity ? doubles : 2 * self->capacity);
+        self->storage = vector_new(backend, self->capacity);
+    }
+    return !backend->error;
+}
+
+void dense_cholesky_init(DenseCholesky *self, Run *run, const NormalColumns *sum,
+                         SparsePart *sparse) {
+    *self = (DenseCholesky){.sum = sum, .sparse = sparse, .gram = {.run = run, .sum = sum}};
+    self->gram.G.precision = sum->dense.values ? sum->dense.precision : FLOAT64;
+    self->row_scale = vector_new(sum->backend, sum->rows);
+    self->work = vector_new(sum->backend, 2 * sum->rows);
+}
+
+void dense_cholesky_reserve(DenseCholesky *self) {
+    Backend *backend = self->sum->backend;
+    const int64_t m = self->sum->rows, n = self->sum->dense.columns;
+    const bool is_tall = core_for(self, n) != CORE_DENSE;
+    const Expense most = dense_cholesky_expense(self, n, false);
+    if (backend_has_room(backend, 1.2 * most.bytes) && reserve(self, is_tall ? (m + n) * n : m * m) &&
+        (is_tall || active_gram_reserve(&self->gram))) {
+        const int64_t side = is_tall ? n : m;
+        backend->factor.reserve(backend, matrix_packed(self->storage, side, side, FLOAT64));
+    }
+}
+
+/* With the core and the first `depth` corrections. */
+static void solve_corrected(const DenseCholesky *self, int depth, double *x) {
+    Backend *backend = self->sum->backend;
+    const int64_t m = self->sum->rows;
+    if (self->core == CORE_DENSE) {
+        backend->factor.cholesky_solve(backend, self->L, select_all(m), x);
+        vector_scale(backend, m, 1 / self->unit, x, x);
+    } else if (self->core == CORE_SPARSE && self->sparse->factor) {
+        backend->sparse_factor.solve(backend, self->sparse->factor, x);
+    } else if (self->core == CORE_SPARSE) {
+        backend->vector.divide(backend, m, x, self->sparse->values, x);
+    }
+    for (const Correction *c = self->corrections; c < self->corrections + depth; c++) {
+        if (c->U.columns > 0) {
+            double *small = self->work, *change = self->work + m;
+            matrix_apply(backend, matrix_transposed(c->U), x, small);
+            backend->factor.cholesky_solve(backend, c->L, select_all(c->L.rows), small);
+            matrix_apply(backend, c->Z, small, change);
+            vector_combine(backend, m, 1, x, -c->sign, change, x);
+        }
+    }
+}
+
+void dense_cholesky_solve(const DenseCholesky *self, double *x) {
+    Backend *backend = self->sum->backend;
+    for (int side = 0; side < 2; side++) {
+        if (self->core == CORE_DIAGONAL) {
+            backend->vector.multiply(backend, self->sum->rows, self->row_scale, x, x);
+        }
+        if (side == 0) {
+            solve_corrected(self, 2, x);
+        }
+    }
+}
+
+/* The first correction of the identity has Z = U. */
+static int64_t correction_size(const DenseCholesky *self, int depth, int64_t k) {
+    return ((depth == 0 && self->core == CORE_DIAGONAL ? 1 : 2) * self->sum->rows + k) * k;
+}
+
+/* By k columns, from number `first` on. The formula cancels too much for float32. */
+static bool correct(DenseCholesky *self, int depth, int64_t first, int64_t k, double *storage) {
+    Backend *backend = self->sum->backend;
+    const int64_t m = self->sum->rows;
+    Correction *c = &self->corrections[depth];
+    *c = (Correction){.sign = depth == 0 ? 1 : -1};
     if (k == 0) {
-        vector_scale(backend, m, 1 / ridge, rhs, d);
         return true;
     }
-    const Matrix columns = matrix_packed(self->factor, m, k, FLOAT64);
-    const Matrix small = matrix_packed(self->factor + m * k, k, k, FLOAT64);
-    backend->dense.convert(backend, A, active, NULL, columns);
-    backend->factor.gram(backend, 1, matrix_transposed(columns), 0, small);
-    if (!backend->factor.cholesky(backend, small, ridge, small)) {
-        return false;
-    }
-    backend->dense.adjoint(backend, A, active, rhs, self->column_work);
-    backend->factor.cholesky_solve(backend, small, active, self->column_work);
-    backend->dense.apply(backend, A, active, self->column_work, d);
-    vector_combine(backend, m, 1 / ridge, rhs, -1 / ridge, d, d);
-    return true;
-}
-
-static Matrix factor_of(const DenseCholesky *self) {
-    Matrix L = self->gram.G;
-    L.values = self->factor;
-    return L;
-}
-
-static bool factor_and_solve(DenseCholesky *self, const ProxJacobian *P, double ridge,
-                             const double *rhs, double *d) {
-    Backend *backend = self->gram.run->backend;
-    if (!active_gram_update(&self->gram, P) ||
-        !backend->factor.cholesky(backend, self->gram.G, ridge, factor_of(self))) {
-        return false;
-    }
-    vector_copy(backend, self->gram.A.rows, rhs, d);
-    backend->factor.cholesky_solve(backend, factor_of(self), select_all(self->gram.A.rows), d);
-    return true;
-}
-
-/* Corrects d with residuals in float64. False if the factor is too poor for that. */
-static bool refine(DenseCholesky *self, Selection active, double ridge, const double *rhs,
-                   double tolerance, double *d) {
-    Backend *backend = self->gram.run->backend;
-    const int64_t m = self->gram.A.rows;
-    double *residual = self->row_work, error = vector_norm(backend, m, rhs);
-    const double goal = tolerance * error;
-    while (true) {
-        backend->dense.normal(backend, self->gram.A, active, ridge, 1, d, residual);
-        vector_combine(backend, m, -1, residual, 1, rhs, residual);
-        const double before = error;
-        error = vector_norm(backend, m, residual);
-        if (error <= goal || !(error <= REFINEMENT_GAIN * before)) {
-            return error <= goal;
+    double *small = storage + correction_size(self, depth, k) - k * k;
+    c->U = normal_columns_gather(self->sum, c->sign,
+                                 self->core == CORE_DIAGONAL ? self->row_scale : NULL, &first,
+                                 matrix_packed(storage, m, k, FLOAT64));
+    c->Z = matrix_packed(small - m * k, m, k, FLOAT64);
+    c->L = matrix_packed(small, k, k, FLOAT64);
+    if (c->Z.values == c->U.values) {
+        backend->factor.gram(backend, 1, matrix_transposed(c->U), 0, c->L);
+    } else {
+        vector_copy(backend, m * k, c->U.values, c->Z.values);
+        for (int64_t j = 0; j < k; j++) {
+            solve_corrected(self, depth, (double *)c->Z.values + j * m);
         }
-        backend->factor.cholesky_solve(backend, factor_of(self), select_all(m), residual);
-        vector_combine(backend, m, 1, d, 1, residual, d);
+        backend->factor.product(backend, matrix_transposed(c->U), c->Z, c->L);
+        vector_scale(backend, k * k, c->sign, small, small);
     }
+    return backend->factor.cholesky(backend, c->L, 1, NULL, c->L);
 }
 
-static bool solve_by_rows(DenseCholesky *self, const ProxJacobian *P, double ridge,
-                          const double *rhs, double tolerance, double *d) {
-    if (self->gram.G.precision == FLOAT32) {
-        if (factor_and_solve(self, P, ridge, rhs, d) &&
-            refine(self, P->active, ridge, rhs, tolerance, d)) {
+static bool factorise_core(DenseCholesky *self, bool updates, double margin) {
+    const NormalColumns *sum = self->sum;
+    Backend *backend = sum->backend;
+    double *shift = self->row_scale;
+    backend->vector.fill(backend, sum->rows, margin, shift);
+    vector_combine(backend, sum->rows, 1, shift, 1, sum->shift, shift);
+    if (self->sparse) {
+        sparse_part_assemble(self->sparse, margin);
+    }
+    if (self->core == CORE_SPARSE) {
+        return !self->sparse->factor ||
+               backend->sparse_factor.factorise(backend, self->sparse->factor, self->sparse->values);
+    }
+    if (self->core == CORE_DIAGONAL) {
+        backend->vector.fill(backend, sum->rows, 1, self->work);
+        backend->vector.divide(backend, sum->rows, self->work, shift, shift);
+        backend->vector.root(backend, sum->rows, shift, self->row_scale);
+        return true;
+    }
+    ActiveGram *gram = &self->gram;
+    self->unit = updates ? sum->gain : 1;
+    self->L = matrix_packed(self->storage, sum->rows, sum->rows, gram->G.precision);
+    return active_gram_reserve(gram) &&
+           (updates ? active_gram_update(gram)
+                    : active_gram_assemble(gram, self->sparse ? &self->sparse->upper : NULL)) &&
+           backend->factor.cholesky(backend, gram->G, self->sparse ? 0 : 1 / self->unit, shift,
+                                    self->L);
+}
+
+static bool factorise(DenseCholesky *self, double margin) {
+    const NormalColumns *sum = self->sum;
+    int64_t positive = normal_columns_count(sum, 1), negative = normal_columns_count(sum, -1);
+    const bool is_dense = self->core == CORE_DENSE;
+    const bool updates = is_dense && sum->gain > 0 && positive + negative <= FEW_LISTED &&
+                         sum->active.count > 0;
+    positive = updates ? positive : is_dense ? 0 : positive + sum->active.count;
+    negative = updates || !is_dense ? negative : 0;
+    const int64_t first = is_dense ? sum->rows * sum->rows : 0;
+    const int64_t second = first + correction_size(self, 0, positive);
+    self->is_backward_stable = margin == 0 && positive + negative == 0 &&
+                               !(is_dense && self->gram.G.precision == FLOAT32);
+    return reserve(self, second + correction_size(self, 1, negative)) &&
+           factorise_core(self, updates, margin) &&
+           correct(self, 0, updates ? sum->active.count : 0, positive, self->storage + first) &&
+           correct(self, 1, 0, negative, self->storage + second);
+}
+
+bool dense_cholesky_compute(DenseCholesky *self) {
+    const NormalColumns *sum = self->sum;
+    const int64_t positive = sum->active.count + normal_columns_count(sum, 1);
+    self->core = core_for(self, positive + normal_columns_count(sum, -1));
+    size_t k = self->core == CORE_SPARSE && positive > 0 ? FIRST_WOODBURY_MARGIN : 0;
+    while (k < sizeof MARGINS / sizeof *MARGINS && !sum->backend->error && !self->gram.run->stop) {
+        if (factorise(self, MARGINS[k])) {
             return true;
         }
-        active_gram_promote(&self->gram);
+        k += !dense_cholesky_promote(self);
     }
-    return factor_and_solve(self, P, ridge, rhs, d);
+    return false;
 }
 
-static bool solve(LinearSolver *base, NewtonMatrix J, const double *rhs, double tolerance,
-                  double *d) {
-    DenseCholesky *self = (DenseCholesky *)base;
-    const int64_t m = self->gram.A.rows;
-    const double weight = J.theta * J.P->gain, ridge = J.beta / weight;
-    const bool solved = (double)J.P->active.count <= WOODBURY_SHARE * (double)m
-                            ? solve_by_columns(self, J.P->active, ridge, rhs, d)
-                            : solve_by_rows(self, J.P, ridge, rhs, tolerance, d);
-    if (solved) {
-        vector_scale(self->gram.run->backend, m, 1 / weight, d, d);
+bool dense_cholesky_promote(DenseCholesky *self) {
+    const bool was_float32 = self->core == CORE_DENSE && self->gram.G.precision == FLOAT32;
+    if (was_float32) {
+        self->gram.G.precision = FLOAT64;
+        self->gram.holds_mask = false;
     }
-    return solved;
-}
-
-double dense_cholesky_bytes(int64_t rows) {
-    return 2 * (double)rows * (double)rows * sizeof(double);
-}
-
-bool dense_cholesky_is_wanted(const Run *run, int64_t rows) {
-    const pdflow_linear_solver wanted = run->options.linear_solver;
-    return wanted == PDFLOW_LINEAR_SOLVER_DIRECT ||
-           (wanted == PDFLOW_LINEAR_SOLVER_AUTO &&
-            backend_has_room(run->backend, 1.2 * dense_cholesky_bytes(rows)));
-}
-
-/* Fitted to timings: the factorisation has m times the arithmetic, at many times the rate. */
-int64_t dense_cholesky_cost(int64_t rows) {
-    return 16 + rows / 20;
-}
-
-LinearSolver *dense_cholesky_solver(DenseCholesky *self, Run *run, Matrix A) {
-    Backend *backend = run->backend;
-    backend_require_room(backend, dense_cholesky_bytes(A.rows));
-    self->base.solve = solve;
-    active_gram_init(&self->gram, run, A);
-    self->factor = vector_new(backend, A.rows * A.rows);
-    self->column_work = vector_new(backend, A.columns);
-    self->row_work = vector_new(backend, A.rows);
-    backend->factor.reserve(backend, matrix_packed(self->factor, A.rows, A.rows, FLOAT64));
-    return &self->base;
+    return was_float32;
 }

@@ -1,197 +1,110 @@
 #include "linsys/normal_factor.h"
-#include "model/operators/operator.h"
 #include "support/vector.h"
 
 #include <string.h>
 
-/* From this many long columns per row on, the dense factorisation is the cheaper one. */
-static const double WOODBURY_SHARE = 0.5;
-/* Margins on the diagonal for a matrix that rounding has made indefinite, tried in turn. */
-static const double MARGINS[] = {0, 1e-14, 1e-12, 1e-10, 1e-7};
-/* Woodbury's formula cancels by the condition of the sparse part, which may be singular alone. */
-enum { FIRST_WOODBURY_MARGIN = 2 };
-/* Columns per dense rank update: enough for the BLAS to reach full speed. */
-enum { PANEL_COLUMNS = 256 };
+/* Ordering takes about this long for each pair of entries that share a column. */
+static const double ANALYSIS_NANOSECONDS = 100, ANALYSIS_BYTES = 100;
+/* Within this ratio of the factorised weights, a solve is right to the same ratio. */
+static const double REUSE_RATIO = 1.02;
 
-static bool is_diagonal(const NormalFactor *self) {
-    return self->sparse.upper.count == self->sum.rows;
+static bool succeeded(const NormalFactor *self, bool done) {
+    return !backend_adopt_error(self->run->backend, self->backend) && done;
 }
 
-bool normal_factor_init(NormalFactor *self, Pool *pool, Backend *host, const SlackOperator *J) {
-    *self = (NormalFactor){.host = host, .work = POOL_ZEROS(pool, 2 * J->A->rows, double)};
-    if (!normal_columns_init(&self->sum, pool, J) ||
-        !sparse_part_init(&self->sparse, pool, &self->sum)) {
-        return false;
+static Expense analysis_expense(const LinearMap *A) {
+    const int64_t longest = longest_sparse_column(A);
+    double pairs = 0;
+    for (int64_t j = 0; A->kind == MAP_SPARSE && j < A->columns; j++) {
+        const int64_t count = A->host_At.starts[j + 1] - A->host_At.starts[j];
+        pairs += count <= longest ? (double)(count * count) / 2 : 0;
     }
-    if (!is_diagonal(self) && host->sparse_factor.analyse) {
-        self->factor = host->sparse_factor.analyse(host, self->sparse.upper, &self->sparse_cost);
+    const double entries = fmin(pairs, (double)A->rows * (double)A->rows / 2);
+    return (Expense){2 * pairs + ANALYSIS_NANOSECONDS * entries, ANALYSIS_BYTES * entries};
+}
+
+/* Listed columns are taken to be active as often as any. */
+Expense normal_factor_expense(const NormalFactor *self, NewtonMatrix J) {
+    if (!self->is_analysed) {
+        return self->analysis;
     }
-    return !host->error;
+    const double share = (double)J.P->active.count / (double)self->A->columns;
+    const double listed = ceil((double)self->long_columns * share);
+    const int64_t in_place = self->sum.dense.values ? J.P->active.count : 0;
+    return dense_cholesky_expense(&self->dense, in_place + (int64_t)listed,
+                                  in_place > 0 && J.P->gain > 0);
 }
 
-void normal_factor_destroy(NormalFactor *self) {
-    if (self->factor) {
-        self->host->sparse_factor.destroy(self->factor);
-        self->factor = NULL;
+bool normal_factor_analyse(NormalFactor *self) {
+    NormalColumns *sum = &self->sum;
+    const bool is_sparse = self->A->kind == MAP_SPARSE;
+    self->is_analysed =
+        normal_columns_init(sum, self->pool, self->backend, self->A, self->pattern) &&
+        (!is_sparse || sparse_part_init(&self->sparse, self->pool, sum));
+    dense_cholesky_init(&self->dense, self->run, sum, is_sparse ? &self->sparse : NULL);
+    for (int64_t j = 0; self->is_analysed && j < sum->count; j++) {
+        self->long_columns += sum->columns[j].count > sum->longest;
     }
+    self->staging = vector_new(self->backend, sum->rows);
+    self->factored = is_sparse ? vector_new(self->backend, sum->count + sum->rows) : NULL;
+    return succeeded(self, self->is_analysed);
 }
 
-static bool is_long(const NormalFactor *self, int64_t j, double sign) {
-    return sign * self->sum.weights[j] > 0 && !sparse_part_has(&self->sparse, j);
-}
-
-static int64_t count_long(const NormalFactor *self, double sign) {
-    int64_t count = 0;
-    for (int64_t j = 0; j < self->sum.count; j++) {
-        count += is_long(self, j, sign);
-    }
-    return count;
-}
-
-static bool goes_dense(const NormalFactor *self, int64_t long_columns) {
-    return (double)long_columns > WOODBURY_SHARE * (double)self->sum.rows ||
-           !(self->factor || is_diagonal(self));
-}
-
-/* The rates are those of a core with wide vectors. Only their rough size matters. */
-Expense normal_factor_expense(const NormalFactor *self) {
-    const int64_t long_columns = count_long(self, 1) + count_long(self, -1);
-    const double m = (double)self->sum.rows, k = (double)long_columns;
-    const double dense_rate = 25 * self->host->threads, sparse_rate = 10;
-    const double assembly = 10 * (double)self->sparse.upper.count + 2 * m * k;
-    if (goes_dense(self, long_columns)) {
-        return (Expense){assembly + m * m * (m / 3 + k) / dense_rate, m * m * sizeof(double)};
-    }
-    const FactorCost cost = self->sparse_cost;
-    return (Expense){assembly + cost.flops / sparse_rate + (20 + 3 * k) * cost.entries +
-                         2 * m * k * k / dense_rate,
-                     (1.5 * cost.entries + 3 * m * k) * sizeof(double)};
-}
-
-static bool reserve(NormalFactor *self, int64_t doubles) {
-    if (doubles > self->capacity) {
-        backend_release(self->host, self->storage);
-        self->capacity = doubles > 2 * self->capacity ? doubles : 2 * self->capacity;
-        self->storage = vector_new(self->host, self->capacity);
-    }
-    return !self->host->error;
-}
-
-/* Fills U with long columns from `*next` on, each times the root of its weight. */
-static Matrix gather(const NormalFactor *self, double sign, int64_t *next, Matrix U) {
-    int64_t filled = 0;
-    for (; *next < self->sum.count && filled < U.columns; ++*next) {
-        if (is_long(self, *next, sign)) {
-            const Column column = self->sum.columns[*next];
-            const double root = sqrt(sign * self->sum.weights[*next]);
-            double *target = (double *)U.values + filled++ * U.rows;
-            memset(target, 0, (size_t)U.rows * sizeof(double));
-            for (int64_t e = 0; e < column.count; e++) {
-                target[column.rows[e]] = root * column.values[e];
-            }
+static bool are_close(int64_t count, const double *a, const double *b) {
+    for (int64_t i = 0; i < count; i++) {
+        if (a[i] > REUSE_RATIO * b[i] || b[i] > REUSE_RATIO * a[i]) {
+            return false;
         }
     }
-    U.columns = filled;
-    return U;
+    return true;
 }
 
-static bool factorise_densely(NormalFactor *self) {
-    Backend *host = self->host;
-    const int64_t m = self->sum.rows;
-    if (!reserve(self, m * (m + PANEL_COLUMNS))) {
-        return false;
-    }
-    double *values = self->storage;
-    const Csr upper = self->sparse.upper;
-    host->vector.fill(host, m * m, 0, values);
-    for (int64_t i = 0; i < m; i++) {
-        for (int64_t k = upper.starts[i]; k < upper.starts[i + 1]; k++) {
-            values[i * m + upper.indices[k]] = upper.values[k];
-        }
-    }
-    self->dense = matrix_packed(values, m, m, FLOAT64);
-    const Matrix room = matrix_packed(values + m * m, m, PANEL_COLUMNS, FLOAT64);
-    for (int sign = 1; sign >= -1; sign -= 2) {
-        for (int64_t next = 0; next < self->sum.count;) {
-            const Matrix panel = gather(self, sign, &next, room);
-            if (panel.columns > 0) {
-                host->factor.gram(host, sign, panel, 1, self->dense);
-            }
-        }
-    }
-    return host->factor.cholesky(host, self->dense, 0, self->dense);
-}
-
-/* With the sparse part and the first `depth` corrections. */
-static void solve_corrected(const NormalFactor *self, int depth, double *x) {
-    Backend *host = self->host;
-    const int64_t m = self->sum.rows;
-    if (self->factor) {
-        host->sparse_factor.solve(host, self->factor, x);
-    } else {
-        host->vector.divide(host, m, x, self->sparse.values, x);
-    }
-    for (const Correction *c = self->corrections; c < self->corrections + depth; c++) {
-        if (c->U.columns > 0) {
-            double *small = self->work, *change = self->work + m;
-            matrix_apply(host, matrix_transposed(c->U), x, small);
-            host->factor.cholesky_solve(host, c->L, select_all(c->L.rows), small);
-            matrix_apply(host, c->Z, small, change);
-            vector_combine(host, m, 1, x, -c->sign, change, x);
-        }
-    }
-}
-
-static bool correct(NormalFactor *self, int depth, int64_t k, double *storage) {
-    Backend *host = self->host;
-    const int64_t m = self->sum.rows;
-    int64_t first = 0;
-    Correction *c = &self->corrections[depth];
-    c->sign = depth == 0 ? 1 : -1;
-    c->U = gather(self, c->sign, &first, matrix_packed(storage, m, k, FLOAT64));
-    c->Z = matrix_packed(storage + m * k, m, k, FLOAT64);
-    c->L = matrix_packed(storage + 2 * m * k, k, k, FLOAT64);
-    if (k == 0) {
-        return true;
-    }
-    vector_copy(host, m * k, c->U.values, c->Z.values);
-    for (int64_t j = 0; j < k; j++) {
-        solve_corrected(self, depth, (double *)c->Z.values + j * m);
-    }
-    host->factor.product(host, matrix_transposed(c->U), c->Z, c->L);
-    vector_scale(host, k * k, c->sign, c->L.values, c->L.values);
-    return host->factor.cholesky(host, c->L, 1, c->L);
-}
-
-static bool factorise_sparsely(NormalFactor *self, int64_t positive, int64_t negative) {
-    Backend *host = self->host;
-    const int64_t m = self->sum.rows, first_part = (2 * m + positive) * positive;
-    return reserve(self, 1 + first_part + (2 * m + negative) * negative) &&
-           (!self->factor ||
-            host->sparse_factor.factorise(host, self->factor, self->sparse.values)) &&
-           correct(self, 0, positive, self->storage) &&
-           correct(self, 1, negative, self->storage + first_part);
-}
-
-bool normal_factor_compute(NormalFactor *self) {
-    const int64_t positive = count_long(self, 1), negative = count_long(self, -1);
-    self->is_dense = goes_dense(self, positive + negative);
-    const size_t first = !self->is_dense && positive > 0 ? FIRST_WOODBURY_MARGIN : 0;
-    for (size_t k = first; k < sizeof MARGINS / sizeof *MARGINS && !self->host->error; k++) {
-        sparse_part_assemble(&self->sparse, MARGINS[k]);
-        if (self->is_dense ? factorise_densely(self)
-                           : factorise_sparsely(self, positive, negative)) {
-            self->is_backward_stable = k == 0 && (self->is_dense || positive + negative == 0);
+bool normal_factor_compute(NormalFactor *self, NewtonMatrix J) {
+    NormalColumns *sum = &self->sum;
+    normal_columns_refresh(sum, J);
+    self->theta = J.theta;
+    if (self->factored) {
+        double *shift = self->factored + sum->count;
+        if (self->has_factor && sum->blocks.block_count == 0 &&
+            are_close(sum->rows, sum->shift, shift) &&
+            are_close(sum->count, sum->weights, self->factored)) {
             return true;
         }
+        memcpy(self->factored, sum->weights, (size_t)sum->count * sizeof(double));
+        memcpy(shift, sum->shift, (size_t)sum->rows * sizeof(double));
     }
-    return false;
+    self->has_factor = !self->run->backend->error && dense_cholesky_compute(&self->dense);
+    self->is_backward_stable = self->dense.is_backward_stable;
+    return succeeded(self, self->has_factor);
 }
 
-void normal_factor_solve(const NormalFactor *self, double *x) {
-    if (self->is_dense) {
-        self->host->factor.cholesky_solve(self->host, self->dense, select_all(self->sum.rows), x);
-    } else {
-        solve_corrected(self, 2, x);
+static void apply(const Preconditioner *base, const double *r, double *z) {
+    const NormalFactor *self = (const NormalFactor *)base;
+    Backend *device = self->run->backend;
+    const int64_t m = self->sum.rows;
+    vector_scale(device, m, 1 / self->theta, r, z);
+    if (self->backend == device) {
+        dense_cholesky_solve(&self->dense, z);
+        return;
     }
+    vector_download(device, m, z, self->staging);
+    dense_cholesky_solve(&self->dense, self->staging);
+    backend_adopt_error(device, self->backend);
+    vector_upload(device, m, self->staging, z);
+}
+
+Preconditioner *normal_factor(NormalFactor *self, Run *run, Pool *pool, Backend *host,
+                              const LinearMap *A, Terms pattern) {
+    const bool stays = A->kind == MAP_DENSE && pattern.block_count == 0;
+    *self = (NormalFactor){.base = {.apply = apply},
+                           .run = run,
+                           .pool = pool,
+                           .backend = stays ? run->backend : host,
+                           .A = A,
+                           .pattern = pattern,
+                           .analysis = analysis_expense(A)};
+    if (A->kind == MAP_DENSE && normal_factor_analyse(self) && stays) {
+        dense_cholesky_reserve(&self->dense);
+    }
+    return &self->base;
 }

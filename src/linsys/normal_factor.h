@@ -1,49 +1,40 @@
-/*
- * Factorises a sum of NormalColumns on the host. The sparse part goes to a sparse Cholesky
- * factorisation, and the long columns correct it by Woodbury's identity. Once those are nearly as
- * many as the rows, the whole matrix is formed and factorised densely.
- */
+/* The direct solver for beta I + theta A P A' with an explicit A. It runs on the device if A is
+   dense and P diagonal, and otherwise on the host. */
 #ifndef PDFLOW_LINSYS_NORMAL_FACTOR_H
 #define PDFLOW_LINSYS_NORMAL_FACTOR_H
 
-#include "linsys/sparse_part.h"
-
-/* M + sign U U', for a factorised M. */
-typedef struct {
-    double sign;
-    Matrix U, Z; /* Z = M^-1 U */
-    Matrix L;    /* L L' = I + sign U'Z */
-} Correction;
+#include "linsys/dense_cholesky.h"
+#include "linsys/pcg.h"
 
 typedef struct {
-    Backend *host;
+    Preconditioner base; /* solves with the last factor */
+    Run *run;
+    Pool *pool;
+    Backend *backend; /* where it runs */
+    const LinearMap *A;
+    Terms pattern;
+    Expense analysis;
+    int64_t long_columns; /* among the listed ones */
+    bool is_analysed, is_backward_stable;
+
     NormalColumns sum;
     SparsePart sparse;
-    SparseFactor *factor; /* NULL for a diagonal sparse part, and in a build without CHOLMOD */
-    FactorCost sparse_cost;
-
-    bool is_dense;
-    Matrix dense;
-    Correction corrections[2]; /* the positive columns, then the negative */
-    bool is_backward_stable;
-
-    double *storage, *work;
-    int64_t capacity;
+    DenseCholesky dense;
+    double theta;
+    double *staging;
+    double *factored; /* the weights and the shift; a sparse factor serves while they hardly change */
+    bool has_factor;
 } NormalFactor;
 
-/* Analyses the pattern. Destroy the factor even after an error, which goes to the pool. */
-bool normal_factor_init(NormalFactor *self, Pool *pool, Backend *host, const SlackOperator *J);
-void normal_factor_destroy(NormalFactor *self);
+/* `pattern` is that of every P. Destroy the sparse part even after an error. */
+Preconditioner *normal_factor(NormalFactor *self, Run *run, Pool *pool, Backend *host,
+                              const LinearMap *A, Terms pattern);
 
-typedef struct {
-    double nanoseconds, bytes;
-} Expense;
+/* Of the analysis until that is done, and then of factorising J. */
+Expense normal_factor_expense(const NormalFactor *self, NewtonMatrix J);
 
-/* Of factorising the sum with its present weights. */
-Expense normal_factor_expense(const NormalFactor *self);
-
-/* Errors of these two stay in the host's back end. False if no margin makes the sum definite. */
-bool normal_factor_compute(NormalFactor *self);
-void normal_factor_solve(const NormalFactor *self, double *x);
+/* These return false if they fail, and leave any error in the run's back end. */
+bool normal_factor_analyse(NormalFactor *self);
+bool normal_factor_compute(NormalFactor *self, NewtonMatrix J);
 
 #endif

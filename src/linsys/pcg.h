@@ -6,7 +6,7 @@
 
 typedef struct Preconditioner Preconditioner;
 struct Preconditioner {
-    bool (*prepare)(Preconditioner *, NewtonMatrix); /* false if there is none for this matrix */
+    bool (*prepare)(Preconditioner *, NewtonMatrix); /* optional; false if it fails */
     void (*apply)(const Preconditioner *, const double *r, double *z);
 };
 

@@ -2,10 +2,8 @@
 
 #include <math.h>
 
-/* A column of length c fills a c x c corner of the factor. Up to here that is cheaper than the
-   extra solve that a column left out costs, and it is always the more accurate way. */
-int64_t sparse_part_longest(const LinearMap *A) {
-    return A->kind == MAP_DENSE ? 0 : (int64_t)fmax(200, 3 * sqrt((double)A->rows));
+static bool sparse_part_has(const SparsePart *self, int64_t column) {
+    return self->sum->columns[column].count <= self->sum->longest;
 }
 
 static bool link_rows(SparsePart *self, Pool *pool) {
@@ -60,7 +58,7 @@ static int64_t trace_pattern(const SparsePart *self, int64_t *seen, int64_t *sta
 
 bool sparse_part_init(SparsePart *self, Pool *pool, const NormalColumns *sum) {
     const int64_t m = sum->rows;
-    *self = (SparsePart){.sum = sum, .longest = sparse_part_longest(sum->J->A)};
+    *self = (SparsePart){.sum = sum};
     self->row = POOL_ZEROS(pool, m, double);
     int64_t *seen = POOL_ZEROS(pool, m, int64_t), *starts = POOL_ZEROS(pool, m + 1, int64_t);
     if (!seen || !starts || !link_rows(self, pool)) {
@@ -74,7 +72,17 @@ bool sparse_part_init(SparsePart *self, Pool *pool, const NormalColumns *sum) {
     }
     trace_pattern(self, seen, starts, indices);
     self->upper = (Csr){m, m, count, starts, indices, self->values};
-    return true;
+    if (count > m && sum->backend->sparse_factor.analyse) {
+        self->factor = sum->backend->sparse_factor.analyse(sum->backend, self->upper, &self->cost);
+    }
+    return !sum->backend->error;
+}
+
+void sparse_part_destroy(SparsePart *self) {
+    if (self->factor) {
+        self->sum->backend->sparse_factor.destroy(self->factor);
+        self->factor = NULL;
+    }
 }
 
 void sparse_part_assemble(SparsePart *self, double margin) {

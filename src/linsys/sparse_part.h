@@ -11,24 +11,19 @@ typedef struct {
 
 typedef struct {
     const NormalColumns *sum;
-    int64_t longest; /* of its columns */
     int64_t *link_starts;
     Link *links; /* row by row */
     Csr upper;   /* its upper triangle; each row starts on the diagonal */
     double *values, *row;
+    SparseFactor *factor; /* NULL if it is diagonal, and in a build without CHOLMOD */
+    FactorCost cost;
 } SparsePart;
 
-/* The length up to which a column of A belongs to it. */
-int64_t sparse_part_longest(const LinearMap *A);
-
-/* Finds the pattern. False after an error. */
+/* Finds the pattern and orders it. False after an error. Destroy it in any case. */
 bool sparse_part_init(SparsePart *self, Pool *pool, const NormalColumns *sum);
+void sparse_part_destroy(SparsePart *self);
 
 /* Sets the values, with a margin on the diagonal, as a share of 1 + its size. */
 void sparse_part_assemble(SparsePart *self, double margin);
-
-static inline bool sparse_part_has(const SparsePart *self, int64_t column) {
-    return self->sum->columns[column].count <= self->longest;
-}
 
 #endif

@@ -45,7 +45,7 @@ void newton_evaluate(Newton *self) {
     const Operator *A = self->model.A;
     const Iterate point = self->point;
     self->norms = f->prox(f, prox_point(self), point.x);
-    A->apply(A, f->jacobian.mask ? &f->jacobian.active : NULL, point.x, point.Ax);
+    A->apply(A, f->jacobian.is_support ? &f->jacobian.active : NULL, point.x, point.Ax);
     vector_combine(backend, A->rows, diagonal_shift(self), point.lambda, -1, self->z, self->F);
     vector_combine(backend, A->rows, 1, self->F, -1, point.Ax, self->F);
 }

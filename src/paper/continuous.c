@@ -1,5 +1,5 @@
 #include "paper/continuous.h"
-#include "model/operators/operator.h"
+#include "model/operators/linear_map.h"
 #include "support/vector.h"
 
 #include <cvode/cvode.h>

@@ -25,9 +25,3 @@ NewtonGoal printed_goal(const Run *run, int default_max_steps) {
                         .linear_tolerance = settings->cg_tolerance,
                         .armijo = {settings->armijo_nu, settings->armijo_delta}};
 }
-
-LinearSolver *printed_pcg(Pcg *pcg, Run *run, const Operator *A) {
-    pcg_solver(pcg, run, A);
-    pcg->max_iterations = run->settings.max_cg_iterations;
-    return &pcg->base;
-}

@@ -2,7 +2,6 @@
 #ifndef PDFLOW_PAPER_PRINTED_H
 #define PDFLOW_PAPER_PRINTED_H
 
-#include "linsys/pcg.h"
 #include "solve/driver.h"
 #include "solve/flow.h"
 
@@ -15,6 +14,5 @@ void printed_fill_random(const Run *run, Draw draw, int64_t n, double *x);
 
 /* The inner iteration of the run's settings, for a model whose units are 1. */
 NewtonGoal printed_goal(const Run *run, int default_max_steps);
-LinearSolver *printed_pcg(Pcg *pcg, Run *run, const Operator *A);
 
 #endif

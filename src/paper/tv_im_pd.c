@@ -78,7 +78,8 @@ Method *im_pd_method(ImPd *self, Run *run, const Rof *rof) {
                          .b = b,
                          .primal_unit = 1,
                          .dual_unit = 1};
-    printed_pcg(&self->pcg, run, model.A);
+    pcg_solver(&self->pcg, run, model.A);
+    self->pcg.max_iterations = run->settings.max_cg_iterations;
     pcg_precondition(&self->pcg, incomplete_cholesky(&self->factor, backend, rof->grid));
     /* b still holds the starting lambda. */
     newton_init(&self->flow.newton, run, model, &self->pcg.base, x, b);

@@ -45,7 +45,7 @@ static Terms upload_boxes(Rig *rig, int64_t size, TermsFunction *g) {
         table.terms.lower[i] = interval_of(i).lower;
         table.terms.upper[i] = interval_of(i).upper;
     }
-    terms_function(g, &rig->pool, &table);
+    terms_function(g, &rig->pool, &table, table.terms.size);
     terms_function_load(g, &table);
     g->terms.barrier = BARRIER;
     return g->terms;
@@ -58,7 +58,7 @@ void check_barrier(Rig *rig, int64_t size) {
     const Mirror y = rig_random(rig, size, 3), w = rig_random(rig, size, 3);
     const Mirror estimate = rig_random(rig, size, 0.7), moved = rig_output(rig, size);
     const Mirror x = rig_output(rig, size), diagonal = rig_output(rig, size);
-    const TermJacobian P = {diagonal.device, g.P.plus, g.P.minus, g.P.mask};
+    const TermJacobian P = {diagonal.device, g.base.jacobian.parts.plus, g.base.jacobian.parts.minus, g.base.jacobian.parts.mask};
     double *stiffness = rig_host_zeros(rig, size, sizeof(double));
     for (int64_t i = 0; i < size; i++) {
         x.host[i] = barrier_prox(interval_of(i), y.host[i] - THETA * w.host[i]);

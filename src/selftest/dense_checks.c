@@ -81,10 +81,11 @@ void check_dense_products(Rig *rig, int64_t size) {
     check_products_of(rig, size, OTHER_SIDE, FLOAT64, false);
 }
 
-static void check_row_scales_of(Rig *rig, int64_t m, int64_t n, bool row_major) {
+static void check_row_scales_of(Rig *rig, int64_t m, int64_t n, Precision precision, bool row_major) {
     enum { ZERO_ROW = 1, HUGE_ROW, TINY_ROW, INFINITE_ROW, NAN_ROW };
-    const MatrixMirror A = rig_matrix(rig, m, n, FLOAT64, row_major);
-    const double factors[] = {1, 0, 1e200, 1e-200, INFINITY, NAN};
+    const MatrixMirror A = rig_matrix(rig, m, n, precision, row_major);
+    const double huge = precision == FLOAT32 ? 1e30 : 1e200;
+    const double factors[] = {1, 0, huge, 1 / huge, INFINITY, NAN};
     double *norms = rig_host_zeros(rig, m, sizeof(double));
     for (int64_t k = 0; k < m * n; k++) {
         const int64_t i = k % m;
@@ -110,9 +111,10 @@ static void check_row_scales_of(Rig *rig, int64_t m, int64_t n, bool row_major) 
 }
 
 void check_row_scales(Rig *rig, int64_t size) {
-    for (int row_major = 0; row_major < 2; row_major++) {
-        check_row_scales_of(rig, size, OTHER_SIDE, row_major);
-        check_row_scales_of(rig, OTHER_SIDE, size, row_major);
+    for (int variant = 0; variant < 4; variant++) {
+        const Precision precision = variant & 2 ? FLOAT32 : FLOAT64;
+        check_row_scales_of(rig, size, OTHER_SIDE, precision, variant & 1);
+        check_row_scales_of(rig, OTHER_SIDE, size, precision, variant & 1);
     }
 }
 
@@ -127,14 +129,16 @@ static void check_convert_variant(Rig *rig, int64_t size, int variant) {
     const Selection columns = all ? select_all(n) : some.device;
     const MatrixMirror to =
         rig_matrix(rig, m, columns.count, variant & 4 ? FLOAT32 : FLOAT64, variant & 8);
-    const Mirror scale = rig_random(rig, m, 2);
+    const Mirror scale = rig_random(rig, m, 2), factors = rig_random(rig, n, 2);
+    const bool has_factors = variant % 3 != 1;
     for (int64_t k = 0; k < columns.count; k++) {
+        const int64_t j = all ? k : some.host[k];
         for (int64_t i = 0; i < m; i++) {
-            to.host[i + k * m] =
-                (scaled ? scale.host[i] : 1) * from.host[i + (all ? k : some.host[k]) * m];
+            to.host[i + k * m] = (scaled ? scale.host[i] : 1) * from.host[i + j * m] * (has_factors ? factors.host[j] : 1);
         }
     }
-    backend->dense.convert(backend, from.device, columns, scaled ? scale.device : NULL, to.device);
+    const Scaling scaling = {scaled ? scale.device : NULL, has_factors ? factors.device : NULL};
+    backend->dense.convert(backend, from.device, columns, scaling, to.device);
     rig_expect_values(rig, "converted matrix", m * columns.count, rig_read_matrix(rig, to.device),
                       to.host, variant & 4 ? 1e-7 : DOUBLE_TOLERANCE);
     backend_rewind(backend, mark);

@@ -83,11 +83,14 @@ static void check_cholesky_of(Rig *rig, int64_t length, Precision precision, boo
     const double ridge = (double)n + 1; /* makes the diagonal dominant */
 
     const Mirror x = rig_random(rig, length, 1), solved = rig_output(rig, length);
+    const Mirror shift = rig_random(rig, length, 1);
     for (int64_t k = 0; k < length; k++) {
         solved.host[k] = x.host[k];
+        shift.host[k] += 2;
     }
+    rig_refresh(rig, shift);
     for (int64_t i = 0; i < n; i++) {
-        double sum = ridge * solved.host[all ? i : some.host[i]];
+        double sum = ridge * (in_place ? 1 : shift.host[i]) * solved.host[all ? i : some.host[i]];
         for (int64_t j = 0; j < n; j++) {
             sum += G.host[i > j ? i + j * n : j + i * n] * solved.host[all ? j : some.host[j]];
         }
@@ -95,11 +98,11 @@ static void check_cholesky_of(Rig *rig, int64_t length, Precision precision, boo
     }
     rig_refresh(rig, (Mirror){x.host, solved.device, length});
 
-    rig_expect_true(rig, "definite matrix", backend->factor.cholesky(backend, G.device, ridge, L));
+    rig_expect_true(rig, "definite matrix", backend->factor.cholesky(backend, G.device, ridge, in_place ? NULL : shift.device, L));
     backend->factor.cholesky_solve(backend, L, all ? select_all(n) : some.device, solved.device);
     rig_expect(rig, "Cholesky solve", solved, tolerance_of(precision));
     rig_refresh_matrix(rig, G);
-    rig_expect_true(rig, "indefinite matrix", !backend->factor.cholesky(backend, G.device, -2, L));
+    rig_expect_true(rig, "indefinite matrix", !backend->factor.cholesky(backend, G.device, -2, NULL, L));
 }
 
 void check_cholesky(Rig *rig, int64_t size) {

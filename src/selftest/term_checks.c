@@ -43,7 +43,7 @@ static void make_terms(Rig *rig, int64_t size, TermsMirror *mirror) {
         }
     }
     mirror->host = *f;
-    terms_function(&mirror->device, &rig->pool, &table);
+    terms_function(&mirror->device, &rig->pool, &table, table.terms.size);
     terms_function_load(&mirror->device, &table);
 }
 
@@ -129,10 +129,10 @@ void check_terms(Rig *rig, int64_t size) {
     }
     const Terms terms = f.device.terms;
     backend->terms.prox(backend, terms, (ProxPoint){theta, y.device, g.device}, w.device, t,
-                        x.device, f.device.P);
-    backend->terms.derive(backend, terms, f.device.P, w.device, derived.device);
+                        x.device, f.device.base.jacobian.parts);
+    backend->terms.derive(backend, terms, f.device.base.jacobian.parts, w.device, derived.device);
     const TermSlopes sums =
-        backend->terms.slopes(backend, terms, f.device.P, w.device, y.device, x.device);
+        backend->terms.slopes(backend, terms, f.device.base.jacobian.parts, w.device, y.device, x.device);
     rig_expect(rig, "prox", x, DOUBLE_TOLERANCE);
     rig_expect(rig, "P w", derived, DIFFERENCE_TOLERANCE);
     rig_expect_value(rig, "slope", sums.slope, slope, 100 * DOUBLE_TOLERANCE);

@@ -23,6 +23,12 @@ void check_elementwise(Rig *rig, int64_t n) {
     rig_expect(rig, "combine", combined, DOUBLE_TOLERANCE);
     rig_expect(rig, "multiply", product, DOUBLE_TOLERANCE);
     rig_expect(rig, "divide", quotient, DOUBLE_TOLERANCE);
+    for (int64_t i = 0; i < n; i++) {
+        product.host[i] = fabs(x.host[i]);
+    }
+    backend->vector.multiply(backend, n, x.device, x.device, product.device);
+    backend->vector.root(backend, n, product.device, product.device);
+    rig_expect(rig, "root", product, DOUBLE_TOLERANCE);
 
     backend->vector.fill_noise(backend, n, 0, -1, filled.device);
     const double *noise = rig_download(rig, n, sizeof(double), filled.device);

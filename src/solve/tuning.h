@@ -35,6 +35,38 @@ static const double LEAST_FALL = 0.7;
    favours a small beta, since Newton's method finds lambda and only then x. */
 static const double BALANCE_GAIN = 0.6, BALANCE_BIAS = 2, LARGEST_WEIGHT_CHANGE = 8;
 
+/* ---- The general problem and sparse recovery ---- */
+
+/* Steps without a clear improvement. Gradient steps are many more, and cheap beside a look. */
+enum { PATIENCE = 40, GRADIENT_PATIENCE = 4000, GRADIENT_STEPS_PER_LOOK = 4 };
+/* An objective is as good as zero below this, if it is so both scaled and in the caller's units. */
+static const double NEGLIGIBLE_OBJECTIVE = 1e-3;
+/* Keeps the balance finite where x or lambda vanishes. */
+static const double LEAST_NORM = 1e-12;
+/* Each step lowers what it lowers by this factor. */
+static const double PLAIN_FALL = 4, BARRIER_FALL = 10;
+static const double COLD_DAMPING = 0.3, WARM_DAMPING = 0.02;
+static const Damping PLAIN_FLOOR = {.beta = 1e-12, .gamma = 1e-9};
+/* With gamma bound to the Lipschitz constant, the constraint is best met almost exactly. */
+static const double GRADIENT_STEP_BETA = 1e-6;
+static const double FIRST_BARRIER = 100, FIRST_BARRIER_DAMPING = 1e-4;
+/* Where the same bounds stay active, one Newton step makes up most of a warm start's gap. Where
+   many change, a higher barrier is no quicker. */
+static const double WARM_BARRIER_SHARE = 1e-4;
+
+/* Newton stops at a decrement of this many times the barrier's gap. After a failure it stays much
+   closer to the barrier's path. */
+static const double LOOSE_CENTRING = 3, CLOSE_CENTRING = 0.01;
+/* A damping falls until its regularisation error is this share of the barrier's, and the barrier
+   waits for a damping whose regularisation error is larger by more than the second ratio. */
+static const double NEGLIGIBLE_ERROR = 1e-2, LARGEST_ERROR = 1e3;
+/* The least gamma |x| / |lambda| and beta |lambda| / |x|, below which rounding takes over. */
+static const Damping LEAST_DAMPING = {.beta = 1e-16, .gamma = 1e-14};
+
+/* A factorisation that costs this many PCG iterations is taken at once. A dearer one waits until
+   PCG has spent a quarter of what the barrier's 32 or so factorisations would. */
+enum { AFFORDABLE_ITERATIONS = 500, FACTORISATIONS_TO_WAIT = 8 };
+
 /* ---- Denoising ---- */
 
 /* One equation is meant to reach the tolerance, so a few idle ones are a stall. */

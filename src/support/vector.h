@@ -7,7 +7,7 @@
 #include <math.h>
 
 static inline double *vector_new(Backend *backend, int64_t n) {
-    return backend_allocate(backend, n, sizeof(double));
+    return (double *)backend_allocate(backend, n, sizeof(double));
 }
 
 static inline void vector_copy(Backend *backend, int64_t n, const double *from, double *to) {

@@ -34,7 +34,7 @@ TEST_F(AnyBackend, ReachesElementsPastTwoToThe31) {
     double *out = upload({0, 0});
     backend.dense.normal(&backend, A, {index, 1}, 0, 1, upload({1, 1}), out);
     EXPECT_EQ(download(2, out), Values({21, 28}));
-    backend.dense.convert(&backend, A, {index, 1}, nullptr, matrix_packed(out, 2, 1, FLOAT64));
+    backend.dense.convert(&backend, A, {index, 1}, unscaled(), matrix_packed(out, 2, 1, FLOAT64));
     EXPECT_EQ(download(2, out), Values({3, 4}));
 }
 

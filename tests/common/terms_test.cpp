@@ -19,7 +19,7 @@ class LoadedSum {
         EXPECT_TRUE(terms_tabulate(&call, &pool,
                                    {"terms", given.terms.data(), given.problem.term_count, n, 1},
                                    {"row_terms", nullptr, 0, 0, 1}, &table));
-        terms_function(&g, &pool, &table);
+        terms_function(&g, &pool, &table, table.terms.size);
         terms_function_load(&g, &table);
         for (double **vector : {&linear, &in, &out}) {
             *vector = static_cast<double *>(backend_allocate(backend, n, sizeof(double)));
@@ -36,14 +36,14 @@ class LoadedSum {
 
     Values prox(double theta, const Values &v) {
         put(v.data(), in);
-        backend->terms.prox(backend, g.terms, {theta, in, linear}, linear, 0, out, g.P);
+        backend->terms.prox(backend, g.terms, {theta, in, linear}, linear, 0, out, g.base.jacobian.parts);
         return result();
     }
 
     // At the last prox.
     Values derive(const Values &d) {
         put(d.data(), in);
-        backend->terms.derive(backend, g.terms, g.P, in, out);
+        backend->terms.derive(backend, g.terms, g.base.jacobian.parts, in, out);
         return result();
     }
 

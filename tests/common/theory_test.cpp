@@ -3,14 +3,29 @@
 #include "support/test_backend.h"
 
 extern "C" {
-#include "linsys/dense_cholesky.h"
 #include "linsys/grid_cholesky.h"
-#include "newton/line_search.h"
 #include "paper/incomplete_cholesky.h"
-#include "solve/flow.h"
+#include "paper/recovery.h"
 }
 
 namespace {
+
+// A column-major matrix as an operator, and its direct solver.
+struct DenseParts {
+    Operator *init(::Run *run, Matrix A) {
+        Pool pool = {run->backend, nullptr};
+        map_init(&map, &pool, map_source_of_dense(A));
+        matrix_operator(&op, &map, false);
+        run->options.linear_solver = PDFLOW_LINEAR_SOLVER_DIRECT;
+        direct = policy_solver(&policy, run, nullptr, nullptr, &op, {});
+        return &op.base;
+    }
+
+    LinearMap map = {};
+    MatrixOperator op = {};
+    Policy policy = {};
+    LinearSolver *direct = nullptr;
+};
 
 enum class Kind { DENSE, GREY, COUPLED, SEPARATE, SPLIT };
 
@@ -21,7 +36,7 @@ class Equation : public BackendTest, public testing::WithParamInterface<Kind> {
         Model model = {};
         if (GetParam() == Kind::DENSE) {
             matrix = matrix_packed(upload(gaussian(13L * 37, 1, 0.3)), 13, 37, FLOAT64);
-            model.A = dense_operator(&dense, &backend, matrix);
+            model.A = dense.init(&run, matrix);
             model.f = elastic_function(&elastic, &backend, 37, {0.7, 0.4});
         } else if (GetParam() == Kind::SPLIT) {
             grid = {5, 6, 2, true, false, 0};
@@ -93,7 +108,7 @@ class Equation : public BackendTest, public testing::WithParamInterface<Kind> {
 
     Matrix matrix = {};
     Grid grid = {};
-    DenseOperator dense = {};
+    DenseParts dense;
     DivergenceOperator divergence = {};
     ElasticFunction elastic = {};
     BallsFunction balls = {};
@@ -155,11 +170,10 @@ TEST_P(Equation, TheLineSearchSeesTheMeritAndLowersIt) {
 
 TEST_P(Equation, EachLinearSolverSolvesItsSystem) {
     Pcg pcg;
-    DenseCholesky cholesky;
     GridCholesky sparse = {};
     LinearSolver *direct = nullptr;
     if (GetParam() == Kind::DENSE) {
-        direct = dense_cholesky_solver(&cholesky, &run, matrix);
+        direct = dense.direct;
     } else if (GetParam() != Kind::SPLIT && backend.grid_factor.create != nullptr) {
         direct = grid_cholesky_solver(&sparse, &backend, grid);
     }
@@ -192,8 +206,9 @@ TEST_F(IncompleteFactor, ShiftsItsWayPastABreakdown) {
     const Grid grid = {6, 7, 1, true, false, 0};
     IncompleteCholesky factor;
     Preconditioner *preconditioner = incomplete_cholesky(&factor, &backend, grid);
-    const ProxJacobian flat = {
-        1, nullptr, {}, {upload(Values(42, 1)), upload(Values(84)), nullptr}};
+    ProxJacobian flat = {};
+    flat.gain = 1;
+    flat.blocks = {upload(Values(42, 1)), upload(Values(84)), nullptr};
     const NewtonMatrix J = {-0.5, 1, &flat};
     EXPECT_FALSE(backend.paper.split.factor(&backend, grid, split_matrix(J), 0, factor.L));
     ASSERT_TRUE(preconditioner->prepare(preconditioner, J));
@@ -242,21 +257,20 @@ class Lyapunov : public BackendTest {
         build(rho);
         const Matrix by_rows = {upload(problem.A), M, N, N, FLOAT64, true, false};
         const Matrix matrix = matrix_packed(upload(problem.A), M, N, FLOAT64);
-        backend.dense.convert(&backend, by_rows, select_all(N), nullptr, matrix);
+        backend.dense.convert(&backend, by_rows, select_all(N), unscaled(), matrix);
         const bool split = scheme == scheme_semi_pdpg;
         Smooth ridge = ridge_term(&backend, N, rho);
         ElasticFunction f;
-        DenseOperator A;
-        DenseCholesky cholesky;
+        DenseParts dense;
         Model model = {};
         model.f = elastic_function(&f, &backend, N, {1, split ? 0 : rho});
         model.h = split ? &ridge : nullptr;
-        model.A = dense_operator(&A, &backend, matrix);
+        model.A = dense.init(&run, matrix);
         model.b = upload(problem.b);
         model.primal_unit = model.dual_unit = 1;
         Flow flow = {};
-        newton_init(&flow.newton, &run, model, dense_cholesky_solver(&cholesky, &run, matrix),
-                    upload(gaussian(N, 8)), upload(gaussian(M, 9)));
+        newton_init(&flow.newton, &run, model, dense.direct, upload(gaussian(N, 8)),
+                    upload(gaussian(M, 9)));
         flow.damping = {0.7, 2};
         flow.step_size = alpha;
         flow.goal.floor = 1e-10;

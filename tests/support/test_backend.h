@@ -6,7 +6,17 @@
 #include "support/values.h"
 
 extern "C" {
+#include "model/operators/linear_map.h"
 #include "support/run.h"
+}
+
+inline MapSource map_source_of_dense(Matrix A) {
+    MapSource source = {};
+    source.kind = MAP_DENSE;
+    source.rows = A.rows;
+    source.columns = A.columns;
+    source.dense = A;
+    return source;
 }
 
 class BackendTest : public testing::Test {

@@ -1,14 +1,14 @@
 /* Measuring, scaling and copying dense matrices of either layout. */
 #include "cpu/loops.h"
 
-static void scales_of_stored_rows(Matrix A, Span rows, double *scale) {
+SPECIALISED void scales_of_stored_rows(Matrix A, Precision precision, Span rows, double *scale) {
     for (int64_t i = rows.begin; i < rows.end; i++) {
-        const double *row = (const double *)A.values + i * A.leading;
         double square = 0, absolute = 0;
 #pragma omp simd reduction(+ : square, absolute)
         for (int64_t j = 0; j < A.columns; j++) {
-            square += row[j] * row[j];
-            absolute += fabs(row[j]);
+            const double value = load_real(A.values, i * A.leading + j, precision);
+            square += value * value;
+            absolute += fabs(value);
         }
         scale[i] = row_scale_from(square, absolute, A.columns);
     }
@@ -19,11 +19,11 @@ static void scales_across_columns(Matrix A, Span rows, double *absolute, double 
         scale[i] = absolute[i] = 0;
     }
     for (int64_t j = 0; j < A.columns; j++) {
-        const double *column = (const double *)A.values + j * A.leading;
 #pragma omp simd
         for (int64_t i = rows.begin; i < rows.end; i++) {
-            scale[i] += column[i] * column[i];
-            absolute[i] += fabs(column[i]);
+            const double value = load_real(A.values, j * A.leading + i, A.precision);
+            scale[i] += value * value;
+            absolute[i] += fabs(value);
         }
     }
     for (int64_t i = rows.begin; i < rows.end; i++) {
@@ -37,8 +37,10 @@ static void row_scales(Backend *backend, Matrix A, double *scale) {
         return;
     }
 #pragma omp parallel num_threads(team_size(backend, A.rows *A.columns))
-    if (A.row_major) {
-        scales_of_stored_rows(A, team_share(A.rows), scale);
+    if (A.row_major && A.precision == FLOAT32) {
+        scales_of_stored_rows(A, FLOAT32, team_share(A.rows), scale);
+    } else if (A.row_major) {
+        scales_of_stored_rows(A, FLOAT64, team_share(A.rows), scale);
     } else {
         scales_across_columns(A, team_share(A.rows), absolute, scale);
     }
@@ -50,7 +52,7 @@ enum { TILE_ROWS = 64, TILE_COLUMNS = 64 };
 typedef struct {
     Matrix from;
     Selection columns;
-    const double *row_scale;
+    Scaling scale;
     Matrix to;
 } Conversion;
 
@@ -58,14 +60,15 @@ SPECIALISED void convert_column(const Conversion *job, Precision from_precision,
                                 Precision to_precision, int64_t to_step, Span rows, int64_t k) {
     const void *from = job->from.values;
     void *to = job->to.values;
-    const double *scale = job->row_scale;
+    const double *scale = job->scale.rows;
+    const double factor = job->scale.columns ? job->scale.columns[selected(job->columns, k)] : 1;
     const int64_t source =
         selected(job->columns, k) * (job->from.row_major ? 1 : job->from.leading);
     const int64_t target = k * (job->to.row_major ? 1 : job->to.leading);
 #pragma omp simd
     for (int64_t i = rows.begin; i < rows.end; i++) {
         const double value = load_real(from, source + i * from_step, from_precision);
-        store_real(to, target + i * to_step, to_precision, scale ? scale[i] * value : value);
+        store_real(to, target + i * to_step, to_precision, (scale ? scale[i] * value : value) * factor);
     }
 }
 
@@ -89,9 +92,8 @@ SPECIALISED void convert_columns(const Conversion *job, Precision from, Precisio
     }
 }
 
-static void convert(Backend *backend, Matrix from, Selection columns, const double *row_scale,
-                    Matrix to) {
-    const Conversion job = {from, columns, row_scale, to};
+static void convert(Backend *backend, Matrix from, Selection columns, Scaling scale, Matrix to) {
+    const Conversion job = {from, columns, scale, to};
 #pragma omp parallel num_threads(team_size(backend, to.rows *columns.count))
     {
         const Span mine = team_share(columns.count);

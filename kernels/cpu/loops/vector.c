@@ -22,6 +22,10 @@ static void divide(Backend *backend, int64_t n, const double *x, const double *y
     FOR_EACH(n, team_size(backend, n), out[i] = x[i] / y[i]);
 }
 
+static void root(Backend *backend, int64_t n, const double *x, double *out) {
+    FOR_EACH(n, team_size(backend, n), out[i] = sqrt(x[i]));
+}
+
 /* Sums are kept lane by lane, in enough vectors to hide the latency of an addition. */
 enum { LANES = 32 };
 
@@ -85,5 +89,5 @@ static int64_t select_set(Backend *backend, int64_t n, const uint8_t *mask, cons
 
 void AT_THIS_LEVEL(bind_vector)(Backend *backend) {
     backend->vector =
-        (VectorOps){fill, fill_noise, combine, multiply, divide, dot, magnitudes, select_set};
+        (VectorOps){fill, fill_noise, combine, multiply, divide, root, dot, magnitudes, select_set};
 }

@@ -4,14 +4,24 @@
 
 #include "backend.h"
 
-/* A generalised derivative P of the prox. It is either gain * diag(mask) or made of blocks; an
-   assembly pairs each function with an operator that knows its kind. */
-typedef struct {
-    double gain;
-    uint8_t *mask;
-    Selection active; /* where the mask is set; x is zero elsewhere */
-    BallBlocks blocks;
-} ProxJacobian;
+/* A generalised derivative P of the prox: all that a Newton matrix knows of a function. */
+typedef struct ProxJacobian ProxJacobian;
+struct ProxJacobian {
+    /* Of a function of x and, after it, the slacks: a diagonal, and low-rank parts on blocks. */
+    TermJacobian parts;
+    Terms pattern; /* of which only the size and the blocks count */
+    /* If the parts are a mere estimate of P: out = P d. */
+    void (*apply)(const ProxJacobian *, const double *d, double *out);
+    const void *context;
+
+    /* What a product with P can leave out. */
+    Selection active; /* the entries of x where the mask is set */
+    bool is_support;  /* x is zero elsewhere */
+    double gain;      /* if positive, P is gain I on those entries, and the diagonal may be NULL */
+    bool has_slacks;  /* P is not zero on them */
+
+    BallBlocks blocks; /* of a function of a picture's differences, in place of all the above */
+};
 
 typedef struct Function Function;
 struct Function {
@@ -25,16 +35,6 @@ struct Function {
     /* Optional: sees each Newton direction, as w = A'd, before the step from x is taken. */
     void (*anticipate)(Function *, double theta, const double *x, const double *w);
 };
-
-/* weight |x|_1 + rho/2 |x|^2 */
-typedef struct {
-    Function base;
-    int64_t size;
-    ElasticNet terms;
-    int64_t *indices;
-} ElasticFunction;
-
-Function *elastic_function(ElasticFunction *self, Backend *backend, int64_t size, ElasticNet terms);
 
 /* The indicator of a product of unit balls. */
 typedef struct {

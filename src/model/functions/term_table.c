@@ -46,17 +46,15 @@ void term_table_scale(const TermTable *g, const double *unit, double cost, TermT
     }
 }
 
-bool term_table_copy(TermTable *to, Pool *pool, const TermTable *from) {
+void term_table_copy(TermTable *to, const TermTable *from) {
     const Terms f = from->terms;
-    double *ones = POOL_ZEROS(pool, f.size, double);
-    if (!term_table_init(to, pool, f.size, f.block_count, f.member_count, from->custom_count)) {
-        return false;
-    }
-    for (int64_t i = 0; i < f.size; i++) {
-        ones[i] = 1;
-    }
-    term_table_scale(from, ones, 1, to);
-    return true;
+    memcpy(to->linear, from->linear, (size_t)((1 + ENTRY_ARRAY_COUNT) * f.size) * sizeof(double));
+    memcpy(to->terms.blocks, f.blocks, (size_t)f.block_count * sizeof *f.blocks);
+    memcpy(to->terms.members, f.members, (size_t)f.member_count * sizeof *f.members);
+    memcpy(to->customs, from->customs, (size_t)from->custom_count * sizeof *from->customs);
+    to->terms.block_count = f.block_count;
+    to->terms.member_count = f.member_count;
+    to->custom_count = from->custom_count;
 }
 
 bool term_tables_match(const TermTable *a, const TermTable *b) {

@@ -24,7 +24,7 @@ void term_table_scale(const TermTable *g, const double *unit, double cost, TermT
 /* Whether both have their blocks and custom terms on the same entries. */
 bool term_tables_match(const TermTable *a, const TermTable *b);
 
-/* False after an error. */
-bool term_table_copy(TermTable *to, Pool *pool, const TermTable *from);
+/* `to` has room for it. */
+void term_table_copy(TermTable *to, const TermTable *from);
 
 #endif

@@ -3,6 +3,9 @@
 
 #include <string.h>
 
+/* A diagonal whose mean is this share of its largest entry differs from it by rounding alone. */
+static const double UNIFORM = 1 - 1e-13;
+
 /* To the built-in terms a custom one's entries are free, so x holds its argument there. */
 static void finish_customs(const TermsFunction *self, double theta, double *x) {
     for (int64_t k = 0; k < self->custom_count; k++) {
@@ -22,21 +25,57 @@ static CustomPoint point_of(const TermsFunction *self, const CustomTerm *term) {
     return (CustomPoint){self->last.theta, self->last.v + term->first, self->last.x + term->first};
 }
 
+static void apply_jacobian(const ProxJacobian *P, const double *d, double *out) {
+    const TermsFunction *self = P->context;
+    Backend *backend = self->base.backend;
+    backend->terms.derive(backend, self->terms, P->parts, d, out);
+    for (int64_t k = 0; k < self->custom_count; k++) {
+        const CustomTerm *term = &self->customs[k];
+        if (!term->is_separable) {
+            custom_derive(backend, term, point_of(self, term), d + term->first, out + term->first,
+                          self->custom_work);
+        }
+    }
+}
+
+static void summarise_jacobian(TermsFunction *self) {
+    Backend *backend = self->base.backend;
+    ProxJacobian *P = &self->base.jacobian;
+    const int64_t n = self->columns, m = self->terms.size - n;
+    P->active = (Selection){self->indices,
+                            backend->vector.select(backend, n, P->parts.mask, NULL, self->indices)};
+    const Magnitudes on_x = vector_magnitudes(backend, n, P->parts.diagonal);
+    const bool is_uniform = !self->has_x_blocks && !P->apply &&
+                            on_x.absolute_sum >= UNIFORM * on_x.largest * (double)P->active.count;
+    P->gain = is_uniform ? on_x.largest : 0;
+    P->has_slacks = vector_magnitudes(backend, m, P->parts.diagonal + n).largest > 0;
+}
+
 static ProxNorms prox(Function *base, ProxPoint at, double *x) {
     TermsFunction *self = (TermsFunction *)base;
     Backend *backend = base->backend;
+    ProxJacobian *P = &base->jacobian;
     const int64_t n = self->terms.size;
-    backend->terms.prox(backend, self->terms, at, at.g, 0, x, self->P);
+    backend->terms.prox(backend, self->terms, at, at.g, 0, x, P->parts);
     self->last = (CustomPoint){at.theta, self->argument, x};
     if (self->custom_count > 0) {
         vector_copy(backend, n, x, self->argument);
         finish_customs(self, at.theta, x);
     }
+    P->apply = NULL;
     for (int64_t k = 0; k < self->custom_count; k++) {
         CustomTerm *term = &self->customs[k];
-        custom_diagonal(backend, term, point_of(self, term), self->P.diagonal + term->first,
+        custom_diagonal(backend, term, point_of(self, term), P->parts.diagonal + term->first,
                         self->custom_work);
+        P->apply = term->is_separable ? P->apply : apply_jacobian;
     }
+    if (self->terms.barrier > 0 && self->has_estimate) {
+        backend->terms.linearise(backend, self->terms, at.theta, x, self->estimate, P->parts);
+    } else if (self->terms.barrier > 0) {
+        vector_copy(backend, n, x, self->estimate);
+    }
+    self->has_estimate = self->terms.barrier > 0;
+    summarise_jacobian(self);
     vector_combine(backend, n, 1, at.y, -1, x, self->trial_x);
     return (ProxNorms){vector_dot(backend, n, self->trial_x, self->trial_x),
                        vector_dot(backend, n, at.g, at.g)};
@@ -70,24 +109,11 @@ static LineSums line(const Function *base, ProxPoint at, const double *w, double
     return (LineSums){t * sums.slope / 2, sums.slope, at.theta * (sums.energy + energy)};
 }
 
-bool terms_jacobian_is_explicit(const TermsFunction *self) {
-    for (int64_t k = 0; k < self->custom_count; k++) {
-        if (!self->customs[k].is_separable) {
-            return false;
-        }
-    }
-    return true;
-}
-
-void terms_derive(const TermsFunction *self, const double *d, double *out) {
-    Backend *backend = self->base.backend;
-    backend->terms.derive(backend, self->terms, self->P, d, out);
-    for (int64_t k = 0; k < self->custom_count; k++) {
-        const CustomTerm *term = &self->customs[k];
-        if (!term->is_separable) {
-            custom_derive(backend, term, point_of(self, term), d + term->first, out + term->first,
-                          self->custom_work);
-        }
+static void anticipate(Function *base, double theta, const double *x, const double *w) {
+    const TermsFunction *self = (TermsFunction *)base;
+    if (self->has_estimate) {
+        base->backend->terms.predict(base->backend, self->terms, theta, base->jacobian.parts, x, w,
+                                     self->estimate);
     }
 }
 
@@ -99,11 +125,13 @@ static TermJacobian new_jacobian(Backend *backend, Terms terms) {
     return P;
 }
 
-Function *terms_function(TermsFunction *self, Pool *pool, const TermTable *table) {
+Function *terms_function(TermsFunction *self, Pool *pool, const TermTable *table, int64_t columns) {
     Backend *backend = pool->backend;
-    *self = (TermsFunction){.base = {.backend = backend, .prox = prox, .line = line},
-                            .terms = table->terms,
-                            .custom_count = table->custom_count};
+    *self = (TermsFunction){
+        .base = {.backend = backend, .prox = prox, .line = line, .anticipate = anticipate},
+        .terms = table->terms,
+        .custom_count = table->custom_count,
+        .columns = columns};
     Terms *terms = &self->terms;
     const int64_t n = terms->size;
     for (int k = 0; k < ENTRY_ARRAY_COUNT; k++) {
@@ -112,9 +140,12 @@ Function *terms_function(TermsFunction *self, Pool *pool, const TermTable *table
     terms->blocks = backend_allocate(backend, terms->block_count, sizeof(Block));
     terms->members = backend_allocate(backend, terms->member_count, sizeof(int64_t));
     self->customs = POOL_ZEROS(pool, self->custom_count, CustomTerm);
-    self->P = new_jacobian(backend, *terms);
+    self->base.jacobian =
+        (ProxJacobian){.parts = new_jacobian(backend, *terms), .pattern = *terms, .context = self};
+    self->indices = backend_allocate(backend, columns, sizeof(int64_t));
     self->trial_P = new_jacobian(backend, *terms);
     self->trial_x = vector_new(backend, n);
+    self->estimate = vector_new(backend, n);
     if (self->custom_count > 0) {
         self->argument = vector_new(backend, n);
         self->custom_work = vector_new(backend, 3 * n);
@@ -135,4 +166,14 @@ void terms_function_load(TermsFunction *self, const TermTable *table) {
                                to.members);
         memcpy(self->customs, table->customs, (size_t)self->custom_count * sizeof(CustomTerm));
     }
+    self->has_x_blocks = false;
+    for (int64_t k = 0; k < from.member_count; k++) {
+        self->has_x_blocks |= from.members[k] < self->columns;
+    }
+    bool is_support = true;
+    for (int64_t j = 0; j < self->columns; j++) {
+        is_support &= (from.lower[j] == 0 || isinf(from.lower[j])) &&
+                      (from.upper[j] == 0 || isinf(from.upper[j]));
+    }
+    self->base.jacobian.is_support = is_support;
 }

@@ -11,9 +11,14 @@ typedef struct {
     CustomTerm *customs;
     int64_t custom_count;
 
-    /* At the last prox. For a custom term that is not separable, P holds a mere estimate. */
-    TermJacobian P;
-    CustomPoint last;
+    int64_t columns; /* the entries of x, which the slacks follow */
+    bool has_x_blocks;
+    int64_t *indices;
+    CustomPoint last; /* prox */
+
+    /* A barrier's Jacobian is taken at this estimate of x, as in a primal-dual interior method. */
+    double *estimate;
+    bool has_estimate;
 
     TermJacobian trial_P;
     double *trial_x; /* work space between line searches */
@@ -21,16 +26,11 @@ typedef struct {
 } TermsFunction;
 
 /* Takes the table's shape. Its values follow, now and whenever they change. */
-Function *terms_function(TermsFunction *self, Pool *pool, const TermTable *table);
+Function *terms_function(TermsFunction *self, Pool *pool, const TermTable *table, int64_t columns);
 void terms_function_load(TermsFunction *self, const TermTable *table);
 
 /* Sets x to the prox after g has moved by t w, and leaves the last prox's Jacobian alone. */
 void terms_try_prox(const TermsFunction *self, Terms terms, ProxPoint at, const double *w, double t,
                     double *x);
-
-/* Whether P is all of the Jacobian. */
-bool terms_jacobian_is_explicit(const TermsFunction *self);
-/* out = the Jacobian times d */
-void terms_derive(const TermsFunction *self, const double *d, double *out);
 
 #endif

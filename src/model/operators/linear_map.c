@@ -33,17 +33,26 @@ static Csr on_device(Pool *pool, Csr A) {
 static void copy_sparse(LinearMap *self, Pool *pool, Csr A) {
     self->host_At = csr_transpose(pool, A);
     self->At = on_device(pool, self->host_At);
-    self->A = on_device(pool, csr_stack(pool, A, (Csr){0}));
+    self->host_A = csr_stack(pool, A, (Csr){0});
+    self->A = on_device(pool, self->host_A);
 }
 
-static void copy_dense(LinearMap *self, Matrix A) {
-    Backend *backend = self->backend;
-    self->dense =
-        matrix_packed(vector_new(backend, A.rows * A.columns), A.rows, A.columns, FLOAT64);
-    backend->dense.reserve(backend, A.columns);
-    if (!backend->error) {
-        backend->dense.convert(backend, A, select_all(A.columns), NULL, self->dense);
+static void scale_values(Pool *pool, Scaling scale, Csr *host, Csr *device) {
+    double *values = POOL_ZEROS(pool, host->count, double);
+    for (int64_t i = 0; values && i < host->rows; i++) {
+        for (int64_t k = host->starts[i]; k < host->starts[i + 1]; k++) {
+            values[k] = host->values[k] * (scale.rows[i] * scale.columns[host->indices[k]]);
+        }
     }
+    host->values = values;
+    device->values = pool_to_device(pool, host->count, sizeof(double), values);
+}
+
+LinearMap map_scaled(Pool *pool, const LinearMap *A, Scaling scale) {
+    LinearMap scaled = *A;
+    scale_values(pool, scale, &scaled.host_A, &scaled.A);
+    scale_values(pool, (Scaling){scale.columns, scale.rows}, &scaled.host_At, &scaled.At);
+    return scaled;
 }
 
 static void plan_dct(LinearMap *self, Pool *pool, const int64_t *frequencies) {
@@ -60,6 +69,8 @@ void map_init(LinearMap *self, Pool *pool, MapSource source) {
                         .kind = source.kind,
                         .rows = source.rows,
                         .columns = source.columns,
+                        .dense = source.dense,
+                        .row_scales = source.row_scales,
                         .factor = 1,
                         .apply = source.apply,
                         .adjoint = source.adjoint,
@@ -67,10 +78,19 @@ void map_init(LinearMap *self, Pool *pool, MapSource source) {
     if (source.kind == MAP_SPARSE) {
         copy_sparse(self, pool, source.sparse);
     } else if (source.kind == MAP_DENSE) {
-        copy_dense(self, source.dense);
+        self->backend->dense.reserve(self->backend, source.columns);
     } else if (source.kind == MAP_DCT) {
         plan_dct(self, pool, source.frequencies);
     }
+}
+
+MapSource map_source(const LinearMap *A) {
+    return (MapSource){.kind = A->kind,
+                       .rows = A->rows,
+                       .columns = A->columns,
+                       .sparse = A->host_A,
+                       .dense = A->dense,
+                       .row_scales = A->row_scales};
 }
 
 void map_destroy(LinearMap *self) {
@@ -86,10 +106,20 @@ static void apply_factor(const LinearMap *self, int64_t n, double *out) {
     }
 }
 
+void matrix_apply(Backend *backend, Matrix A, const double *x, double *out) {
+    if (A.row_major) {
+        backend->dense.adjoint(backend, matrix_transposed(A), select_all(A.rows), x, out);
+    } else {
+        backend->dense.apply(backend, A, select_all(A.columns), x, out);
+    }
+}
+
 void map_apply(const LinearMap *self, Selection columns, const double *x, double *out) {
     Backend *backend = self->backend;
     if (self->kind == MAP_SPARSE) {
         backend->sparse.apply_columns(backend, self->A, self->At, columns, x, out);
+    } else if (self->dense.row_major) {
+        matrix_apply(backend, self->dense, x, out);
     } else if (self->kind == MAP_DENSE) {
         backend->dense.apply(backend, self->dense, columns, x, out);
     } else if (self->kind == MAP_DCT) {
@@ -104,6 +134,8 @@ void map_adjoint(const LinearMap *self, Selection columns, const double *d, doub
     Backend *backend = self->backend;
     if (self->kind == MAP_SPARSE) {
         backend->sparse.apply(backend, self->At, columns, d, out);
+    } else if (self->dense.row_major) {
+        matrix_apply(backend, matrix_transposed(self->dense), d, out);
     } else if (self->kind == MAP_DENSE) {
         backend->dense.adjoint(backend, self->dense, columns, d, out);
     } else if (self->kind == MAP_DCT) {

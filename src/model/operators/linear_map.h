@@ -18,6 +18,7 @@ typedef struct {
     int64_t rows, columns;
     Csr sparse;                 /* in host memory, without repeats */
     Matrix dense;               /* in the back end's */
+    const double *row_scales;   /* likewise: 1 / the norms of its rows */
     const int64_t *frequencies; /* in host memory */
     pdflow_product apply, adjoint;
     void *context;
@@ -38,8 +39,9 @@ typedef struct {
     int64_t rows, columns;
 
     Csr A, At; /* both, so that each product runs along rows */
-    Csr host_At;
-    Matrix dense; /* packed by columns */
+    Csr host_A, host_At;
+    Matrix dense;
+    const double *row_scales; /* if known */
 
     double factor; /* on the products of the next two */
     Dct *dct;
@@ -48,14 +50,23 @@ typedef struct {
     void *context;
 } LinearMap;
 
-/* Makes a copy, in the pool and its back end. Destroy it even after an error. */
+/* Borrows a dense matrix, and copies any other to the pool and its back end. Destroy it even after
+   an error. */
 void map_init(LinearMap *self, Pool *pool, MapSource source);
+/* Of an explicit one. */
+MapSource map_source(const LinearMap *A);
+/* diag(rows) A diag(columns) for a sparse A, whose pattern it shares. The factors are the host's.
+ */
+LinearMap map_scaled(Pool *pool, const LinearMap *A, Scaling scale);
 void map_destroy(LinearMap *self);
 
 /* out = Ax, for an x that is zero outside the selection. */
 void map_apply(const LinearMap *self, Selection columns, const double *x, double *out);
 /* out_S = (A'd)_S. The other entries are set too or left alone. */
 void map_adjoint(const LinearMap *self, Selection columns, const double *d, double *out);
+
+/* out = Ax, for either layout. */
+void matrix_apply(Backend *backend, Matrix A, const double *x, double *out);
 
 /* Makes a callback's non-zero result the back end's error. */
 void callback_check(Backend *backend, const char *name, int result);

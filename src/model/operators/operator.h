@@ -24,17 +24,6 @@ struct Operator {
     void (*normal_diagonal)(const Operator *, NewtonMatrix, double *out);
 };
 
-/* Takes a masked P. Its Newton matrix needs a column-major A; the products take either layout. */
-typedef struct {
-    Operator base;
-    Matrix matrix;
-} DenseOperator;
-
-Operator *dense_operator(DenseOperator *self, Backend *backend, Matrix A);
-
-/* out = Ax, for either layout. */
-void matrix_apply(Backend *backend, Matrix A, const double *x, double *out);
-
 /* A = D', from differences to pixels. Takes a P of blocks. */
 typedef struct {
     Operator base;

@@ -1,4 +1,5 @@
 #include "problems/general/equilibrate.h"
+#include "math/formula.h"
 #include "support/vector.h"
 
 enum { GEOMETRIC_PASSES = 4, RUIZ_PASSES = 3 };
@@ -74,7 +75,8 @@ static void sparse_pass(Balance balance, Csr A, double *values, double *least, M
     }
 }
 
-static void balance_sparse(LinearMap *scaled, Pool *pool, Pool *scratch, Csr A, Balance balance) {
+static void balance_sparse(LinearMap *scaled, Pool *pool, Pool *scratch, Balance balance) {
+    const Csr A = scaled->host_A;
     double *values = POOL_ZEROS(scratch, A.count, double);
     double *least = POOL_ZEROS(scratch, A.columns + A.rows, double);
     if (!values || !least) {
@@ -92,41 +94,55 @@ static void balance_sparse(LinearMap *scaled, Pool *pool, Pool *scratch, Csr A, 
         sparse_pass(balance, A, values, least, BOTH_LARGEST);
     }
     sparse_pass(balance, A, values, least, ROW_NORM);
-    A.values = values;
-    map_init(scaled, pool, map_source_of(A));
+    for (int64_t i = 0; i < A.rows; i++) {
+        least[i] = 1 / balance.shape[A.columns + i];
+    }
+    *scaled = map_scaled(pool, scaled, (Scaling){least, balance.shape});
 }
 
-/* Scales the rows of A, which are the lines from `first` on. False if they are alike already. */
-static bool dense_pass(Backend *backend, Balance balance, Matrix A, int64_t first, double spread,
-                       double *factors) {
+/* Takes 1 / the norms of the lines from `first` on, and turns them into the factors that the ties
+   allow. False if those norms are within the spread already. */
+static bool dense_pass(Backend *backend, Balance balance, int64_t first, int64_t count,
+                       double spread, double *factors) {
     double *size = balance.size + first, least = INFINITY, largest = 0;
     for (int64_t i = 0; i < balance.columns + balance.rows; i++) {
         balance.size[i] = 0;
     }
-    backend->dense.row_scales(backend, A, factors);
-    vector_download(backend, A.rows, factors, size);
-    for (int64_t i = 0; i < A.rows; i++) {
+    vector_download(backend, count, factors, size);
+    for (int64_t i = 0; i < count; i++) {
         size[i] = 1 / size[i];
-        least = fmin(least, size[i]);
-        largest = fmax(largest, size[i]);
+        least = smaller(size[i], least);
+        largest = larger(size[i], largest);
     }
     if (backend->error || largest < spread * least) {
         return false;
     }
     divide_lines(balance, 1);
-    for (int64_t i = 0; i < A.rows; i++) {
+    for (int64_t i = 0; i < count; i++) {
         size[i] = 1 / size[i];
     }
-    vector_upload(backend, A.rows, size, factors);
-    backend->dense.convert(backend, A, select_all(A.columns), factors, A);
+    vector_upload(backend, count, size, factors);
     return true;
 }
 
-static void balance_dense(const LinearMap *A, Balance balance, double *work) {
+static void balance_dense(LinearMap *A, Balance balance, Precision precision, double *factors) {
     Backend *backend = A->backend;
-    dense_pass(backend, balance, A->dense, A->columns, 0, work);
-    if (dense_pass(backend, balance, matrix_transposed(A->dense), 0, ALIKE, work)) {
-        dense_pass(backend, balance, A->dense, A->columns, 0, work);
+    const int64_t m = A->rows, n = A->columns;
+    const Matrix given = A->dense;
+    A->dense = matrix_packed(backend_allocate(backend, m * n, precision_bytes(precision)), m, n,
+                             precision);
+    A->dense.sums_in_float32 = precision == FLOAT32;
+    vector_copy(backend, m, A->row_scales, factors);
+    if (!dense_pass(backend, balance, n, m, 0, factors)) {
+        return;
+    }
+    backend->dense.convert(backend, given, select_all(n), (Scaling){factors, NULL}, A->dense);
+    backend->dense.row_scales(backend, matrix_transposed(A->dense), factors);
+    if (dense_pass(backend, balance, 0, n, ALIKE, factors)) {
+        backend->dense.convert(backend, A->dense, select_all(n), (Scaling){NULL, factors}, A->dense);
+        backend->dense.row_scales(backend, A->dense, factors);
+        dense_pass(backend, balance, n, m, 0, factors);
+        backend->dense.convert(backend, A->dense, select_all(n), (Scaling){factors, NULL}, A->dense);
     }
 }
 
@@ -143,28 +159,25 @@ static void balance_products(LinearMap *A, Balance balance, double *work) {
     }
 }
 
-void equilibrate(LinearMap *scaled, Pool *pool, MapSource A, Ties ties, double *shape) {
+LinearMap equilibrate(Pool *pool, const LinearMap *A, Ties ties, Precision precision,
+                      double *shape) {
     Backend *backend = pool->backend;
-    const int64_t lines = A.columns + A.rows;
+    const int64_t lines = A->columns + A->rows;
     Pool scratch = {backend, NULL};
-    const Balance balance = {A.columns, A.rows, ties, POOL_ZEROS(&scratch, lines, double), shape};
-    if (!balance.size) {
-        return;
-    }
+    const Balance balance = {A->columns, A->rows, ties, POOL_ZEROS(&scratch, lines, double), shape};
+    double *work = vector_new(backend, A->kind == MAP_SPARSE ? 0 : lines);
+    LinearMap scaled = *A;
     for (int64_t i = 0; i < lines; i++) {
         shape[i] = 1;
     }
-    if (A.kind == MAP_SPARSE) {
-        balance_sparse(scaled, pool, &scratch, A.sparse, balance);
-    } else {
-        map_init(scaled, pool, A);
-        double *work = vector_new(backend, lines);
-        if (work && A.kind == MAP_DENSE) {
-            balance_dense(scaled, balance, work);
-        } else if (work && A.kind == MAP_CALLBACKS) {
-            balance_products(scaled, balance, work);
-        }
-        backend_release(backend, work);
+    if (work && A->kind == MAP_SPARSE) {
+        balance_sparse(&scaled, pool, &scratch, balance);
+    } else if (work && A->kind == MAP_DENSE) {
+        balance_dense(&scaled, balance, precision, work);
+    } else if (work && A->kind == MAP_CALLBACKS) {
+        balance_products(&scaled, balance, work);
     }
+    backend_release(backend, work);
     pool_free(&scratch);
+    return scaled;
 }

@@ -14,8 +14,9 @@ typedef struct {
     bool is_model;
 } Ties;
 
-/* Makes the scaled copy, in the pool. `shape` receives the factor of each column, and then the
-   divisor of each row. Destroy the copy even after an error. */
-void equilibrate(LinearMap *scaled, Pool *pool, MapSource A, Ties ties, double *shape);
+/* Makes a scaled copy, in the pool, that lives no longer than A. A dense one is column-major, in that
+   precision. `shape` receives the factor of each column, and then the divisor of each row. */
+LinearMap equilibrate(Pool *pool, const LinearMap *A, Ties ties, Precision precision,
+                      double *shape);
 
 #endif

@@ -126,7 +126,7 @@ static Csr dense_root(Pool *pool, Backend *host, Core core) {
                 values[i * n + core.upper.indices[e]] = core.values[e];
             }
         }
-        if (host->factor.cholesky(host, L, 0, L)) {
+        if (host->factor.cholesky(host, L, 0, NULL, L)) {
             return without_margin_rows(pool, csr_from_dense(pool, matrix_transposed(L)), core,
                                        MARGINS[k]);
         }
@@ -161,13 +161,14 @@ static Lift lift_quadratic(Pool *pool, Backend *host, Csr Q, const TermTable *ta
     return (Lift){!backend->error, map_source_of(R), NULL, diagonal};
 }
 
-Lift lift_find(Pool *pool, Backend *host, SmoothSource h, const TermTable *table) {
-    const pdflow_smooth_kind kind = h.given.kind;
-    if (kind == PDFLOW_SMOOTH_LEAST_SQUARES && map_is_explicit(h.M.kind)) {
-        return (Lift){true, h.M, h.data, NULL};
+Lift lift_find(Pool *pool, Backend *host, const SmoothTerm *h, const TermTable *table) {
+    const pdflow_smooth_kind kind = h->given.kind;
+    const MapSource M = map_source(&h->M);
+    if (kind == PDFLOW_SMOOTH_LEAST_SQUARES && map_is_explicit(M.kind)) {
+        return (Lift){true, M, pool_to_host(pool, M.rows, sizeof(double), h->data), NULL};
     }
-    if (kind == PDFLOW_SMOOTH_QUADRATIC && map_is_explicit(h.M.kind)) {
-        return lift_quadratic(pool, host, map_source_entries(pool, h.M), table);
+    if (kind == PDFLOW_SMOOTH_QUADRATIC && map_is_explicit(M.kind)) {
+        return lift_quadratic(pool, host, map_source_entries(pool, M), table);
     }
     return (Lift){0};
 }

@@ -14,6 +14,6 @@ typedef struct {
 
 /* A quadratic h that is not convex is an argument error. The diagonal is zero where the table's
    terms admit none. */
-Lift lift_find(Pool *pool, Backend *host, SmoothSource h, const TermTable *table);
+Lift lift_find(Pool *pool, Backend *host, const SmoothTerm *h, const TermTable *table);
 
 #endif

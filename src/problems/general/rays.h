@@ -2,20 +2,31 @@
  * Without a solution the flow runs off along a ray: the multiplier if the problem is infeasible,
  * and x if it is unbounded. These functions test the last step for being one.
  *
- * Each returns the step's flaw: the part of it that is no certificate, over what it proves. A
- * solution would have to be 1 / flaw times as large as the iterate. Infinite if it proves nothing.
+ * A step's certificate residual is the part of it that is no certificate, over what it proves. A
+ * solution would have to be that many times smaller than 1 over the iterate.
  */
-#ifndef PDFLOW_PROBLEMS_RAYS_H
-#define PDFLOW_PROBLEMS_RAYS_H
+#ifndef PDFLOW_PROBLEMS_GENERAL_RAYS_H
+#define PDFLOW_PROBLEMS_GENERAL_RAYS_H
 
-#include "problems/general/general.h"
+#include "problems/general/scaled.h"
 
-double infeasibility_flaw(General *self);
-double unboundedness_flaw(General *self);
+typedef struct {
+    Point iterate, previous; /* of the scaled problem */
+    double primal, dual;     /* its relative residuals */
+    bool is_eager;           /* a test is cheap beside a step */
+    bool is_stuck;
+} RayHints;
 
-/* Keeps the last step of the multiplier or of x. */
-void rays_keep_step(General *self, pdflow_status status);
-/* Puts what was kept, with norm 1, in the place of the stated multiplier or x. */
-void rays_state_certificate(General *self, pdflow_status status);
+typedef struct {
+    Scaled *scaled;
+    RayHints last;
+    bool was_feasible;
+    bool awaits_feasibility; /* x is running off, and must not outgrow the constraint's accuracy */
+} Rays;
+
+Rays rays_start(Scaled *scaled);
+
+/* What the last step certifies, if anything. The certificate is then the stated ray. */
+pdflow_status rays_look(Rays *self, RayHints now);
 
 #endif

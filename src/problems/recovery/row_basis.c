@@ -1,38 +1,40 @@
+/*
+ * With S the row scale and (S A)' = Q R, the rows of R^-T S A are orthonormal. If R is singular or
+ * nearly so, R = U Sigma V' gives Sigma^-1 V'S A instead, without the vanishing singular values,
+ * and the part of S b outside the span of V shows whether the rows contradict each other.
+ */
 #include "problems/recovery/row_basis.h"
-#include "linsys/pcg.h"
 #include "support/vector.h"
+
+#include <float.h>
+#include <stdlib.h>
+
+/* Along a weaker direction the rounding errors in b would become constraints on x, so it is kept
+   only if b cannot be matched without it. */
+static const double WEAK_SINGULAR_VALUE = 1e-9;
+/* A smaller share of b outside the range of A may be rounding error. */
+static const double LEAST_CONFLICT = 1e-12;
 
 /* Enough for a Gaussian matrix with up to about two rows per three columns. */
 enum { PROBE_ITERATIONS = 48 };
 /* The most that the inverse of A A' may stretch the probe. */
 static const double PROBE_GROWTH = 100;
 
-RowBasis row_basis_scaled(Backend *backend, Constraint given, Precision precision) {
-    const int64_t m = given.A.rows, n = given.A.columns;
-    void *values = backend_allocate(backend, m * n, precision_bytes(precision));
-    const RowBasis basis = {.A = matrix_packed(values, m, n, precision),
-                            .b = vector_new(backend, m)};
-    if (!backend->error) {
-        backend->dense.convert(backend, given.A, select_all(n), given.row_scale, basis.A);
-        backend->vector.multiply(backend, m, given.row_scale, given.b, basis.b);
-    }
-    return basis;
-}
-
 /* A random vector has a share of about 1 / sqrt(m) in every direction. If CG on A A' removes all
    but a hundredth of that share quickly, no direction is weak. It costs a few passes over A, where
    orthonormalising would cost as much as the solve. */
-bool row_basis_is_well_conditioned(Run *run, const RowBasis *basis) {
-    Backend *backend = run->backend;
-    const int64_t m = basis->A.rows;
+bool rows_are_well_conditioned(const Scaled *scaled) {
+    Backend *backend = scaled->backend;
+    const int64_t m = scaled->m;
     const int mark = backend_mark(backend);
-    DenseOperator A;
+    MatrixOperator A;
     Pcg pcg;
-    pcg_solver(&pcg, run, dense_operator(&A, backend, matrix_with_float32_sums(basis->A)));
+    pcg_solver(&pcg, scaled->stated->run, matrix_operator(&A, &scaled->A, true));
     double *probe = vector_new(backend, m), *solution = vector_new(backend, m);
+    double *zeros = vector_start(backend, A.base.columns, NULL);
     bool well = false;
     if (!backend->error) {
-        const ProxJacobian identity = {.gain = 1, .active = select_all(basis->A.columns)};
+        const ProxJacobian identity = {.parts.diagonal = zeros, .gain = 1, .active = select_all(scaled->A.columns)};
         const NewtonMatrix gram = {.beta = 1e-12, .theta = 1, .P = &identity};
         backend->vector.fill_noise(backend, m, 0, -1, probe);
         const CgScalars end =
@@ -44,11 +46,171 @@ bool row_basis_is_well_conditioned(Run *run, const RowBasis *basis) {
     return well;
 }
 
-void row_basis_restore(Backend *backend, const RowBasis *basis, Constraint given,
-                       const double *lambda, double *out) {
-    if (basis->T.values) {
-        matrix_apply(backend, matrix_transposed(basis->T), lambda, out);
-    } else {
-        backend->vector.multiply(backend, given.A.rows, given.row_scale, lambda, out);
+/* The caller's constraint, and the scaling that makes its rows and columns alike. */
+typedef struct {
+    Matrix A;
+    const double *b, *row_scale;
+} Constraint;
+
+static int64_t least(int64_t a, int64_t b) {
+    return a < b ? a : b;
+}
+
+static Matrix first_rows(Matrix A, int64_t rows) {
+    A.rows = rows;
+    return A;
+}
+
+/* T = R^-T, if R is square and safely invertible. */
+static bool invert(Backend *backend, Matrix R, Matrix *T) {
+    if (R.rows < R.columns) {
+        return false;
     }
+    const Matrix inverse = matrix_packed(T->values, R.rows, R.rows, FLOAT64);
+    backend->dense.convert(backend, R, select_all(R.columns), unscaled(), inverse);
+    if (!backend->factor.invert_triangle(backend, inverse) ||
+        !(vector_norm(backend, R.rows * R.rows, inverse.values) < 1 / WEAK_SINGULAR_VALUE)) {
+        return false;
+    }
+    *T = matrix_transposed(inverse);
+    return true;
+}
+
+static int64_t count_above(const double *sigma, int64_t count, double share) {
+    int64_t rank = 0;
+    while (rank < count && sigma[rank] > share * sigma[0]) {
+        rank++;
+    }
+    return rank;
+}
+
+typedef struct {
+    double scaled;  /* relative to |S b| */
+    double callers; /* as in the KKT residual */
+} Misfit;
+
+/* Sets `outside` to the part of S b that is orthogonal to the rows of Vt. */
+static Misfit measure_misfit(Backend *backend, Constraint given, Matrix Vt, double *outside) {
+    const int64_t m = given.A.rows;
+    const int mark = backend_mark(backend);
+    double *coordinates = vector_new(backend, m), *inside = vector_new(backend, m);
+    Misfit misfit = {0, 0};
+    if (!backend->error) {
+        backend->vector.multiply(backend, m, given.row_scale, given.b, outside);
+        const double whole = vector_norm(backend, m, outside);
+        /* The second pass removes what rounding left of the first. */
+        for (int pass = 0; pass < 2; pass++) {
+            matrix_apply(backend, Vt, outside, coordinates);
+            matrix_apply(backend, matrix_transposed(Vt), coordinates, inside);
+            vector_combine(backend, m, 1, outside, -1, inside, outside);
+        }
+        misfit.scaled = vector_norm(backend, m, outside) / whole;
+        backend->vector.divide(backend, m, outside, given.row_scale, inside);
+        misfit.callers = vector_norm(backend, m, inside) / (1 + vector_norm(backend, m, given.b));
+    }
+    backend_rewind(backend, mark);
+    return misfit;
+}
+
+static bool exceeds(Misfit misfit, double tolerance) {
+    return misfit.scaled > LEAST_CONFLICT && fmax(misfit.scaled, misfit.callers) > tolerance;
+}
+
+/* T = Sigma^-1 V', cut to the rank. `conflict` and `work` have one entry per row of A. */
+static bool pseudo_invert(Run *run, Constraint given, Matrix R, double *conflict, double *work,
+                          Matrix *T, bool *has_conflict) {
+    Backend *backend = run->backend;
+    const int64_t m = given.A.rows;
+    const Matrix Vt = matrix_packed(T->values, R.rows, m, FLOAT64);
+    double *sigma = malloc((size_t)R.rows * sizeof(double));
+    if (!sigma || !backend->factor.svd(backend, R, sigma, Vt)) {
+        free(sigma);
+        return false;
+    }
+    const double tolerance = run->options.tolerance;
+    int64_t rank = count_above(sigma, R.rows, WEAK_SINGULAR_VALUE);
+    if (exceeds(measure_misfit(backend, given, first_rows(Vt, rank), conflict), tolerance / 2)) {
+        rank = count_above(sigma, R.rows, (double)(m + given.A.columns) * DBL_EPSILON);
+        if (exceeds(measure_misfit(backend, given, first_rows(Vt, rank), conflict), tolerance)) {
+            vector_scale(backend, m, -1 / vector_norm(backend, m, conflict), conflict, conflict);
+            backend->vector.multiply(backend, m, given.row_scale, conflict, conflict);
+            *has_conflict = true;
+        }
+    }
+    for (int64_t k = 0; k < rank; k++) {
+        sigma[k] = 1 / sigma[k];
+    }
+    backend->memory.upload(backend, (size_t)rank * sizeof(double), sigma, work);
+    free(sigma);
+    *T = first_rows(Vt, rank);
+    backend->dense.convert(backend, *T, select_all(m), (Scaling){work, NULL}, *T);
+    return true;
+}
+
+double row_basis_bytes(Matrix A) {
+    const double m = (double)A.rows, n = (double)A.columns;
+    return (1.5 * m * n + m * fmin(m, n)) * sizeof(double);
+}
+
+/* Makes the scaled matrix T A C in `storage`, where C scales the columns. */
+static void transform(Scaled *scaled, Matrix T, const double *column_scale, double *storage) {
+    Backend *backend = scaled->backend;
+    const Precision precision = scaled->A.dense.precision;
+    const int64_t n = scaled->A.columns;
+    const Matrix product = matrix_packed(storage, T.rows, n, FLOAT64);
+    backend_release(backend, scaled->A.dense.values);
+    void *values =
+        precision == FLOAT64 ? storage : backend_allocate(backend, T.rows * n, sizeof(float));
+    scaled->T = T;
+    scaled->m = scaled->A.rows = T.rows;
+    scaled->A.dense = matrix_packed(values, T.rows, n, precision);
+    scaled->A.dense.sums_in_float32 = precision == FLOAT32;
+    if (T.rows > 0 && values) {
+        backend->factor.product(backend, T, scaled->stated->A.dense, product);
+        backend->dense.convert(backend, product, select_all(n), (Scaling){NULL, column_scale},
+                               scaled->A.dense);
+    }
+    backend_release(backend, values == storage ? NULL : storage);
+    for (int64_t i = 0; i < scaled->stated->m; i++) {
+        scaled->shape[n + i] = 1;
+    }
+}
+
+bool orthonormalise_rows(Scaled *scaled, Method *conflict) {
+    Stated *stated = scaled->stated;
+    Run *run = stated->run;
+    Backend *backend = run->backend;
+    const int64_t m = stated->m, n = stated->n;
+    double *shape = stated->work[0], *row_scale = stated->work[1], *work = stated->work[2];
+    Matrix T = {.values = vector_new(backend, m * least(m, n))};
+    double *storage = vector_new(backend, m * n);
+    if (!run_continues(run)) {
+        return false;
+    }
+    vector_upload(backend, n + m, scaled->shape, shape);
+    backend->vector.fill(backend, m, 1, row_scale);
+    backend->vector.divide(backend, m, row_scale, shape + n, row_scale);
+    const Constraint given = {stated->A.dense, stated->b, row_scale};
+    const Matrix transposed = matrix_packed(storage, n, m, FLOAT64);
+    backend->dense.convert(backend, given.A, select_all(n), (Scaling){row_scale, shape},
+                           matrix_transposed(transposed));
+    backend->factor.qr(backend, transposed);
+    const Matrix R = first_rows(transposed, least(m, n));
+    bool has_conflict = false;
+    if (!run_continues(run) ||
+        !(invert(backend, R, &T) || pseudo_invert(run, given, R, stated->ray, work, &T, &has_conflict))) {
+        backend_release(backend, storage);
+        return false;
+    }
+    const Matrix Tt = matrix_transposed(T);
+    backend->dense.convert(backend, Tt, select_all(Tt.columns), (Scaling){row_scale, NULL}, Tt);
+    transform(scaled, T, shape, storage);
+    *conflict = (Method){.point = stated_new_point(stated), .certified = PDFLOW_STATUS_INFEASIBLE};
+    if (has_conflict && !backend->error) { /* with orthonormal rows, A'b fits best */
+        matrix_apply(backend, T, stated->b, work);
+        matrix_apply(backend, matrix_transposed(scaled->A.dense), work, conflict->point.x);
+        backend->vector.multiply(backend, n, shape, conflict->point.x, conflict->point.x);
+        conflict->estimate = INFINITY;
+    }
+    return has_conflict;
 }

@@ -8,6 +8,7 @@
  * stays definite without any beta.
  */
 #include "problems/tv/dual_flow.h"
+#include "linsys/policy.h"
 #include "math/formula.h"
 #include "support/vector.h"
 
@@ -19,9 +20,7 @@ static double vector_bytes(Grid grid) {
 /* The factor of a volume would fill in too much. */
 static bool uses_direct(Run *run, Grid grid) {
     const double bytes = vector_bytes(grid) + grid_cholesky_bytes(grid);
-    return run->options.linear_solver == PDFLOW_LINEAR_SOLVER_DIRECT ||
-           (run->options.linear_solver == PDFLOW_LINEAR_SOLVER_AUTO && !grid.slices &&
-            run->backend->grid_factor.create && backend_has_room(run->backend, bytes));
+    return !grid.slices && run->backend->grid_factor.create && policy_admits_factor(run, bytes);
 }
 
 /* Fitted to timings. The direct solver has a constant per unknown, and the dense work of nested

@@ -7,7 +7,8 @@
 
 extern "C" {
 #include "linsys/pcg.h"
-#include "model/operators/slack.h"
+#include "model/functions/terms.h"
+#include "model/operators/matrix.h"
 }
 
 namespace {
@@ -119,16 +120,25 @@ class CgTraffic : public BackendTest {
 };
 
 TEST_F(CgTraffic, Dense) {
-    DenseOperator A;
-    dense_operator(&A, &backend, matrix_packed(upload(gaussian(260L * 300, 1)), 260, 300, FLOAT64));
-    expect_lean(&A.base, {1, nullptr, select_all(300), {}});
+    Pool pool = {&backend, nullptr};
+    LinearMap map;
+    map_init(
+        &map, &pool,
+        map_source_of_dense(matrix_packed(upload(gaussian(260L * 300, 1)), 260, 300, FLOAT64)));
+    MatrixOperator A;
+    ProxJacobian P = {};
+    P.gain = 1;
+    P.active = select_all(300);
+    expect_lean(matrix_operator(&A, &map, false), P);
 }
 
 TEST_F(CgTraffic, Stencil) {
     DivergenceOperator A;
     divergence_operator(&A, &backend, {20, 30, 1, true, false, 0});
     double *zeros = upload(Values(1200));
-    expect_lean(&A.base, {1, nullptr, {}, {upload(Values(600, 1)), zeros, zeros}});
+    ProxJacobian P = {};
+    P.blocks = {upload(Values(600, 1)), zeros, zeros};
+    expect_lean(&A.base, P);
 }
 
 TEST_F(CgTraffic, Sparse) {
@@ -151,15 +161,13 @@ TEST_F(CgTraffic, Sparse) {
     std::fill_n(table.terms.lower + map.columns, m, 0);
     std::fill_n(table.terms.upper + map.columns, m, 0);
     TermsFunction g;
-    Function *f = terms_function(&g, &pool, &table);
+    Function *f = terms_function(&g, &pool, &table, map.columns);
     terms_function_load(&g, &table);
     const double *zeros = upload(Values(size));
     f->prox(f, {1, zeros, zeros}, upload(Values(size)));
 
-    SlackOperator A;
-    slack_operator(&A, &map, &g);
-    slack_operator_select(&A);
-    expect_lean(&A.base, f->jacobian);
+    MatrixOperator A;
+    expect_lean(matrix_operator(&A, &map, true), f->jacobian);
     pool_free(&pool);
 }
 

@@ -1,14 +1,14 @@
 #include "math/elastic.h"
-#include "model/functions/function.h"
+#include "paper/recovery.h"
 
 static ProxNorms prox(Function *base, ProxPoint at, double *x) {
     const ElasticFunction *self = (ElasticFunction *)base;
     Backend *backend = base->backend;
     ProxJacobian *P = &base->jacobian;
-    const ProxNorms norms = backend->prox.elastic(backend, self->size, self->terms, at, x, P->mask);
+    const ProxNorms norms = backend->prox.elastic(backend, self->size, self->terms, at, x, P->parts.mask);
     P->gain = elastic_gain(self->terms, at.theta);
     P->active = (Selection){
-        self->indices, backend->vector.select(backend, self->size, P->mask, NULL, self->indices)};
+        self->indices, backend->vector.select(backend, self->size, P->parts.mask, NULL, self->indices)};
     return norms;
 }
 
@@ -23,7 +23,8 @@ Function *elastic_function(ElasticFunction *self, Backend *backend, int64_t size
         .base = {.backend = backend, .convexity = terms.rho, .prox = prox, .line = line},
         .size = size,
         .terms = terms};
-    self->base.jacobian.mask = backend_allocate(backend, size, sizeof(uint8_t));
+    self->base.jacobian.is_support = true;
+    self->base.jacobian.parts.mask = backend_allocate(backend, size, sizeof(uint8_t));
     self->indices = backend_allocate(backend, size, sizeof(int64_t));
     return &self->base;
 }

@@ -1,0 +1,134 @@
+#include "linsys/policy.h"
+#include "support/vector.h"
+
+/* An exact direction saves Newton steps, so a sparse factorisation this cheap needs no trial. */
+static const double NEGLIGIBLE_NANOSECONDS = 1e6;
+/* What any factorisation costs beside its arithmetic, and the least that a trial is worth. */
+static const double OVERHEAD_ITERATIONS = 16;
+/* What PCG spends, over several truncated solves, in place of one exact solve of a hard system. */
+static const double ILL_CONDITIONED_ITERATIONS = 2e4;
+/* The systems only get harder as the damping falls, so PCG gets another trial only once the
+   factorisation has become this much dearer. */
+static const double RETRIAL_RATIO = 2;
+/* The analysis is done once, so it may take as long as this many factorisations. */
+enum { ANALYSES_PER_FACTORISATION = 4 };
+/* A float32 factor serves while one solve with it cuts the residual by this much. */
+static const double FLOAT32_GAIN = 0.1;
+enum { MAX_REFINEMENTS = 100 };
+
+bool policy_admits_factor(const Run *run, double bytes) {
+    const pdflow_linear_solver wanted = run->options.linear_solver;
+    return wanted == PDFLOW_LINEAR_SOLVER_DIRECT ||
+           (wanted == PDFLOW_LINEAR_SOLVER_AUTO && backend_has_room(run->backend, bytes));
+}
+
+/* The rates here and in the factorisations' expenses are those of a core with wide vectors. */
+static double iteration_nanoseconds(const LinearMap *A, int64_t active) {
+    const double m = (double)A->rows, bytes = (double)precision_bytes(A->dense.precision);
+    const double per_column = A->kind == MAP_DENSE
+                                  ? 0.025 * bytes * m / A->backend->threads
+                                  : 10 + 3 * (double)A->A.count / (double)A->columns;
+    return 2000 + 5 * m + per_column * (double)active;
+}
+
+static bool fits(const Policy *self, Expense expense, double nanoseconds) {
+    return expense.nanoseconds <= nanoseconds &&
+           backend_has_room(self->factor.backend, expense.bytes);
+}
+
+static double residual_share(Policy *self, NewtonMatrix J, const double *rhs, const double *d) {
+    Backend *backend = self->run->backend;
+    const Operator *A = &self->A->base;
+    double *residual = self->refinement.state.residual;
+    A->normal(A, J, d, residual);
+    vector_combine(backend, A->rows, 1, residual, -1, rhs, residual);
+    return vector_norm(backend, A->rows, residual) / vector_norm(backend, A->rows, rhs);
+}
+
+static bool solve_directly(Policy *self, NewtonMatrix J, const double *rhs, double tolerance,
+                           double *d) {
+    NormalFactor *factor = &self->factor;
+    double error = INFINITY;
+    do {
+        if (!run_continues(self->run) || !normal_factor_compute(factor, J)) {
+            return false;
+        }
+        factor->base.apply(&factor->base, rhs, d);
+        error = factor->is_backward_stable && !J.P->apply ? 0 : residual_share(self, J, rhs, d);
+    } while (!(error <= FLOAT32_GAIN) && !J.P->apply && dense_cholesky_promote(&factor->dense));
+    const int64_t limit = J.P->apply ? self->jacobi.max_iterations : MAX_REFINEMENTS;
+    return error <= tolerance ||
+           pcg_iterate(&self->refinement, J, rhs, tolerance, limit, d).iterations > 0;
+}
+
+typedef enum { PCG_SERVED, PCG_TOO_SLOW, PCG_FAILED } Trial;
+
+/* Gives PCG as long as the alternative would take, or as long as it likes if that does not fit. */
+static Trial try_pcg(Policy *self, NewtonMatrix J, const double *rhs, double tolerance, double *d) {
+    Pcg *pcg = &self->jacobi;
+    const Expense alternative = self->may_factorise ? normal_factor_expense(&self->factor, J)
+                                                    : (Expense){INFINITY, 0};
+    const double iteration = iteration_nanoseconds(self->A->A, J.P->active.count);
+    if (!fits(self, alternative, ILL_CONDITIONED_ITERATIONS * iteration)) {
+        return pcg->base.solve(&pcg->base, J, rhs, tolerance, d) ? PCG_SERVED : PCG_FAILED;
+    }
+    const double budget = fmin(OVERHEAD_ITERATIONS + alternative.nanoseconds / iteration,
+                               (double)pcg->max_iterations);
+    const bool is_negligible =
+        self->A->A->kind == MAP_SPARSE && alternative.nanoseconds < NEGLIGIBLE_NANOSECONDS;
+    if (is_negligible || budget < RETRIAL_RATIO * self->too_few) {
+        return PCG_TOO_SLOW;
+    }
+    const CgScalars end = pcg_iterate(pcg, J, rhs, tolerance, (int64_t)budget, d);
+    self->run->progress.cg_iterations += end.iterations;
+    if (end.finished && end.residual_square <= end.target_square) {
+        return PCG_SERVED;
+    }
+    self->too_few = budget;
+    return run_continues(self->run) ? PCG_TOO_SLOW : PCG_FAILED;
+}
+
+static bool solve(LinearSolver *base, NewtonMatrix J, const double *rhs, double tolerance,
+                  double *d) {
+    Policy *self = (Policy *)base;
+    Trial trial = self->must_factorise ? PCG_TOO_SLOW : try_pcg(self, J, rhs, tolerance, d);
+    if (trial == PCG_TOO_SLOW && !self->factor.is_analysed) {
+        return normal_factor_analyse(&self->factor) && solve(base, J, rhs, tolerance, d);
+    }
+    return trial == PCG_TOO_SLOW ? solve_directly(self, J, rhs, tolerance, d) : trial == PCG_SERVED;
+}
+
+bool policy_go_direct(Policy *self, double iterations) {
+    const LinearMap *A = self->A->A;
+    const double limit = iterations * iteration_nanoseconds(A, A->columns);
+    const ProxJacobian full = {.active = select_all(A->columns)};
+    const NewtonMatrix J = {1, 1, &full};
+    NormalFactor *factor = &self->factor;
+    if (self->may_factorise && !factor->is_analysed &&
+        fits(self, normal_factor_expense(factor, J), ANALYSES_PER_FACTORISATION * limit)) {
+        normal_factor_analyse(factor);
+    }
+    self->must_factorise |= factor->is_analysed && fits(self, normal_factor_expense(factor, J), limit);
+    return self->must_factorise;
+}
+
+LinearSolver *policy_solver(Policy *self, Run *run, Pool *pool, Backend *host,
+                            const MatrixOperator *A, Terms pattern) {
+    const pdflow_linear_solver wanted = run->options.linear_solver;
+    *self = (Policy){.base = {solve},
+                     .run = run,
+                     .A = A,
+                     .may_factorise = wanted != PDFLOW_LINEAR_SOLVER_PCG && map_is_explicit(A->A->kind),
+                     .must_factorise = wanted == PDFLOW_LINEAR_SOLVER_DIRECT};
+    pcg_solver(&self->jacobi, run, &A->base);
+    if (self->may_factorise) {
+        pcg_solver(&self->refinement, run, &A->base);
+        pcg_precondition(&self->refinement, normal_factor(&self->factor, run, pool, host, A->A, pattern));
+        self->refinement.poll_interval = 1; /* a solve takes far longer than a look */
+    }
+    return &self->base;
+}
+
+void policy_destroy(Policy *self) {
+    sparse_part_destroy(&self->factor.sparse);
+}

@@ -1,0 +1,125 @@
+/*
+ * A quick attempt works on a dense A's scaled rows in float32. Where that fails, a careful one works
+ * in float64, and on orthonormal rows if they are equations.
+ */
+#include "problems/recovery/recovery.h"
+#include "problems/recovery/row_basis.h"
+#include "support/vector.h"
+
+/* Below this much work in a QR factorisation, the careful attempt costs next to nothing. */
+static const double NEGLIGIBLE_QR = 1e5;
+/* How far rounding A to float32 moves the residuals, with a margin. */
+static const double FLOAT32_ERROR = 1e-7;
+/* A small KKT residual can go with a poor objective, so the gap must come this close too. */
+static const double GAP_IN_TOLERANCES = 5;
+
+static Measurement measure(Task *task, Point point) {
+    Recovery *self = (Recovery *)task;
+    Measurement found = general_measure(task, point);
+    Quality *quality = &found.quality;
+    /* A weight of zero leaves the dual no interior, and the estimate is all there is. */
+    if (self->least_weight > 0 || self->form.rho > 0) {
+        const double bound = dual_bound(self, point.lambda);
+        quality->duality_gap = fabs(quality->objective - bound);
+        quality->relative_gap = relative_gap(quality->objective, bound, quality->duality_gap);
+        found.objective_error = quality->relative_gap / GAP_IN_TOLERANCES;
+    }
+    if (!self->base.has_started) {
+        found.normalised_residual = found.objective_error;
+    }
+    return found;
+}
+
+static Precision least_precision(const Recovery *self) {
+    const Stated *stated = &self->base.stated;
+    const bool is_enough = FLOAT32_ERROR * fmax(2, self->form.rho) <= stated->run->options.tolerance;
+    return stated->A.kind == MAP_DENSE && is_enough ? FLOAT32 : FLOAT64;
+}
+
+static bool can_orthonormalise(const Recovery *self) {
+    const Stated *stated = &self->base.stated;
+    return stated->A.kind == MAP_DENSE && !self->form.is_lasso && self->form.sigma == 0 &&
+           backend_has_room(stated->run->backend, row_basis_bytes(stated->A.dense));
+}
+
+/* Orthonormalises also where the rows turn out to need it. */
+static Method *attempt(Recovery *self, const Verdict *best, Precision precision, bool orthonormal) {
+    General *general = &self->base;
+    Scaled *scaled = &general->scaled;
+    Run *run = general->stated.run;
+    scaled_destroy(scaled);
+    scaled_init(scaled, &general->stated, general->host, precision);
+    self->has_float32 = precision == FLOAT32;
+    self->has_orthonormal_rows = run_continues(run) && can_orthonormalise(self) &&
+                                 (orthonormal || !rows_are_well_conditioned(scaled));
+    if (self->has_orthonormal_rows && orthonormalise_rows(scaled, &self->conflict)) {
+        return &self->conflict;
+    }
+    if (!run_continues(run)) {
+        return NULL;
+    }
+    general_assemble(general);
+    return run->backend->error ? NULL : general_next_method(&general->base, best);
+}
+
+static Method *quick_attempt(Recovery *self, const Verdict *best) {
+    const Stated *stated = &self->base.stated;
+    const double m = (double)stated->m, n = (double)stated->n;
+    const bool is_small = m * m * n < NEGLIGIBLE_QR;
+    return attempt(self, best, is_small ? FLOAT64 : least_precision(self), is_small || m >= n);
+}
+
+static Method *careful_attempt(Recovery *self, const Verdict *best) {
+    const Stated *stated = &self->base.stated;
+    const bool differs =
+        self->has_float32 || (!self->has_orthonormal_rows && can_orthonormalise(self));
+    const double bytes = 1.1 * sizeof(double) * (double)(stated->m * stated->n);
+    return differs && backend_has_room(stated->run->backend, bytes)
+               ? attempt(self, best, FLOAT64, true)
+               : NULL;
+}
+
+/* Semi-PDPG's step would take beta to 0 at once without a rho. */
+static Method *printed_method(Recovery *self) {
+    const Stated *stated = &self->base.stated;
+    const pdflow_method method = stated->run->options.method;
+    const ElasticProblem problem = {&stated->A, stated->b, self->form.rho, least_precision(self)};
+    if (method == PDFLOW_METHOD_ALB) {
+        return alb_method(&self->alb, stated->run, problem);
+    }
+    return method == PDFLOW_METHOD_SEMI_PDPG && self->form.is_plain && problem.rho > 0
+               ? semi_pdpg_method(&self->semi_pdpg, stated->run, problem)
+               : NULL;
+}
+
+static Method *next_method(Task *task, const Verdict *best) {
+    Recovery *self = (Recovery *)task;
+    const Stated *stated = &self->base.stated;
+    Run *run = stated->run;
+    Method *method = NULL;
+    if (self->stage == RECOVERY_NEW) {
+        const bool is_zero = vector_magnitudes(run->backend, stated->m, stated->b).largest == 0;
+        self->stage = is_zero || run->options.method == PDFLOW_METHOD_ALB ? RECOVERY_CAREFUL
+                                                                          : RECOVERY_PRINTED;
+        self->mark = backend_mark(run->backend);
+        method = is_zero ? NULL : printed_method(self);
+    }
+    if (!method && self->stage == RECOVERY_PRINTED) {
+        backend_rewind(run->backend, self->mark);
+        run->safeguarded = run->options.method == PDFLOW_METHOD_SEMI_PDPG && self->form.is_plain;
+        self->stage = RECOVERY_QUICK;
+        return quick_attempt(self, best);
+    }
+    if (self->stage == RECOVERY_QUICK) {
+        self->stage = RECOVERY_CAREFUL;
+        return careful_attempt(self, best);
+    }
+    return method;
+}
+
+void recovery_init(Recovery *self, RecoveryForm form) {
+    self->form = form;
+    self->base.base.next_method = next_method;
+    self->base.base.measure = measure;
+    dual_bound_init(self);
+}

@@ -1,0 +1,41 @@
+/*
+ * Sparse recovery: a general problem with a norm on x. It adds a proven lower bound, the paper's
+ * methods, and a choice of forms for a dense A.
+ */
+#ifndef PDFLOW_PROBLEMS_RECOVERY_RECOVERY_H
+#define PDFLOW_PROBLEMS_RECOVERY_RECOVERY_H
+
+#include "paper/recovery.h"
+#include "problems/general/general.h"
+
+typedef struct {
+    double rho, sigma;
+    bool is_lasso;
+    bool is_plain; /* the paper's (64), with a dense A */
+} RecoveryForm;
+
+/* What has run last. */
+typedef enum { RECOVERY_NEW, RECOVERY_PRINTED, RECOVERY_QUICK, RECOVERY_CAREFUL } RecoveryStage;
+
+typedef struct {
+    General base;
+    RecoveryForm form;
+    double *weights; /* of each entry's norm */
+    double least_weight, largest_group;
+
+    RecoveryStage stage;
+    int mark;
+    bool has_float32, has_orthonormal_rows;
+    Method conflict;
+    Alb alb;
+    SemiPdpg semi_pdpg;
+} Recovery;
+
+/* The base has been stated. */
+void recovery_init(Recovery *self, RecoveryForm form);
+
+/* dual_bound.c: a lower bound on the optimum, from the multiplier that was measured last. */
+void dual_bound_init(Recovery *self);
+double dual_bound(Recovery *self, const double *lambda);
+
+#endif
