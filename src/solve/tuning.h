@@ -69,6 +69,40 @@ enum { AFFORDABLE_ITERATIONS = 500, FACTORISATIONS_TO_WAIT = 8 };
 
 /* ---- Denoising ---- */
 
+/* A check of the warm-up costs about ten iterations, so an earlier one would not pay. */
+enum { TV_FIRST_CHECK = 16 };
+/* The error falls as a power of the count of iterations. The method's theory suggests the first
+   guess, and the bounds are those seen on photographs. */
+static const double TV_FIRST_POWER = 2, TV_LEAST_POWER = 1.5, TV_LARGEST_POWER = 4;
+/* From check to check, the count grows by a factor between these. Closer checks cost more than
+   they save, and a forecast that reaches further overshoots. */
+static const double TV_LEAST_STRETCH = 1.05, TV_LARGEST_STRETCH = 3;
+/* Even the least power gains a factor of 8 while the count grows by this one, so no clear gain in
+   that time is a stall. */
+static const double TV_STALL_FACTOR = 4;
+/* Pixel updates between two chances to stop: a few hundredths of a second. */
+static const double TV_UPDATES_PER_POLL = 1e8;
+/* Float32 ends this far above its noise, before the noise slows the iteration. */
+static const double TV_NOISE_MARGIN = 4;
+
+/* Costs count warm-up iterations in float64, and are fitted to timings. This is one in float32. */
+static const double TV_FLOAT32_COST = 0.3;
+/* A Newton step by multigrid takes some 35 cycles, and more where it ignores coupled channels. */
+static const double TV_MULTIGRID_COST = 1100;
+/* One by the direct solver has a constant per unknown, which is less for a signal's banded matrix,
+   and the dense work of nested dissection, which grows with the picture's side. */
+static const double TV_FACTOR_COST = 230, TV_SIGNAL_FACTOR_COST = 50, TV_DISSECTION_COST = 0.25;
+/* What the Newton phase usually takes, whatever the tolerance. */
+enum { TV_NEWTON_STEPS = 16 };
+/* It waits until the warm-up has cost this much of one step: about a whole one, less a margin for
+   a check that falls just short. */
+static const double TV_NEWTON_WAIT = 0.9;
+
+/* The first damping, as a share of the tolerance. An equation leaves an error of about its damping,
+   and a tenth keeps that clear of the tolerance. */
+static const double TV_FIRST_DAMPING = 0.1;
+/* An equation is solved to this share of the error that remains anyway; more would be wasted. */
+static const double TV_LOOSENESS = 0.5;
 /* One equation is meant to reach the tolerance, so a few idle ones are a stall. */
 enum { TV_PATIENCE = 8 };
 /* A line search would cut steps short for the sake of a few pixels, which the next step mends. */

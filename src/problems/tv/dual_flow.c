@@ -23,17 +23,16 @@ static bool uses_direct(Run *run, Grid grid) {
     return !grid.slices && run->backend->grid_factor.create && policy_admits_factor(run, bytes);
 }
 
-/* Fitted to timings. The direct solver has a constant per unknown, and the dense work of nested
-   dissection. Multigrid takes some 35 cycles, and more where it ignores coupled channels. */
 double dual_flow_step_cost(Run *run, Grid grid) {
     const double group = (double)grid_group(grid);
     if (!uses_direct(run, grid)) {
         const bool fits =
             backend_has_room(run->backend, vector_bytes(grid) + multigrid_bytes(grid));
-        return fits ? 1100 * group : INFINITY;
+        return fits ? TV_MULTIGRID_COST * group : INFINITY;
     }
     const double side = (double)(grid.rows < grid.columns ? grid.rows : grid.columns);
-    return (grid.rows == 1 ? 50 : 230) * group + 0.25 * side * group * group;
+    return (grid.rows == 1 ? TV_SIGNAL_FACTOR_COST : TV_FACTOR_COST) * group +
+           TV_DISSECTION_COST * side * group * group;
 }
 
 double dual_flow_bytes(Run *run, Grid grid) {
@@ -46,14 +45,15 @@ double dual_flow_bytes(Run *run, Grid grid) {
 static Flow tuned_flow(const Rof *rof, double tolerance) {
     const double least = 1 / (TV_LARGEST_CONDITION * rof->rho);
     const double largest = 1 / TV_LEAST_CONDITION / rof->rho;
-    return (Flow){.scheme = scheme_restarted,
-                  .goal = {.looseness = 0.5,
-                           .floor = 0.5 * tolerance,
-                           .linear_tolerance = TV_LINEAR_TOLERANCE,
-                           .full_steps = TV_FULL_STEPS},
-                  .damping = {.gamma = clamped(tolerance * rof->range / 10, least, largest)},
-                  .floor = {.gamma = least},
-                  .step_size = TV_STEP_SIZE};
+    return (Flow){
+        .scheme = scheme_restarted,
+        .goal = {.looseness = TV_LOOSENESS,
+                 .floor = TV_LOOSENESS * tolerance,
+                 .linear_tolerance = TV_LINEAR_TOLERANCE,
+                 .full_steps = TV_FULL_STEPS},
+        .damping = {.gamma = clamped(TV_FIRST_DAMPING * tolerance * rof->range, least, largest)},
+        .floor = {.gamma = least},
+        .step_size = TV_STEP_SIZE};
 }
 
 static bool step(Method *base) {

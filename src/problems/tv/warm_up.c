@@ -1,31 +1,23 @@
 #include "problems/tv/warm_up.h"
 #include "solve/record.h"
 
-/* A check costs about ten iterations, and the back ends work in batches of eight, or of sixteen
-   on a volume. */
-enum { BATCH = 8, VOLUME_BATCH = 16, FIRST_CHECK = 16 };
-/* Pixel updates between two chances to stop: a few hundredths of a second. */
-static const double UPDATES_PER_POLL = 1e8;
-/* Float32 ends this far above its noise, before the noise slows the iteration. */
-static const double NOISE_MARGIN = 4;
+/* The back ends take so many iterations in one pass over a picture, and over a volume. */
+enum { BATCH = 8, VOLUME_BATCH = 16 };
 /* Radii within these powers of ten can be squared in float32 and float64. */
 static const double FLOAT32_RADIUS = 1e12, FLOAT64_RADIUS = 1e100;
-
-/* Of an iteration, against one in float64. */
-static const double FLOAT32_COST = 0.3;
-enum { NEWTON_STEPS = 16 };
 
 typedef struct {
     double iterations;
     double error;
 } Check;
 
-/* The iteration at which the error will reach `goal`, if it goes on falling as a power of k. The
-   bounds on that power are those seen on photographs. */
+/* The iteration at which the error will reach `goal`, if it goes on falling as a power of k. */
 static double forecast(Check earlier, Check now, double goal) {
     const double measured =
         log(earlier.error / now.error) / log(now.iterations / earlier.iterations);
-    const double power = earlier.iterations > 0 ? fmin(fmax(measured, 1.5), 4) : 2;
+    const double power = earlier.iterations > 0
+                             ? fmin(fmax(measured, TV_LEAST_POWER), TV_LARGEST_POWER)
+                             : TV_FIRST_POWER;
     return now.iterations * pow(now.error / goal, 1 / power);
 }
 
@@ -35,7 +27,7 @@ static int64_t in_whole_batches(const Backend *backend, double iterations) {
 }
 
 static double next_check(double done, double expected_end) {
-    return fmin(fmax(expected_end, 1.05 * done), 3 * done);
+    return fmin(fmax(expected_end, TV_LEAST_STRETCH * done), TV_LARGEST_STRETCH * done);
 }
 
 /* Newton's steps hardly depend on the accuracy. Waiting until the warm-up has cost one of them
@@ -43,9 +35,9 @@ static double next_check(double done, double expected_end) {
 static bool newton_is_cheaper(WarmUpBudget budget, Check now, double expected_end,
                               bool ends_in_float32) {
     const double remaining = fmax(expected_end - now.iterations, now.iterations / 2);
-    return FLOAT32_COST * now.iterations >= 0.9 * budget.newton_step_cost &&
-           (ends_in_float32 ? FLOAT32_COST : 1) * remaining >
-               NEWTON_STEPS * budget.newton_step_cost;
+    return TV_FLOAT32_COST * now.iterations >= TV_NEWTON_WAIT * budget.newton_step_cost &&
+           (ends_in_float32 ? TV_FLOAT32_COST : 1) * remaining >
+               TV_NEWTON_STEPS * budget.newton_step_cost;
 }
 
 static void start(Backend *backend, const Rof *rof, const RofWarmUp *previous, RofWarmUp *state) {
@@ -64,7 +56,7 @@ static void promote(Backend *backend, const Rof *rof, RofWarmUp *state) {
 }
 
 static void advance(Run *run, const Rof *rof, RofWarmUp *state, int64_t end) {
-    const double per_poll = UPDATES_PER_POLL / (double)grid_size(rof->grid);
+    const double per_poll = TV_UPDATES_PER_POLL / (double)grid_size(rof->grid);
     const int64_t stride =
         in_whole_batches(run->backend, fmax(per_poll, rof->grid.slices ? VOLUME_BATCH : 1));
     int64_t *done = &run->progress.warmup_iterations;
@@ -77,8 +69,8 @@ static void advance(Run *run, const Rof *rof, RofWarmUp *state, int64_t end) {
 
 /* Nothing need improve until news has crossed the picture a few times. */
 static bool has_stalled(Grid grid, double landmark_iterations, double iterations) {
-    return iterations >
-           4 * fmax(landmark_iterations, (double)(grid.slices + grid.rows + grid.columns));
+    return iterations > TV_STALL_FACTOR * fmax(landmark_iterations,
+                                               (double)(grid.slices + grid.rows + grid.columns));
 }
 
 WarmUpResult rof_warm_up(Run *run, const Rof *rof, WarmUpBudget budget) {
@@ -91,7 +83,7 @@ WarmUpResult rof_warm_up(Run *run, const Rof *rof, WarmUpBudget budget) {
     Record record = record_empty();
     Check earlier = {0, INFINITY};
     double landmark_iterations = 0;
-    for (int64_t end = FIRST_CHECK; !backend->error;) {
+    for (int64_t end = TV_FIRST_CHECK; !backend->error;) {
         advance(run, rof, state, end < budget.max_iterations ? end : budget.max_iterations);
         const RofMeasurement last = result.last =
             rof_measure(backend, rof, (RofPoint){.dual = state->dual});
@@ -108,7 +100,7 @@ WarmUpResult rof_warm_up(Run *run, const Rof *rof, WarmUpBudget budget) {
         record_note(&record, verdict.grade, now.error);
         landmark_iterations = record.idle == 0 ? now.iterations : landmark_iterations;
         const bool stalled = has_stalled(rof->grid, landmark_iterations, now.iterations);
-        const double noise = NOISE_MARGIN * last.float32_noise;
+        const double noise = TV_NOISE_MARGIN * last.float32_noise;
         if (newton_is_cheaper(budget, now, forecast(earlier, now, tolerance), noise < tolerance) ||
             (stalled && state->precision == FLOAT64)) {
             break;
