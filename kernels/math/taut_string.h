@@ -69,29 +69,45 @@ FORMULA void settle(Unsettled *rest, int64_t length, double last) {
     rest->lambda += length;
 }
 
-/* RofOps.taut_string on one channel. */
-FORMULA void taut_string(Rof rof, int64_t channel, Chord *work, double *u, double *lambda) {
-    const int64_t n = rof.grid.columns, first = channel * n;
-    /* The normalised path touches no wider tube, whose width would only swamp the samples. */
-    const double scale = 1 / rof.range, width = smaller(scale / rof.rho, (double)n);
-    Hull ceiling = {work + 2 * first, work + 2 * first};
-    Hull ground = {ceiling.first + n, ceiling.first + n};
-    Unsettled rest = {rof.image + first, u + first, lambda + first, rof.rho, 0};
+/* Settles the next n samples, which end with this lambda. */
+FORMULA void settle_stretch(Unsettled *rest, int64_t n, double last, double width, Chord *work) {
+    const double *signal = rest->signal, previous = rest->previous;
+    Hull ceiling = {work, work}, ground = {work + n, work + n};
     for (int64_t k = 0; k < n; k++) {
-        const double sample = scale * (rof.image[first + k] - rof.centre);
+        const double inflow = (k == 0 ? previous : 0) - (k == n - 1 ? last : 0);
+        const double sample = (signal[k] - signal[0]) + width * inflow;
         const double opening = (k == 0 ? width : 0) - (k == n - 1 ? width : 0);
         hull_extend(&ceiling, opening + sample);
         hull_extend(&ground, opening - sample);
         while (hull_is_crossed(ceiling, ground)) {
-            settle(&rest, hull_bend(&ceiling, ground), -1);
+            settle(rest, hull_bend(&ceiling, ground), -1);
         }
         while (hull_is_crossed(ground, ceiling)) {
-            settle(&rest, hull_bend(&ground, ceiling), 1);
+            settle(rest, hull_bend(&ground, ceiling), 1);
         }
     }
     /* The tube has closed, so both hulls are the same chord, up to rounding. */
     for (const Chord *chord = ceiling.first; chord < ceiling.end; chord++) {
-        settle(&rest, (int64_t)chord->length, chord + 1 < ceiling.end ? -1 : 0);
+        settle(rest, (int64_t)chord->length, chord + 1 < ceiling.end ? -1 : last);
+    }
+}
+
+/* RofOps.taut_string on one channel. */
+FORMULA void taut_string(Rof rof, int64_t channel, Chord *work, double *u, double *lambda) {
+    const int64_t n = rof.grid.columns, first = channel * n;
+    const double *signal = rof.image + first;
+    /* The path touches no wider tube, whose width would only swamp the samples. */
+    const double width = smaller(1 / rof.rho, (double)n * rof.range);
+    Unsettled rest = {signal, u + first, lambda + first, rof.rho, 0};
+    /* A sample moves by 2 / rho at most, so a jump of more than twice that stays, and fixes lambda.
+       Cutting the signal there keeps a huge sample out of the others' sums. */
+    for (int64_t begin = 0, end = 1; end <= n; end++) {
+        const double jump = end < n ? signal[end] - signal[end - 1] : 0;
+        if (end == n || fabs(jump) > 4 / rof.rho) {
+            const double last = end == n ? 0 : jump > 0 ? -1 : 1;
+            settle_stretch(&rest, end - begin, last, width, work + 2 * first);
+            begin = end;
+        }
     }
 }
 
