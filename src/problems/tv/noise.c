@@ -3,6 +3,7 @@
  * edges but pass noise, and their median ignores the corners and texture that remain.
  */
 #include "problems/tv/noise.h"
+#include "math/formula.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -33,6 +34,12 @@ static const double LEAST_NOISY_SHARE = 0.15;
    of integer pixels. */
 static const double TRIMMED_SHARE = 0.75;
 
+/* A patch that spans this many usual steps holds a hot pixel or the rim of a no-data region. Each
+   spoils all the patches around it, which are soon too many for a median. */
+static const double OUTLIER_STEPS = 1000;
+/* So few give the usual step closely enough for that. */
+enum { ROUGH_SAMPLES = 255 };
+
 /* A patch has three pixels along an axis, or one if the picture has fewer. */
 typedef struct {
     int length;
@@ -45,6 +52,7 @@ enum { AXES = 3 };
 typedef struct {
     double curvature;   /* The second difference along all axes, as a filter of unit norm. */
     double steps[AXES]; /* From the centre, likewise. */
+    double span;        /* The largest distance from the centre's value. */
     int pixels, alike;  /* All of them, and those that equal the centre. */
 } Patch;
 
@@ -77,6 +85,7 @@ static Patch patch_at(const double *centre, const Axis axes[AXES]) {
         }
         /* Relative to the centre, so that a flat patch gives exactly zero. */
         patch.curvature += factor * (*pixel - *centre);
+        patch.span = larger(magnitude(*pixel - *centre), patch.span);
         patch.alike += *pixel == *centre;
     }
     for (int axis = 0; axis < AXES; axis++) {
@@ -85,9 +94,13 @@ static Patch patch_at(const double *centre, const Axis axes[AXES]) {
     return patch;
 }
 
-/* Flat patches, as in a mask or an unused channel, are left out. Returns the share of noisy ones.
+typedef struct {
+    double noisy_share, largest_span;
+} Survey;
+
+/* Flat patches, as in a mask or an unused channel, are left out, and so are those of a larger span.
  */
-static double sample(Grid grid, Picture image, Samples *curvatures, Samples *steps) {
+static Survey sample(Grid grid, Picture image, double span, Samples *curvatures, Samples *steps) {
     const Axis axes[AXES] = {axis_of(grid.columns, image.column_stride),
                              axis_of(grid.rows, image.row_stride),
                              axis_of(grid.slices, image.slice_stride)};
@@ -95,6 +108,8 @@ static double sample(Grid grid, Picture image, Samples *curvatures, Samples *ste
         grid.channels * axes[0].positions * axes[1].positions * axes[2].positions;
     const int64_t count = patches < MAX_SAMPLES ? patches : MAX_SAMPLES;
     int64_t noisy = 0;
+    double largest_span = 0;
+    curvatures->count = steps->count = 0;
     for (int64_t k = 0; k < count; k++) {
         const int64_t index =
             count == patches ? k : (int64_t)(fmod((double)k * GOLDEN_RATIO, 1) * (double)patches);
@@ -106,7 +121,8 @@ static double sample(Grid grid, Picture image, Samples *curvatures, Samples *ste
         }
         const Patch patch = patch_at(centre, axes);
         noisy += 3 * patch.alike <= patch.pixels;
-        if (patch.alike < patch.pixels) {
+        largest_span = larger(patch.span, largest_span);
+        if (patch.alike < patch.pixels && patch.span <= span) {
             curvatures->values[curvatures->count++] = magnitude(patch.curvature);
             for (int axis = 0; axis < AXES; axis++) {
                 steps->values[steps->count] = magnitude(patch.steps[axis]);
@@ -114,7 +130,7 @@ static double sample(Grid grid, Picture image, Samples *curvatures, Samples *ste
             }
         }
     }
-    return (double)noisy / (double)count;
+    return (Survey){(double)noisy / (double)count, largest_span};
 }
 
 static int compare(const void *a, const void *b) {
@@ -134,6 +150,28 @@ static double trimmed_mean(Samples samples) {
     return mean;
 }
 
+static double rough_median(Samples samples) {
+    double few[ROUGH_SAMPLES] = {0};
+    for (int k = 0; samples.count > 0 && k < ROUGH_SAMPLES; k++) {
+        few[k] = samples.values[(int64_t)(fmod(k * GOLDEN_RATIO, 1) * (double)samples.count)];
+    }
+    qsort(few, ROUGH_SAMPLES, sizeof *few, compare);
+    return few[ROUGH_SAMPLES / 2];
+}
+
+/* Samples again without the outliers, unless no patch is free of them. Returns the noisy share. */
+static double sample_robustly(Grid grid, Picture image, Samples *curvatures, Samples *steps) {
+    const Survey all = sample(grid, image, INFINITY, curvatures, steps);
+    const double span = OUTLIER_STEPS * rough_median(*steps);
+    if (span > 0 && span < all.largest_span) {
+        sample(grid, image, span, curvatures, steps);
+        if (curvatures->count == 0) {
+            sample(grid, image, INFINITY, curvatures, steps);
+        }
+    }
+    return all.noisy_share;
+}
+
 static int count_axes(Grid grid) {
     return (grid.slices > 1) + (grid.rows > 1) + (grid.columns > 1);
 }
@@ -145,7 +183,7 @@ bool noise_estimate(Grid grid, Picture image, Noise *noise) {
     }
     Samples curvatures = {values, 0}, steps = {values + MAX_SAMPLES, 0};
     *noise = (Noise){0};
-    if (sample(grid, image, &curvatures, &steps) >= LEAST_NOISY_SHARE) {
+    if (sample_robustly(grid, image, &curvatures, &steps) >= LEAST_NOISY_SHARE) {
         const double usual_curvature = trimmed_mean(curvatures);
         noise->sigma = curvatures.values[curvatures.count / 2] / NORMAL_MEDIAN_DEVIATION;
         if (count_axes(grid) == 2 && noise->sigma > 0) {
