@@ -19,6 +19,9 @@ typedef struct {
 typedef struct {
     /* `from` may be the image itself. */
     PixelRange (*load)(Backend *, Grid, Picture from, double *image);
+    /* Divides differences by the unit, and shortens each ball's to entries of LARGEST_DIFFERENCE.
+     */
+    void (*cap)(Backend *, Balls, double unit, double *differences);
     /* Allocates the state in its precision and starts at zero, or goes on from a float32 one.
        The scale of its dual field is left to the caller. */
     void (*start)(Backend *, const Rof *, const RofWarmUp *previous, RofWarmUp *);

@@ -253,14 +253,31 @@ typedef struct {
     bool finite;
 } PixelRange;
 
-/* min TV(u) + rho/2 |u - image|^2. Its normalised form has the image (image - centre) / range. */
+/* min TV(u) + rho/2 |u - image|^2. Its normalised form has the image (image - centre) / unit.
+
+   Beside extreme pixels, no one centre and unit suit the whole image. The normalised form is then
+   local: its unknown is the change v = u - image, it has no image, and Du is differences + Dv. */
 typedef struct {
     Grid grid;
     const double *image;
     double rho;
     double centre;
     double range;
+    double unit;               /* the range; in the local form, settled_height if that is less */
+    const double *differences; /* only in the local form: D image, after RofOps.cap */
 } Rof;
+
+/* The same problem, not in the local form. */
+static inline Rof rof_whole(Rof rof) {
+    rof.unit = rof.range;
+    rof.differences = NULL;
+    return rof;
+}
+
+/* A pixel moves by 2 directions / rho at most, so an edge of twice that height cannot close. */
+static inline double settled_height(Grid grid, double rho) {
+    return 4 * grid_directions(grid) / rho;
+}
 
 /* The multiplier lambda = scale * values, up to rounding errors that may leave the unit balls.
    The entries of a row are adjacent, and the rows of a slice follow those of the one before. */
@@ -306,9 +323,11 @@ static inline RofOutputs outputs_packed(Grid grid, double *u, double *lambda) {
 }
 
 /* Sums over the pixels at a RofPoint, with p = Du and r = rho (u - image) - D'lambda. Those marked
-   with a hat are in normalised units. */
+   with a hat are in normalised units. In the local form, the first four take a p that is longer
+   than the unit as if it were cut to that length. */
 typedef struct {
     double variation;           /* ^ sum of |p| */
+    double capped_variation;    /* ^ sum of min(|p|, settled_height) */
     double slack;               /* ^ sum of |p| + <lambda, p> */
     double difference_square;   /* ^ |p|^2 */
     double change_square;       /* ^ |u - image|^2 */

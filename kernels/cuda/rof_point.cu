@@ -42,6 +42,12 @@ PixelRange load(Backend *backend, Grid grid, Picture from, double *image) {
     return {-sums.at[1], sums.at[2], sums.at[0] == 0};
 }
 
+void cap(Backend *backend, Balls balls, double unit, double *differences) {
+    for_each(backend, balls.count,
+             [=] __device__(int64_t i) { rof_cap_ball(balls, i, unit, differences); });
+}
+
+// In the local form, u is the change.
 Planes rebuild(Backend *backend, Rof rof, RofPoint point) {
     const Grid grid = rof.grid;
     const int64_t size = grid_size(grid), sites = sites_of(grid);
@@ -70,7 +76,9 @@ Planes rebuild(Backend *backend, Rof rof, RofPoint point) {
         const Place at = place_of(grid, k);
         const double adjoint = differences_adjoint_at(s, at.channel, k, at.has, planes.lambda);
         planes.adjoint[k] = adjoint;
-        planes.u[k] = u ? u[k] : rof.image[k] + weight * adjoint;
+        const double pixel = u ? u[k] : rof.image[k] + weight * adjoint;
+        planes.u[k] =
+            rof.differences ? unrounded_change(rof.image[k], pixel, weight * adjoint) : pixel;
     });
     return planes;
 }
@@ -89,8 +97,12 @@ RofSums certify(Backend *backend, const Rof *problem, RofPoint point) {
     const NormShape norm = grid_norm(rof.grid);
     const Spacing s = spacing_of_planes(rof.grid);
     const Planes planes = rebuild(backend, rof, point);
+    const DifferenceStrides strides = grid_difference_strides(rof.grid);
+    const int64_t pixels = grid_pixels(rof.grid);
+    const double height = settled_height(rof.grid, rof.rho) / rof.unit;
     const AllSums sums = reduce<AllSums>(backend, sites, [=] __device__(int64_t site) {
-        const Neighbours has = place_of(rof.grid, site).has;
+        const Place place = place_of(rof.grid, site);
+        const Neighbours has = place.has;
         const auto ahead = [&](int d) {
             return planes.u + (has_next(has, d) ? step_along(s, d) : 0);
         };
@@ -100,12 +112,18 @@ RofSums certify(Backend *backend, const Rof *problem, RofPoint point) {
                 as_sums(rof_pixel_terms(rof, rof.image[k], planes.u[k], planes.adjoint[k])));
         }
         for (int d = 0; d < s.directions; d += int(norm.directions)) {
+            // A site's number counts the pixels of the channels before it.
+            const int64_t first =
+                place.channel * (strides.channel - pixels) + d * strides.direction;
             const BallRow at = {planes.u,
                                 {ahead(d), ahead(DIRECTION_RIGHT), ahead(DIRECTION_BACK)},
                                 planes.lambda + d * size,
                                 sites,
-                                size};
-            own.include(as_sums(rof_ball_terms(rof.range, at, norm, site)));
+                                size,
+                                rof.differences ? rof.differences + first : nullptr,
+                                strides};
+            own.include(as_sums(
+                rof_ball_terms(rof.unit, height, rof.differences != nullptr, at, norm, site)));
         }
         return own;
     });
@@ -118,7 +136,7 @@ void store(Backend *backend, const Rof *rof, RofPoint point, RofOutputs to) {
     const Grid grid = rof->grid;
     const int64_t size = grid_size(grid);
     const int64_t directions = to.lambda[0].values ? grid_directions(grid) : 0;
-    const Planes planes = rebuild(backend, *rof, point);
+    const Planes planes = rebuild(backend, rof_whole(*rof), point);
     for_each(backend, size, [=] __device__(int64_t k) {
         const Place at = place_of(grid, k);
         *pixel_in(to.u, at) = planes.u[k];
@@ -135,6 +153,7 @@ void store(Backend *backend, const Rof *rof, RofPoint point, RofOutputs to) {
 
 void cuda_bind_rof_point(Backend *backend) {
     backend->rof.load = load;
+    backend->rof.cap = cap;
     backend->rof.certify = certify;
     backend->rof.store = store;
 }

@@ -5,6 +5,7 @@
 // their cores are written. They go to a second copy of the state, which no block is reading.
 #include "cuda/pixels.cuh"
 #include "cuda/taut_string.cuh"
+#include "math/rof_certificate.h"
 
 namespace {
 
@@ -203,15 +204,19 @@ __device__ Real primal_at(const Sweep<Real> &sweep, Spacing s, int64_t k) {
                                       k > 0 ? right[k - 1] : 0, right[k]);
 }
 
-// One iteration on any grid, a thread per site.
+// One iteration on any grid and in either form, a thread per site.
 template <typename Real>
-__global__ void step_sites(const __grid_constant__ Sweep<Real> sweep, Spacing s, int64_t sites) {
+__global__ void step_sites(const __grid_constant__ Sweep<Real> sweep, Spacing s, int64_t sites,
+                           const double *differences, DifferenceStrides strides) {
     using F = Formulas<Real>;
     const int64_t size = sweep.size, first_y = s.directions * size;
+    const int64_t pixels = size / sweep.grid.channels;
     for (int64_t site = first_element(); site < sites; site += element_stride()) {
-        const Neighbours has = place_of(sweep.grid, site).has;
+        const Place at = place_of(sweep.grid, site);
+        const Neighbours has = at.has;
+        int64_t own = site + at.channel * (strides.channel - pixels); // among the differences
         Real squares[MAX_DIRECTIONS] = {};
-        for (int64_t k = site; k < size; k += sites) {
+        for (int64_t k = site; k < size; k += sites, own += strides.channel) {
             const Real u = primal_at(sweep, s, k);
 #pragma unroll
             for (int d = 0; d < MAX_DIRECTIONS; d++) {
@@ -219,7 +224,10 @@ __global__ void step_sites(const __grid_constant__ Sweep<Real> sweep, Spacing s,
                     const Real ahead =
                         has_next(has, d) ? primal_at(sweep, s, k + step_along(s, d)) : u;
                     const int64_t entry = first_y + d * size + k;
-                    const Real y = F::rof_descend(s.directions, sweep.from[entry], ahead - u);
+                    const Real fixed =
+                        differences ? Real(differences[own + d * strides.direction]) : 0;
+                    const Real y =
+                        F::rof_descend(s.directions, sweep.from[entry], ahead - u + fixed);
                     sweep.to[entry] = y;
                     squares[d] += y * y;
                 }
@@ -240,9 +248,10 @@ __global__ void step_sites(const __grid_constant__ Sweep<Real> sweep, Spacing s,
 }
 
 template <typename Real>
-void iterate_in(Backend *backend, Grid grid, RofWarmUp *state, int64_t first, int64_t end) {
+void iterate_in(Backend *backend, const Rof *rof, RofWarmUp *state, int64_t first, int64_t end) {
+    const Grid grid = rof->grid;
     const int64_t size = grid_size(grid), group = grid_group(grid), sites = sites_of(grid);
-    const bool has_tiles = !grid.slices && (group == 1 || group == 3);
+    const bool has_tiles = !grid.slices && !rof->differences && (group == 1 || group == 3);
     Real *image = static_cast<Real *>(state->memory), *copy = image + size;
     while (first < end) {
         Real *from = static_cast<Real *>(state->dual.values);
@@ -254,7 +263,7 @@ void iterate_in(Backend *backend, Grid grid, RofWarmUp *state, int64_t first, in
         }
         if (!has_tiles) {
             launch<step_sites<Real>>(backend, shape_for(sites, MAX_BLOCKS), sweep, spacing_of(grid),
-                                     sites);
+                                     sites, rof->differences, grid_difference_strides(grid));
         } else if (group == 1) {
             launch_tiles<Real, 1>(backend, sweep);
         } else {
@@ -270,7 +279,7 @@ void iterate(Backend *backend, const Rof *rof, RofWarmUp *state, int64_t first, 
         cuda_wait(backend);
     }
     const auto in_precision = state->precision == FLOAT32 ? iterate_in<float> : iterate_in<double>;
-    in_precision(backend, rof->grid, state, first, first + count);
+    in_precision(backend, rof, state, first, first + count);
     cuda_of(backend)->iterations_queued = true;
 }
 
@@ -286,7 +295,7 @@ void start(Backend *backend, const Rof *problem, const RofWarmUp *previous, RofW
     void *copy = static_cast<char *>(memory) + size_t(size) * bytes;
     state->dual = {copy, precision, rof.grid.columns, grid_pixels(rof.grid), size, 0};
     const auto *carried = static_cast<const float *>(previous ? previous->dual.values : nullptr);
-    const double scale = 1 / rof.range;
+    const double scale = rof_image_scale(rof);
     for_each(backend, size, [=] __device__(int64_t k) {
         store_real(memory, k, precision, (rof.image[k] - rof.centre) * scale);
         for (int64_t entry = k; entry < copy_size; entry += size) {

@@ -40,6 +40,45 @@ void check_rof_load(Rig *rig, int64_t size) {
     for_each_volume(rig, size, check_load_on);
 }
 
+static Rof rof_of(Grid grid, Mirror image, double rho) {
+    return (Rof){grid, image.device, rho, CENTRE, RANGE, RANGE, NULL};
+}
+
+/* The local form's differences are those of `image`, without a cap. */
+static Rof local_rof_of(Rig *rig, Grid grid, Mirror image) {
+    Rof rof = rof_of(grid, image, RHO);
+    rof.unit = settled_height(grid, RHO);
+    const Mirror differences = rig_random(rig, grid_differences(grid), 1);
+    reference_gradient(grid, image.host, differences.host);
+    for (int64_t k = 0; k < grid_differences(grid); k++) {
+        differences.host[k] /= rof.unit;
+    }
+    rig_refresh(rig, differences);
+    rof.differences = differences.device;
+    return rof;
+}
+
+static void check_cap_on(Rig *rig, Grid grid) {
+    const double unit = 0.3;
+    const Balls balls = grid_balls(grid);
+    const Mirror p = rig_output(rig, grid_differences(grid));
+    for (int64_t k = 0; k < grid_differences(grid); k++) {
+        p.host[k] = 2e16 * unit * rig_uniform(rig);
+    }
+    rig_refresh(rig, p);
+    rig->backend->rof.cap(rig->backend, balls, unit, p.device);
+    for (int64_t i = 0; i < balls.count; i++) {
+        double largest = 0;
+        for (int64_t k = i; k < grid_differences(grid); k += balls.count) {
+            largest = fmax(largest, fabs(p.host[k]));
+        }
+        for (int64_t k = i; k < grid_differences(grid); k += balls.count) {
+            p.host[k] *= fmin(1 / unit, 1e16 / largest);
+        }
+    }
+    rig_expect(rig, "capped differences", p, DOUBLE_TOLERANCE);
+}
+
 static double misalignment_square(Rig *rig, Grid grid, const double *lambda, double scale,
                                   const double *p) {
     double *moved = zeros(rig, grid_differences(grid)), sum = 0;
@@ -53,25 +92,29 @@ static double misalignment_square(Rig *rig, Grid grid, const double *lambda, dou
     return sum;
 }
 
-static RofSums reference_sums(Rig *rig, Grid grid, const double *image, const double *u,
+static RofSums reference_sums(Rig *rig, Rof rof, const double *image, const double *u,
                               const double *lambda) {
+    const Grid grid = rof.grid;
+    const double unit = rof.unit, image_scale = rof.differences ? 0 : 1 / unit;
     const Balls balls = grid_balls(grid);
     double *p = zeros(rig, grid_differences(grid)), *adjoint = zeros(rig, grid_size(grid));
     reference_gradient(grid, u, p);
     reference_adjoint(grid, lambda, adjoint);
     RofSums sums = {.alignment_square = misalignment_square(rig, grid, lambda, 1, p),
-                    .normalised_square = misalignment_square(rig, grid, lambda, 1 / RANGE, p)};
+                    .normalised_square = misalignment_square(rig, grid, lambda, 1 / unit, p)};
     for (int64_t i = 0; i < balls.count; i++) {
-        const double length = sqrt(ball_product(balls, i, p, p)) / RANGE;
+        const double norm = sqrt(ball_product(balls, i, p, p));
+        const double divisor = rof.differences ? fmax(norm, unit) : unit, length = norm / divisor;
         sums.variation += length;
-        sums.slack += length + ball_product(balls, i, lambda, p) / RANGE;
+        sums.capped_variation += fmin(norm, 4 * grid_directions(grid) / RHO) / unit;
+        sums.slack += length + ball_product(balls, i, lambda, p) / divisor;
         sums.difference_square += length * length;
         sums.dual_square += ball_product(balls, i, lambda, lambda);
     }
     for (int64_t k = 0; k < grid_size(grid); k++) {
-        sums.change_square += pow((u[k] - image[k]) / RANGE, 2);
-        sums.image_square += pow((image[k] - CENTRE) / RANGE, 2);
-        sums.image_sum += (image[k] - CENTRE) / RANGE;
+        sums.change_square += pow((u[k] - image[k]) / unit, 2);
+        sums.image_square += pow((image[k] - CENTRE) * image_scale, 2);
+        sums.image_sum += (image[k] - CENTRE) * image_scale;
         sums.stationarity_square += pow(RHO * (u[k] - image[k]) - adjoint[k], 2);
     }
     return sums;
@@ -81,6 +124,7 @@ static void expect_sums(Rig *rig, RofSums got, RofSums expected) {
 #define EXPECT_SUM(name)                                                                           \
     rig_expect_value(rig, #name, got.name, expected.name, 10 * DOUBLE_TOLERANCE)
     EXPECT_SUM(variation);
+    EXPECT_SUM(capped_variation);
     EXPECT_SUM(slack);
     EXPECT_SUM(difference_square);
     EXPECT_SUM(change_square);
@@ -97,7 +141,7 @@ static void check_point_on(Rig *rig, Grid grid) {
     Backend *backend = rig->backend;
     const int64_t size = grid_size(grid);
     const Mirror image = rig_random(rig, size, 1), u = rig_random(rig, size, 1);
-    const Rof rof = {grid, image.device, RHO, CENTRE, RANGE};
+    const Rof rof = rof_of(grid, image, RHO), local = local_rof_of(rig, grid, image);
 
     /* The stored field is half of lambda, and overshoots the balls as rounding would. */
     const Mirror field = rig_random(rig, grid_differences(grid), 1),
@@ -112,7 +156,9 @@ static void check_point_on(Rig *rig, Grid grid) {
     RofPoint point = {u.device, dual_packed(grid, field.device)};
     point.dual.scale = 2;
     expect_sums(rig, backend->rof.certify(backend, &rof, point),
-                reference_sums(rig, grid, image.host, u.host, lambda.host));
+                reference_sums(rig, rof, image.host, u.host, lambda.host));
+    expect_sums(rig, backend->rof.certify(backend, &local, point),
+                reference_sums(rig, local, image.host, u.host, lambda.host));
 
     point.u = NULL;
     const Mirror stored = rig_output(rig, size);
@@ -121,7 +167,9 @@ static void check_point_on(Rig *rig, Grid grid) {
         stored.host[interleaved_index(grid, k)] = u.host[k] = image.host[k] + u.host[k] / RHO;
     }
     expect_sums(rig, backend->rof.certify(backend, &rof, point),
-                reference_sums(rig, grid, image.host, u.host, lambda.host));
+                reference_sums(rig, rof, image.host, u.host, lambda.host));
+    expect_sums(rig, backend->rof.certify(backend, &local, point),
+                reference_sums(rig, local, image.host, u.host, lambda.host));
     RofOutputs outputs = outputs_packed(grid, NULL, lambda.device);
     outputs.u = picture_interleaved(grid, stored.device);
     backend->rof.store(backend, &rof, point, outputs);
@@ -131,6 +179,7 @@ static void check_point_on(Rig *rig, Grid grid) {
 
 void check_rof_point(Rig *rig, int64_t size) {
     for_each_kind_of_grid(rig, size, check_point_on);
+    for_each_kind_of_grid(rig, size, check_cap_on);
 }
 
 /* Accelerated projected gradient on lambda itself, in the caller's units. */
@@ -157,12 +206,12 @@ static void reference_warm_up(Rig *rig, Grid grid, const double *image, int iter
 }
 
 static RofWarmUp started(Rig *rig, const Rof *rof, const RofWarmUp *previous, Precision precision) {
-    RofWarmUp state = {.precision = precision, .radius = 1 / (RHO * RANGE)};
+    RofWarmUp state = {.precision = precision, .radius = 1 / (RHO * rof->unit)};
     rig->backend->rof.start(rig->backend, rof, previous, &state);
     if (rig->backend->error) {
         longjmp(rig->abandon, 1);
     }
-    state.dual.scale = RHO * RANGE;
+    state.dual.scale = RHO * rof->unit;
     return state;
 }
 
@@ -176,12 +225,12 @@ static void expect_dual(Rig *rig, const char *what, const Rof *rof, RofWarmUp st
 }
 
 /* The counts make full and partial batches. */
-static void check_warm_up_on(Rig *rig, Grid grid) {
+static void check_warm_up_in(Rig *rig, Grid grid, bool is_local) {
     enum { FIRST_PART = 11, SECOND_PART = 2 };
     Backend *backend = rig->backend;
     const Mirror image = rig_random(rig, grid_size(grid), 1);
     const Mirror lambda = rig_output(rig, grid_differences(grid));
-    const Rof rof = {grid, image.device, RHO, CENTRE, RANGE};
+    const Rof rof = is_local ? local_rof_of(rig, grid, image) : rof_of(grid, image, RHO);
     reference_warm_up(rig, grid, image.host, FIRST_PART + SECOND_PART, lambda.host);
 
     RofWarmUp exact = started(rig, &rof, NULL, FLOAT64);
@@ -197,13 +246,18 @@ static void check_warm_up_on(Rig *rig, Grid grid) {
     expect_dual(rig, "promoted iterate", &rof, promoted, lambda, SINGLE_TOLERANCE);
 }
 
+static void check_warm_up_on(Rig *rig, Grid grid) {
+    check_warm_up_in(rig, grid, false);
+    check_warm_up_in(rig, grid, true);
+}
+
 /* The optimality conditions determine both results, so they serve as the reference. */
 static void check_taut_string_at(Rig *rig, int64_t length, double rho) {
     const Grid grid = {.rows = 1, .columns = length, .channels = 3};
     const int64_t size = grid_size(grid);
     const Mirror image = rig_random(rig, size, 1);
     const Mirror u = rig_output(rig, size), lambda = rig_output(rig, size);
-    const Rof rof = {grid, image.device, rho, CENTRE, RANGE};
+    const Rof rof = rof_of(grid, image, rho);
     Chord *work =
         (Chord *)rig_output(rig, 2 * size * (int64_t)(sizeof(Chord) / sizeof(double))).device;
     rig->backend->rof.taut_string(rig->backend, &rof, work, u.device, lambda.device);

@@ -69,6 +69,15 @@ enum { AFFORDABLE_ITERATIONS = 500, FACTORISATIONS_TO_WAIT = 8 };
 
 /* ---- Denoising ---- */
 
+/* Of rho times the image's range. Beyond it, float32 would lose the pixels' changes at the default
+   tolerance, so the slower local form takes over. Noisy photographs lie well below. */
+static const double TV_WIDEST_RANGE = 1024;
+/* Of the pixels' magnitude to their range. Beyond it, Newton steps on u itself would lose four
+   digits or more, so the local form takes over too. */
+static const double TV_LARGEST_OFFSET = 1e4;
+/* A difference of u carries the rounding errors of two pixels, each a sum of a few terms. */
+static const double TV_ROUNDINGS = 4;
+
 /* A check of the warm-up costs about ten iterations, so an earlier one would not pay. */
 enum { TV_FIRST_CHECK = 16 };
 /* The error falls as a power of the count of iterations. The method's theory suggests the first

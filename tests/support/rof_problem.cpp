@@ -96,6 +96,31 @@ double RofProblem::kkt_residual(const RofAnswer &answer) const {
     return std::fmax(norm(stationarity) / (1 + norm(image)), norm(p - shrunk) / (1 + norm(p)));
 }
 
+Values RofProblem::reference_change(int iterations) const {
+    const Values differences = rho * gradient(image);
+    const double step = 0.25 / double(axes().size());
+    Values lambda(differences.size()), y = lambda;
+    for (int k = 0; k < iterations; k++) {
+        Values next = y - step * (differences + gradient(gradient_adjoint(y)));
+        const Values norms = group_norms(next);
+        for (size_t i = 0; i < next.size(); i++) {
+            next[i] /= std::fmax(norms[i], 1);
+        }
+        y = next + k / (k + 4.0) * (next - lambda);
+        lambda = next;
+    }
+    return 1 / rho * gradient_adjoint(lambda);
+}
+
+double RofProblem::largest_error(const Values &u, const Values &change) const {
+    double largest = 0;
+    for (size_t k = 0; k < u.size(); k++) {
+        const double error = std::fabs(u[k] - image[k] - change[k]) - 1e-15 * std::fabs(image[k]);
+        largest = std::isnan(error) ? INFINITY : std::fmax(largest, error);
+    }
+    return largest;
+}
+
 RofAnswer RofProblem::solve(const pdflow_options &options) const {
     return solve(description(), options);
 }

@@ -31,6 +31,12 @@ struct RofProblem {
     double dual_objective(const Values &lambda) const;
     double kkt_residual(const RofAnswer &answer) const;
 
+    // u* - image, by projected gradient on the dual. It sees only the image's differences, so no
+    // pixel is too large for it.
+    Values reference_change(int iterations) const;
+    // The largest distance of a pixel from image + change, beyond that sum's rounding.
+    double largest_error(const Values &u, const Values &change) const;
+
     RofAnswer solve(const pdflow_options &options = default_options()) const;
     RofAnswer solve(const pdflow_denoise_problem &stored, const pdflow_options &options) const;
     // Also expects "solved", and checks that claim and the reported gap.

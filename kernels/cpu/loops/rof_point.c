@@ -68,6 +68,14 @@ static PixelRange load(Backend *backend, Grid grid, Picture from, double *image)
     return (PixelRange){lowest, highest, poison == 0};
 }
 
+static void cap(Backend *backend, Balls balls, double unit, double *differences) {
+#pragma omp parallel for schedule(static)                                                          \
+    num_threads(team_size(backend, balls.count *balls.dimension))
+    for (int64_t i = 0; i < balls.count; i++) {
+        rof_cap_ball(balls, i, unit, differences);
+    }
+}
+
 /* Runs the statement with `norm` set, to a constant for the usual shapes so that loops vectorise.
  */
 #define WITH_NORM(shape, ...)                                                                      \
@@ -97,7 +105,7 @@ static PixelRange load(Backend *backend, Grid grid, Picture from, double *image)
 typedef struct {
     double *lambda;  /* a block per direction; a zero precedes each line */
     double *adjoint; /* D'lambda */
-    double *u;       /* u[columns] repeats the last pixel */
+    double *u;       /* or the change, in the local form; u[columns] repeats the last pixel */
 } Row;
 
 /* Walks down the lines of one group of channels, holding two rows. It passes from slice to slice
@@ -172,6 +180,12 @@ SPECIALISED void build_line(const Walk *walk, bool is_volume, int64_t c, int64_t
     if (walk->point.u) {
         memcpy(u, plane_line(walk, walk->point.u, c, i), (size_t)columns * sizeof(double));
     }
+    if (walk->rof->differences) {
+#pragma omp simd
+        for (int64_t j = 0; j < columns; j++) {
+            u[j] = unrounded_change(image[j], u[j], weight * adjoint[j]);
+        }
+    }
     u[columns] = u[columns - 1];
 }
 
@@ -245,14 +259,17 @@ static void add_pixels(const Walk *walk, int64_t c, int64_t i, LaneSums lanes) {
     }
 }
 
-SPECIALISED void add_balls(const Walk *walk, NormShape norm, BallRow at, LaneSums lanes) {
-    const double range = walk->rof->range;
+SPECIALISED void add_balls(const Walk *walk, bool is_local, NormShape norm, BallRow at,
+                           LaneSums lanes) {
+    const double unit = walk->rof->unit;
+    const double height = settled_height(walk->rof->grid, walk->rof->rho) / unit;
     for (int64_t first = 0; first < walk->columns; first += LANES) {
         const int64_t count = walk->columns - first < LANES ? walk->columns - first : LANES;
 #pragma GCC ivdep
         for (int64_t k = 0; k < count; k++) {
-            const RofSums terms = rof_ball_terms(range, at, norm, first + k);
+            const RofSums terms = rof_ball_terms(unit, height, is_local, at, norm, first + k);
             lanes[LANE_OF(variation)][k] += terms.variation;
+            lanes[LANE_OF(capped_variation)][k] += terms.capped_variation;
             lanes[LANE_OF(slack)][k] += terms.slack;
             lanes[LANE_OF(difference_square)][k] += terms.difference_square;
             lanes[LANE_OF(dual_square)][k] += terms.dual_square;
@@ -271,12 +288,19 @@ static void add_row(const Walk *walk, int64_t i, const double *behind, LaneSums 
     const double *u = walk->row.u;
     const double *ahead[] = {(i + 1) % grid.rows ? walk->next.u : u, u + 1, behind};
     for (int64_t d = 0; d < grid_directions(grid); d += walk->norm.directions) {
-        const BallRow at = {.u = u,
-                            .ahead = {ahead[d], ahead[DIRECTION_RIGHT], ahead[DIRECTION_BACK]},
-                            .lambda = walk->row.lambda + d * walk->block,
-                            .pitch = walk->pitch,
-                            .direction_pitch = walk->block};
-        WITH_NORM(walk->norm, add_balls(walk, norm, at, lanes));
+        BallRow at = {.u = u,
+                      .ahead = {ahead[d], ahead[DIRECTION_RIGHT], ahead[DIRECTION_BACK]},
+                      .lambda = walk->row.lambda + d * walk->block,
+                      .pitch = walk->pitch,
+                      .direction_pitch = walk->block};
+        if (walk->rof->differences) {
+            at.strides = grid_difference_strides(grid);
+            at.differences = walk->rof->differences + walk->first_channel * at.strides.channel +
+                             d * at.strides.direction + i * grid.columns;
+            WITH_NORM(walk->norm, add_balls(walk, true, norm, at, lanes));
+        } else {
+            WITH_NORM(walk->norm, add_balls(walk, false, norm, at, lanes));
+        }
     }
 }
 
@@ -339,7 +363,8 @@ static void store_lines(const Walk *walk, const double *lines, int64_t i, Pictur
     }
 }
 
-static void store(Backend *backend, const Rof *rof, RofPoint point, RofOutputs to) {
+static void store(Backend *backend, const Rof *problem, RofPoint point, RofOutputs to) {
+    const Rof whole = rof_whole(*problem), *rof = &whole;
     const Grid grid = rof->grid;
     const int team = team_for(backend, grid);
     double *scratch = cpu_scratch(backend, (size_t)(team * walk_size(grid)) * sizeof(double));
@@ -365,6 +390,7 @@ static void store(Backend *backend, const Rof *rof, RofPoint point, RofOutputs t
 
 void AT_THIS_LEVEL(bind_rof_point)(Backend *backend) {
     backend->rof.load = load;
+    backend->rof.cap = cap;
     backend->rof.certify = certify;
     backend->rof.store = store;
 }

@@ -1,5 +1,6 @@
 /* The second half of a warm-up step, on a row of balls. Include this once per precision. */
 #include "cpu/loops/inverse_roots.h"
+#include "math/rof_certificate.h"
 #include "math/rof_step.h"
 
 #define BallLines TYPED(BallLines)
@@ -10,6 +11,23 @@ typedef struct {
     REAL *q;
     int64_t columns, pitch, channel_pitch;
 } BallLines;
+
+/* The local form's own part of the gradient step, on all channels of a line. */
+static void TYPED(descend_on_differences)(const Rof *rof, int64_t line, BallLines at) {
+    const DifferenceStrides strides = grid_difference_strides(rof->grid);
+    const int directions = grid_directions(rof->grid);
+    for (int64_t c = 0; c < rof->grid.channels; c++) {
+        for (int d = 0; d < directions; d++) {
+            const double *differences =
+                rof->differences + c * strides.channel + d * strides.direction + line * at.columns;
+            REAL *y = at.y + c * at.channel_pitch + d * at.pitch;
+#pragma omp simd
+            for (int64_t j = 0; j < at.columns; j++) {
+                y[j] = TYPED(rof_descend)(directions, y[j], (REAL)differences[j]);
+            }
+        }
+    }
+}
 
 /* `norms` is work space of one pitch. */
 SPECIALISED void TYPED(project_and_advance)(BallLines at, NormShape norm, REAL radius,

@@ -10,7 +10,7 @@ SPECIALISED REAL *TYPED(row_at)(const Layout *layout, REAL *state, int64_t slice
 static void TYPED(update_primal)(const Layout *layout, REAL *state, int64_t slice, int64_t row) {
     const Grid grid = layout->rof->grid;
     const int64_t pitch = layout->pitch;
-    const double centre = layout->rof->centre, scale = 1 / layout->rof->range;
+    const double centre = layout->rof->centre, scale = rof_image_scale(*layout->rof);
     for (int64_t channel = 0; channel < grid.channels; channel++) {
         const int64_t line = (channel * grid.slices + slice) * grid.rows + row;
         const double *image = layout->rof->image + line * grid.columns;
@@ -70,6 +70,10 @@ static void TYPED(step_row)(const Layout *layout, const RofWarmUp *state, int64_
     REAL *first = TYPED(row_at)(layout, state->memory, slice, row), *end = first + layout->row_size;
     for (REAL *u = first; u < end; u += LINES * pitch) {
         TYPED(descend)(layout, u, u + below, u + behind);
+    }
+    if (layout->rof->differences) {
+        const TYPED(BallLines) all = {first + Y * pitch, NULL, grid.columns, pitch, LINES * pitch};
+        TYPED(descend_on_differences)(layout->rof, slice * grid.rows + row, all);
     }
     for (REAL *u = first; u < end; u += group * LINES * pitch) {
         TYPED(BallLines) at = {u + Y * pitch, u + Q * pitch, grid.columns, pitch, LINES * pitch};

@@ -28,14 +28,16 @@ enum { BLOCK_BYTES = 4 * 32 };
 enum { IMAGE, Y_DOWN, Y_RIGHT, Q_DOWN, Q_RIGHT, LINES };
 
 typedef struct {
+    const Rof *rof;
     Grid grid;
     int64_t pitch; /* elements from line to line */
     int64_t row_size;
 } Layout;
 
-static Layout layout_of(Grid grid) {
+static Layout layout_of(const Rof *rof) {
+    const Grid grid = rof->grid;
     const int64_t pitch = (grid.columns + MARGIN - 1) / MARGIN * MARGIN + MARGIN;
-    return (Layout){grid, pitch, grid.channels * LINES * pitch};
+    return (Layout){rof, grid, pitch, grid.channels * LINES * pitch};
 }
 
 /* Where a line starts, counted from the start of its row. */
@@ -64,7 +66,7 @@ static void start(Backend *backend, const Rof *rof, const RofWarmUp *previous, R
         AT_THIS_LEVEL(start_volume)(backend, rof, previous, state);
         return;
     }
-    const Layout layout = layout_of(rof->grid);
+    const Layout layout = layout_of(rof);
     const size_t bytes = precision_bytes(state->precision);
     state->memory = backend_allocate(backend, (rof->grid.rows + 1) * layout.row_size, bytes);
     if (!state->memory) {
@@ -82,9 +84,9 @@ static void start(Backend *backend, const Rof *rof, const RofWarmUp *previous, R
     const float *carried = previous ? previous->memory : NULL;
 #pragma omp parallel num_threads(team_for(backend, rof->grid))
     if (state->precision == FLOAT32) {
-        start_band_float32(&layout, rof, carried, state->memory);
+        start_band_float32(&layout, carried, state->memory);
     } else {
-        start_band_float64(&layout, rof, carried, state->memory);
+        start_band_float64(&layout, carried, state->memory);
     }
 }
 
@@ -95,7 +97,7 @@ static void iterate(Backend *backend, const Rof *rof, RofWarmUp *state, int64_t 
         AT_THIS_LEVEL(iterate_volume)(backend, rof, state, first, count);
         return;
     }
-    const Layout layout = layout_of(grid);
+    const Layout layout = layout_of(rof);
     const int team = team_for(backend, grid);
     const int64_t halo_size = team > 1 ? DEPTH * layout.row_size : 0;
     const int64_t work_size = 2 * halo_size + (DEPTH * grid.channels + 1) * layout.pitch;

@@ -23,11 +23,11 @@ typedef struct {
     REAL momentum;
 } Step;
 
-static void TYPED(start_band)(const Layout *layout, const Rof *rof, const float *carried,
-                              REAL *state) {
+static void TYPED(start_band)(const Layout *layout, const float *carried, REAL *state) {
+    const Rof *rof = layout->rof;
     const Grid grid = rof->grid;
     const Span mine = team_share(grid.rows);
-    const double centre = rof->centre, scale = 1 / rof->range;
+    const double centre = rof->centre, scale = rof_image_scale(*rof);
     for (int64_t i = mine.begin; i < mine.end; i++) {
         const int64_t first = (i + 1) * layout->row_size;
         memset(state + first, 0, (size_t)layout->row_size * sizeof(REAL));
@@ -152,22 +152,31 @@ static void TYPED(step_coupled)(const Layout *layout, Step all, REAL *norms) {
     }
 }
 
-/* Kept out of line, where it takes no registers from the other two. */
-__attribute__((noinline)) static void TYPED(step_anisotropic)(const Layout *layout, Step all,
-                                                              REAL *norms) {
+/* For anisotropic TV and the local form. Kept out of line, where it takes no registers from the
+ * other two. */
+__attribute__((noinline)) static void TYPED(step_in_stages)(const Layout *layout, Step all,
+                                                            int64_t i, REAL *norms) {
     const int64_t columns = layout->grid.columns, pitch = layout->pitch;
     for (int64_t channel = 0; channel < layout->grid.channels; channel++) {
         const Step step = TYPED(on_channel)(layout, all, channel);
         TYPED(descend)
         (step, pitch, 0, columns, step.row + Y_DOWN * pitch, step.row + Y_RIGHT * pitch, step.u);
     }
-    const NormShape norm = {grid_group(layout->grid), 1};
-    for (int64_t channel = 0; channel < layout->grid.channels; channel += norm.channels) {
-        for (int d = 0; d < 2; d++) {
-            REAL *lines = all.row + (channel * LINES + d) * pitch;
-            const TYPED(BallLines) at = {lines + Y_DOWN * pitch, lines + Q_DOWN * pitch, columns,
-                                         pitch, LINES * pitch};
-            TYPED(project_and_advance)(at, norm, all.radius, all.momentum, norms);
+    if (layout->rof->differences) {
+        const TYPED(BallLines) at = {all.row + Y_DOWN * pitch, NULL, columns, pitch, LINES * pitch};
+        TYPED(descend_on_differences)(layout->rof, i, at);
+    }
+    const int64_t group = grid_group(layout->grid);
+    for (int64_t channel = 0; channel < layout->grid.channels; channel += group) {
+        REAL *lines = all.row + channel * LINES * pitch;
+        TYPED(BallLines)
+        at = {lines + Y_DOWN * pitch, lines + Q_DOWN * pitch, columns, pitch, LINES * pitch};
+        if (!layout->grid.anisotropic) {
+            TYPED(project_and_advance)(at, (NormShape){group, 2}, all.radius, all.momentum, norms);
+            continue;
+        }
+        for (int d = 0; d < 2; d++, at.y += pitch, at.q += pitch) {
+            TYPED(project_and_advance)(at, (NormShape){group, 1}, all.radius, all.momentum, norms);
         }
     }
 }
@@ -205,8 +214,8 @@ static void TYPED(sweep)(const Band *band, REAL radius, int64_t first, int64_t d
             if (i == top) {
                 TYPED(first_primal)(band, i, step.u);
             }
-            if (layout->grid.anisotropic) {
-                TYPED(step_anisotropic)(layout, step, work);
+            if (layout->grid.anisotropic || layout->rof->differences) {
+                TYPED(step_in_stages)(layout, step, i, work);
             } else if (grid_group(layout->grid) == 1) {
                 TYPED(step_separately)(layout, step);
             } else {

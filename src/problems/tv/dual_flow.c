@@ -14,7 +14,7 @@
 
 /* What the iterates, the Jacobian and the work vectors take. */
 static double vector_bytes(Grid grid) {
-    return (14 * (double)grid_size(grid) + 9 * (double)grid_differences(grid)) * sizeof(double);
+    return (15 * (double)grid_size(grid) + 9 * (double)grid_differences(grid)) * sizeof(double);
 }
 
 /* The factor of a volume would fill in too much. */
@@ -51,13 +51,37 @@ static Flow tuned_flow(const Rof *rof, double tolerance) {
                  .floor = TV_LOOSENESS * tolerance,
                  .linear_tolerance = TV_LINEAR_TOLERANCE,
                  .full_steps = TV_FULL_STEPS},
-        .damping = {.gamma = clamped(TV_FIRST_DAMPING * tolerance * rof->range, least, largest)},
+        .damping = {.gamma = clamped(TV_FIRST_DAMPING * tolerance * rof->unit, least, largest)},
         .floor = {.gamma = least},
         .step_size = TV_STEP_SIZE};
 }
 
 static bool step(Method *base) {
-    return flow_step(&((DualFlow *)base)->flow);
+    DualFlow *self = (DualFlow *)base;
+    const Newton *newton = &self->flow.newton;
+    if (!flow_step(&self->flow)) {
+        return false;
+    }
+    if (self->rof->differences) {
+        vector_combine(newton->run->backend, grid_size(self->rof->grid), 1, self->rof->image, 1,
+                       newton->point.lambda, base->point.x);
+    }
+    return true;
+}
+
+/* In the local form the multiplier is the change u - image, which rounding does not hide. Newton's
+   method only ever adds to g = Du, so it takes in the image's differences here, once. */
+static void start_locally(DualFlow *self) {
+    const Rof *rof = self->rof;
+    const Operator *A = &self->A.base;
+    const Iterate point = self->flow.newton.point;
+    Backend *backend = self->flow.newton.run->backend;
+    self->base.point.x = vector_new(backend, A->rows);
+    if (!backend->error) {
+        vector_scale(backend, A->rows, 1 / rof->rho, point.Ax, point.lambda);
+        A->adjoint(A, point.lambda, point.g);
+        vector_combine(backend, A->columns, 1, point.g, rof->unit, rof->differences, point.g);
+    }
 }
 
 static LinearSolver *linear_solver(DualFlow *self, Run *run, Grid grid, bool is_direct) {
@@ -75,21 +99,25 @@ Method *dual_flow(DualFlow *self, Run *run, const Rof *rof, Point start, double 
     const Grid grid = rof->grid;
     const bool is_direct = uses_direct(run, grid);
     *self = (DualFlow){.base = {.step = step, .patience = TV_PATIENCE},
+                       .rof = rof,
                        .flow = tuned_flow(rof, run->options.tolerance)};
     double *b = vector_new(backend, grid_size(grid));
     if (!b) {
         return NULL;
     }
-    vector_scale(backend, grid_size(grid), -rof->rho, rof->image, b);
+    vector_scale(backend, grid_size(grid), rof->differences ? 0 : -rof->rho, rof->image, b);
     const Model model = {.f = balls_function(&self->f, backend, grid_balls(grid), start.lambda),
                          .A = divergence_operator(&self->A, backend, grid),
                          .b = b,
                          .softness = rof->rho,
                          .primal_unit = image_unit,
-                         .dual_unit = fmin(1, rof->range)};
+                         .dual_unit = fmin(1, rof->unit)};
     Newton *newton = &self->flow.newton;
     newton_init(newton, run, model, linear_solver(self, run, grid, is_direct), start.lambda,
                 start.x);
     self->base.point = (Point){newton->point.lambda, newton->point.x};
+    if (rof->differences) {
+        start_locally(self);
+    }
     return &self->base;
 }

@@ -9,6 +9,7 @@
 
 typedef struct {
     Method base;
+    const Rof *rof;
     BallsFunction f;
     DivergenceOperator A;
     GridCholesky cholesky;

@@ -7,10 +7,11 @@
 
 typedef struct {
     Measurement measurement;
-    /* Each of these is the worse of the caller's and the normalised problem's. */
-    double stationarity;  /* its part rho (u - image) - D'lambda */
-    double alignment;     /* its part p - shrink(p - lambda) */
-    double float32_noise; /* the alignment that rounding the warm-up to float32 causes */
+    /* The parts of the residual, with their rounding errors. Each is the worse of the caller's and
+       the normalised problem's. */
+    double stationarity;  /* rho (u - image) - D'lambda */
+    double alignment;     /* p - shrink(p - lambda) */
+    double float32_noise; /* the error that rounding the warm-up to float32 causes */
     double image_unit;    /* what stationarity is divided by */
 } RofMeasurement;
 

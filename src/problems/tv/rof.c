@@ -1,6 +1,7 @@
 #include "problems/tv/rof.h"
 #include "problems/tv/axes.h"
 #include "problems/tv/task.h"
+#include "solve/tuning.h"
 #include "support/vector.h"
 
 /* The residuals square differences of pixels. */
@@ -31,6 +32,16 @@ static bool serves_as_it_is(Grid grid, Picture image, RofOutputs outputs) {
     return serves;
 }
 
+static void localise(Backend *backend, Rof *rof) {
+    double *differences = vector_new(backend, grid_differences(rof->grid));
+    if (differences) {
+        rof->unit = fmin(rof->range, settled_height(rof->grid, rof->rho));
+        backend->stencil.gradient(backend, rof->grid, rof->image, differences);
+        backend->rof.cap(backend, grid_balls(rof->grid), rof->unit, differences);
+        rof->differences = differences;
+    }
+}
+
 static Rof load(Backend *backend, Grid grid, Picture picture, double rho, RofOutputs outputs) {
     double *image = serves_as_it_is(grid, picture, outputs) ? picture.values
                                                             : vector_new(backend, grid_size(grid));
@@ -45,11 +56,18 @@ static Rof load(Backend *backend, Grid grid, Picture picture, double rho, RofOut
                      LARGEST_PIXEL);
     }
     const double spread = pixels.highest - pixels.lowest;
-    return (Rof){.grid = grid,
-                 .image = image,
-                 .rho = rho,
-                 .centre = pixels.lowest + spread / 2,
-                 .range = spread > 0 ? fmax(spread, 1e-300) : fmax(largest, 1)};
+    const double range = spread > 0 ? fmax(spread, 1e-300) : fmax(largest, 1);
+    Rof rof = {.grid = grid,
+               .image = image,
+               .rho = rho,
+               .centre = pixels.lowest + spread / 2,
+               .range = range,
+               .unit = range};
+    const bool is_extreme = rho * spread > TV_WIDEST_RANGE || largest > TV_LARGEST_OFFSET * spread;
+    if (is_extreme && spread > 0 && isfinite(rho) && !backend->error) {
+        localise(backend, &rof);
+    }
+    return rof;
 }
 
 Outcome rof_solve(Run *run, Grid grid, Picture image, double rho, RofOutputs outputs) {

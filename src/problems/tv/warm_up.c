@@ -1,5 +1,6 @@
 #include "problems/tv/warm_up.h"
 #include "solve/record.h"
+#include "support/vector.h"
 
 /* The back ends take so many iterations in one pass over a picture, and over a volume. */
 enum { BATCH = 8, VOLUME_BATCH = 16 };
@@ -41,7 +42,7 @@ static bool newton_is_cheaper(WarmUpBudget budget, Check now, double expected_en
 }
 
 static void start(Backend *backend, const Rof *rof, const RofWarmUp *previous, RofWarmUp *state) {
-    const double rho = fmin(rof->rho * rof->range, FLOAT64_RADIUS);
+    const double rho = fmin(rof->rho * rof->unit, FLOAT64_RADIUS);
     const bool single = !previous && rho > 1 / FLOAT32_RADIUS && rho < FLOAT32_RADIUS;
     *state = (RofWarmUp){.precision = single ? FLOAT32 : FLOAT64,
                          .radius = fmin(1 / rho, FLOAT64_RADIUS)};
@@ -73,6 +74,14 @@ static bool has_stalled(Grid grid, double landmark_iterations, double iterations
                                                (double)(grid.slices + grid.rows + grid.columns));
 }
 
+/* Here u is derived from lambda, so only its rounding offends stationarity. Where that is the worst
+   of the KKT residual, iterations can only reduce the errors that have a floor for rounding. */
+static double reducible_error(RofMeasurement found, Verdict verdict) {
+    return found.alignment > found.stationarity
+               ? verdict.error
+               : worse(found.measurement.normalised_residual, found.measurement.objective_error);
+}
+
 WarmUpResult rof_warm_up(Run *run, const Rof *rof, WarmUpBudget budget) {
     Backend *backend = run->backend;
     const double tolerance = run->options.tolerance;
@@ -89,14 +98,14 @@ WarmUpResult rof_warm_up(Run *run, const Rof *rof, WarmUpBudget budget) {
             rof_measure(backend, rof, (RofPoint){.dual = state->dual});
         const Verdict verdict = verdict_on(run, last.measurement);
         run->progress.kkt_residual = verdict.quality.kkt_residual;
-        /* Here u is derived from lambda, so only its rounding offends stationarity. */
-        result.improvable = last.alignment > last.stationarity;
-        if (verdict.grade == GRADE_SOLVED || !result.improvable || !run_continues(run) ||
+        const double error = reducible_error(last, verdict);
+        result.improvable = error > tolerance;
+        if (!result.improvable || !run_continues(run) ||
             run->progress.warmup_iterations >= budget.max_iterations) {
             break;
         }
 
-        const Check now = {(double)run->progress.warmup_iterations, verdict.error};
+        const Check now = {(double)run->progress.warmup_iterations, error};
         record_note(&record, verdict.grade, now.error);
         landmark_iterations = record.idle == 0 ? now.iterations : landmark_iterations;
         const bool stalled = has_stalled(rof->grid, landmark_iterations, now.iterations);

@@ -14,7 +14,7 @@ typedef struct {
 typedef struct {
     RofWarmUp state;
     RofMeasurement last;
-    bool improvable; /* false if u is as good as double precision can hold */
+    bool improvable; /* false if u is solved, or as good as double precision can hold */
 } WarmUpResult;
 
 /* Ends when the problem is solved, the budget is spent, progress stops, or Newton steps promise to
