@@ -29,13 +29,16 @@ def _denoise(values: Vector, rho: float, eps: float, max_num_iter: int) -> Resul
         return solve_denoising(values, rho, True, "separate", "isotropic", options)
 
     tol = _tolerance(eps, max_num_iter)
-    if eps < DEFAULT_EPS:
-        # On an easy problem scikit-image would now run on to rounding errors, so this does too.
-        limit = min(int(max_num_iter), EASY_ITERATIONS)
-        result = run({"tol": TIGHTEST_TOLERANCE, "method": "fgp", "max_iterations": limit})
-        if result.kkt_residual <= tol:
-            return replace(result, status="solved")
-    return run({"tol": tol})
+    result = run({"tol": tol})
+    limit = min(int(max_num_iter), EASY_ITERATIONS)
+    is_easy = 0 < result.warmup_iterations < limit and result.newton_steps == 0
+    if eps < DEFAULT_EPS and is_easy:
+        # scikit-image would now run on to rounding errors, so this does too. The status is that of
+        # the shorter run, since a huge pixel makes the KKT residual small for any picture.
+        longer = run({"tol": TIGHTEST_TOLERANCE, "method": "fgp", "max_iterations": limit})
+        if longer.kkt_residual <= tol:
+            return replace(longer, status=result.status)
+    return result
 
 
 def _differences(shape: tuple[int, ...]) -> Triplets:

@@ -118,6 +118,18 @@ def test_both_converge_to_the_same_minimiser(random, shape, channel_axis):
     assert_allclose(ours, theirs, atol=1e-4)
 
 
+@pytest.mark.parametrize("keywords", [{}, {"eps": 1e-6, "max_num_iter": 3}, {"eps": 0}])
+@pytest.mark.parametrize("shape", [(200,), (30, 40), (8, 9, 10)])
+def test_the_stand_in_denoises_beside_a_huge_pixel(random, shape, keywords):
+    mild = scene(random, shape).astype(np.float32)
+    hot = mild.copy()
+    mild.flat[77], hot.flat[77] = 50, 3.4e38
+    expected = pdflow.denoise(mild, weight=0.1, tol=1e-7).x
+    got = pdflow.denoise_tv_chambolle(hot, 0.1, **keywords)
+    assert got.flat[77] == hot.flat[77]
+    assert_allclose(np.delete(got, 77), np.delete(expected, 77), atol=3e-3)
+
+
 @pytest.mark.parametrize("noise", [0.02, 0.05, 0.1])
 def test_the_automatic_rho_is_near_the_best(data, random, noise):
     losses = []
