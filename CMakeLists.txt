@@ -10,6 +10,7 @@ option(PDFLOW_BUILD_TESTS "Build the tests, if GoogleTest and GoogleMock are fou
 option(PDFLOW_BUILD_PYTHON "Build the Python package; needs cffi" OFF)
 option(PDFLOW_INSTALL "Define what is installed" ${PROJECT_IS_TOP_LEVEL})
 option(PDFLOW_WITH_CHOLMOD "Use CHOLMOD (GPL) for sparse Newton systems; PCG otherwise" ON)
+option(PDFLOW_WITH_LDL "Use SuiteSparse's LDL (LGPL) and AMD for the KKT systems of LPs and QPs" ON)
 option(PDFLOW_WITH_FFTW "Use FFTW (GPL) for the linear solve of A-ADMM" ON)
 option(PDFLOW_WITH_CVODE "Use SUNDIALS' CVODE for the continuous flow" ON)
 option(PDFLOW_WITH_CUDA "Build the CUDA back end, if nvcc is found" ON)

@@ -7,11 +7,12 @@
 #ifndef PDFLOW_BACKEND_H
 #define PDFLOW_BACKEND_H
 
+#include "barrier_ops.h"
 #include "graph_ops.h"
 #include "paper_ops.h"
 #include "pdflow/pdflow.h"
 #include "picture_ops.h"
-#include "term_types.h"
+#include "residual_ops.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -39,6 +40,12 @@ typedef struct {
     void (*multiply)(Backend *, int64_t n, const double *x, const double *y, double *out);
     void (*divide)(Backend *, int64_t n, const double *x, const double *y, double *out);
     void (*root)(Backend *, int64_t n, const double *x, double *out);
+    /* out = min(|x|, limit) */
+    void (*absolute)(Backend *, int64_t n, const double *x, double limit, double *out);
+    /* Sets x to zero wherever |x| <= limits. */
+    void (*chop)(Backend *, int64_t n, const double *limits, double *x);
+    /* Counts the entries with |x| > level, and marks them in the mask if there is one. */
+    int64_t (*mark)(Backend *, int64_t n, const double *x, double level, uint8_t *mask);
     double (*dot)(Backend *, int64_t n, const double *x, const double *y);
     /* Of scale * x. */
     Magnitudes (*magnitudes)(Backend *, int64_t n, double scale, const double *x);
@@ -71,12 +78,6 @@ typedef struct {
     void (*derive)(Backend *, Terms, TermJacobian P, const double *d, double *out); /* out = P d */
     TermSlopes (*slopes)(Backend *, Terms, TermJacobian P, const double *w, const double *before,
                          const double *after);
-    /* Turns the Jacobian of a barrier's prox x into the primal-dual one at the estimate. */
-    void (*linearise)(Backend *, Terms, double theta, const double *x, const double *estimate,
-                      TermJacobian P);
-    /* Moves the estimate towards x - theta P w, but not out of the bounds. */
-    void (*predict)(Backend *, Terms, double theta, TermJacobian P, const double *x,
-                    const double *w, double *estimate);
     double (*probe)(Backend *, Terms, Probe, const double *z, double *remainder);
     /* Returns the sum of log(1 + exp(-label z)), and replaces z by its gradient. */
     double (*logistic)(Backend *, int64_t n, const double *labels, double *z);
@@ -95,6 +96,8 @@ typedef struct {
                    double *out);
     void (*normal_diagonal)(Backend *, Matrix A, Selection, double beta, double theta, double *out);
     /* The rest take either layout. */
+    /* Over the selected columns of a float64 A, and for its selected rows. */
+    void (*sums)(Backend *, Matrix A, Selection rows, Selection columns, RowSums);
     /* scale = 1 / the norm of each row, roughly where squares leave double's range;
        1 for a zero row, NaN for one that is not finite. */
     void (*row_scales)(Backend *, Matrix A, double *scale);
@@ -135,6 +138,7 @@ typedef struct {
                    double theta, const double *d, double *work, double *out);
     /* out = the diagonal of A diag(weights) A' */
     void (*weighted_squares)(Backend *, Csr A, const double *weights, double *out);
+    void (*sums)(Backend *, Csr A, RowSums);
 } SparseOps;
 
 typedef struct {
@@ -154,6 +158,19 @@ typedef struct {
     Csr (*root)(Backend *, SparseFactor *);
     void (*destroy)(SparseFactor *);
 } SparseFactorOps;
+
+/* Sparse LDL' without pivoting in host memory, for a quasi-definite matrix. All NULL where there is
+   none. */
+typedef struct SparseLdl SparseLdl;
+typedef struct {
+    /* Orders the pattern of an upper triangle. NULL on failure, or without an error if the factor
+       would be too large. */
+    SparseLdl *(*analyse)(Backend *, Csr upper, FactorCost *);
+    /* False if a pivot is zero. Only a residual can show whether the factor is accurate. */
+    bool (*factorise)(Backend *, SparseLdl *, const double *values);
+    void (*solve)(SparseLdl *, double *x);
+    void (*destroy)(SparseLdl *);
+} SparseLdlOps;
 
 /* Distinct rows of the DCT of a size n > 1. All NULL where there is no FFT. */
 typedef struct Dct Dct;
@@ -185,10 +202,13 @@ struct Backend {
     VectorOps vector;
     ProxOps prox;
     TermOps terms;
+    ResidualOps residual;
+    BarrierOps barrier;
     DenseOps dense;
     FactorOps factor;
     SparseOps sparse;
     SparseFactorOps sparse_factor;
+    SparseLdlOps sparse_ldl;
     DctOps dct;
     CgOps cg;
     StencilOps stencil;

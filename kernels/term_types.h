@@ -23,8 +23,6 @@ typedef struct {
 typedef struct {
     int64_t size;
     double *curvature, *weight, *knee, *lower, *upper;
-    /* If positive, the prox rounds each bound off as the barrier -barrier log(gap) would. */
-    double barrier;
     int64_t block_count, member_count;
     Block *blocks;
     int64_t *members;

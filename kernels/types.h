@@ -68,6 +68,14 @@ static inline Selection select_all(int64_t count) {
     return all;
 }
 
+/* A product, and how large the terms of each of its sums are. Without v there are no sizes. */
+typedef struct {
+    const double *x, *v;
+    double *product; /* A x */
+    double *terms;   /* |A| |x| */
+    double *sizes;   /* |A| v */
+} RowSums;
+
 /* ---- Sparse matrices ---- */
 
 /* Compressed rows: row i has the entries starts[i], ..., starts[i + 1] - 1, without repeats. */

@@ -182,6 +182,10 @@ typedef struct pdflow_report {
     int64_t restarts;        /**< By the restart rule of Semi-PDPG. */
     /** Non-zero if Algorithm 3 or 4 broke down or did not apply, and a safeguarded form went on. */
     int32_t safeguarded;
+    /** The worst distance of an entry of Ax - b from what its row admits, over that row's own size.
+        It is 0 for denoising. */
+    double row_violation;
+    int32_t gap_is_proven; /**< Non-zero if the gap is a bound, and zero if it is an estimate. */
 } pdflow_report;
 
 typedef enum pdflow_layout {

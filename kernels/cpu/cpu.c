@@ -118,6 +118,9 @@ void cpu_backend_open(Backend *backend, int threads, SimdLevel level) {
 #ifdef PDFLOW_CHOLMOD
     bind_sparse_factor(backend);
 #endif
+#ifdef PDFLOW_LDL
+    bind_sparse_ldl(backend);
+#endif
     CpuState *state = calloc(1, sizeof *state);
     if (!state) {
         backend_fail(backend, PDFLOW_ERROR_MEMORY, "not enough memory to start the solver");

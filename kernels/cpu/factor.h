@@ -11,6 +11,10 @@ void bind_poisson(Backend *backend);
 void bind_dct(Backend *backend);
 #endif
 
+#ifdef PDFLOW_LDL
+void bind_sparse_ldl(Backend *backend);
+#endif
+
 #ifdef PDFLOW_CHOLMOD
 void bind_sparse_factor(Backend *backend);
 void describe_sparse_factor(char *text, size_t size);

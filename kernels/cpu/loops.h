@@ -27,8 +27,11 @@ typedef float Floats __attribute__((vector_size(VECTOR_BYTES), aligned(4), may_a
 void AT_THIS_LEVEL(bind_vector)(Backend *backend);
 void AT_THIS_LEVEL(bind_prox)(Backend *backend);
 void AT_THIS_LEVEL(bind_terms)(Backend *backend);
+void AT_THIS_LEVEL(bind_residual)(Backend *backend);
+void AT_THIS_LEVEL(bind_barrier)(Backend *backend);
 void AT_THIS_LEVEL(bind_dense_products)(Backend *backend);
 void AT_THIS_LEVEL(bind_dense_import)(Backend *backend);
+void AT_THIS_LEVEL(bind_dense_sums)(Backend *backend);
 void AT_THIS_LEVEL(bind_sparse)(Backend *backend);
 void AT_THIS_LEVEL(bind_cg)(Backend *backend);
 void AT_THIS_LEVEL(bind_stencil)(Backend *backend);

@@ -63,6 +63,8 @@ void cuda_bind_memory(Backend *backend);
 void cuda_bind_vector(Backend *backend);
 void cuda_bind_prox(Backend *backend);
 void cuda_bind_terms(Backend *backend);
+void cuda_bind_residual(Backend *backend);
+void cuda_bind_barrier(Backend *backend);
 void cuda_bind_dct(Backend *backend);
 void cuda_bind_dense(Backend *backend);
 void cuda_bind_factor(Backend *backend);

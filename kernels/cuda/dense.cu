@@ -12,6 +12,10 @@ __device__ double entry(Matrix A, Selection columns, int64_t i, int64_t k) {
     return load_real(A.values, selected(columns, k) * A.leading + i, A.precision);
 }
 
+__device__ int64_t offset_in(Matrix A, int64_t i, int64_t j) {
+    return A.row_major ? i * A.leading + j : i + j * A.leading;
+}
+
 void reserve(Backend *backend, int64_t columns) {
     cuda_scratch(backend, size_t(columns) * sizeof(double));
 }
@@ -82,6 +86,23 @@ void respond(Backend *backend, Matrix A, double rho, const double *lambda, doubl
         [=] __device__(int64_t i, Sum sum) { Ax[i] = sum.at[0]; });
 }
 
+void sums(Backend *backend, Matrix A, Selection rows, Selection columns, RowSums out) {
+    const auto term = [=] __device__(int64_t along, int64_t line) {
+        const int64_t i = selected(rows, A.row_major ? line : along);
+        const int64_t j = selected(columns, A.row_major ? along : line);
+        const RowSum sum = row_sum_term(out, load_real(A.values, offset_in(A, i, j), FLOAT64), j);
+        return Sums<3>{{sum.product, sum.terms, sum.sizes}};
+    };
+    const auto finish = [=] __device__(int64_t k, Sums<3> total) {
+        row_sum_store(out, selected(rows, k), {total.at[0], total.at[1], total.at[2]});
+    };
+    if (A.row_major) {
+        sum_along<Sums<3>>(backend, {columns.count, rows.count, nullptr}, term, finish);
+    } else {
+        sum_across<Sums<3>>(backend, {rows.count, columns.count, nullptr}, term, finish);
+    }
+}
+
 void row_scales(Backend *backend, Matrix A, double *scale) {
     const auto term = [=] __device__(int64_t i, int64_t k) {
         const double value = load_real(A.values, k * A.leading + i, A.precision);
@@ -95,10 +116,6 @@ void row_scales(Backend *backend, Matrix A, double *scale) {
     } else {
         sum_across<Sums<2>>(backend, {A.rows, A.columns, nullptr}, term, finish);
     }
-}
-
-__device__ int64_t offset_in(Matrix A, int64_t i, int64_t j) {
-    return A.row_major ? i * A.leading + j : i + j * A.leading;
 }
 
 // A tile passes through shared memory, so that a warp reads and writes along stored lines whatever
@@ -139,6 +156,6 @@ void convert(Backend *backend, Matrix from, Selection columns, Scaling scale, Ma
 } // namespace
 
 void cuda_bind_dense(Backend *backend) {
-    backend->dense = {reserve, apply, adjoint, normal, normal_diagonal, row_scales, convert};
+    backend->dense = {reserve, apply, adjoint, normal, normal_diagonal, sums, row_scales, convert};
     backend->paper.respond = respond;
 }

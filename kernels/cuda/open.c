@@ -91,6 +91,8 @@ void cuda_backend_open(Backend *backend, CudaRequest request) {
     cuda_bind_vector(backend);
     cuda_bind_prox(backend);
     cuda_bind_terms(backend);
+    cuda_bind_residual(backend);
+    cuda_bind_barrier(backend);
     cuda_bind_dct(backend);
     cuda_bind_dense(backend);
     cuda_bind_factor(backend);

@@ -97,8 +97,26 @@ void weighted_squares(Backend *backend, Csr A, const double *weights, double *ou
     launch<sum_weighted_squares>(backend, {A.rows, dim3(WARP)}, A, weights, out);
 }
 
+__global__ void sum_rows(Csr A, RowSums out) {
+    for (int64_t row = blockIdx.x; row < A.rows; row += gridDim.x) {
+        Sums<3> own = Sums<3>::none();
+        for (int64_t k = A.starts[row] + threadIdx.x; k < A.starts[row + 1]; k += WARP) {
+            const RowSum term = row_sum_term(out, A.values[k], A.indices[k]);
+            own.include({{term.product, term.terms, term.sizes}});
+        }
+        own = block_total(own);
+        if (threadIdx.x == 0) {
+            row_sum_store(out, row, {own.at[0], own.at[1], own.at[2]});
+        }
+    }
+}
+
+void sums(Backend *backend, Csr A, RowSums out) {
+    launch<sum_rows>(backend, {A.rows, dim3(WARP)}, A, out);
+}
+
 } // namespace
 
 void cuda_bind_sparse(Backend *backend) {
-    backend->sparse = {apply, apply_columns, normal, weighted_squares};
+    backend->sparse = {apply, apply_columns, normal, weighted_squares, sums};
 }

@@ -28,6 +28,25 @@ void root(Backend *backend, int64_t n, const double *x, double *out) {
     for_each(backend, n, [=] __device__(int64_t i) { out[i] = sqrt(x[i]); });
 }
 
+void absolute(Backend *backend, int64_t n, const double *x, double limit, double *out) {
+    for_each(backend, n, [=] __device__(int64_t i) { out[i] = smaller(limit, fabs(x[i])); });
+}
+
+void chop(Backend *backend, int64_t n, const double *limits, double *x) {
+    for_each(backend, n, [=] __device__(int64_t i) { x[i] = fabs(x[i]) <= limits[i] ? 0 : x[i]; });
+}
+
+int64_t mark(Backend *backend, int64_t n, const double *x, double level, uint8_t *mask) {
+    const auto term = [=] __device__(int64_t i) {
+        const bool is_above = fabs(x[i]) > level;
+        if (mask) {
+            mask[i] = is_above;
+        }
+        return Sums<1>{{is_above ? 1.0 : 0.0}};
+    };
+    return int64_t(reduce<Sums<1>>(backend, n, term).at[0]);
+}
+
 double dot(Backend *backend, int64_t n, const double *x, const double *y) {
     const auto term = [=] __device__(int64_t i) { return Sums<1>{{x[i] * y[i]}}; };
     return reduce<Sums<1>>(backend, n, term).at[0];
@@ -110,5 +129,6 @@ int64_t select_set(Backend *backend, int64_t n, const uint8_t *mask, const uint8
 } // namespace
 
 void cuda_bind_vector(Backend *backend) {
-    backend->vector = {fill, fill_noise, combine, multiply, divide, root, dot, magnitudes, select_set};
+    backend->vector = {fill,     fill_noise, combine, multiply, divide,     root,
+                       absolute, chop,       mark,    dot,      magnitudes, select_set};
 }

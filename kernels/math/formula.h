@@ -67,6 +67,24 @@ FORMULA int64_t selected(Selection selection, int64_t k) {
     return selection.indices ? selection.indices[k] : k;
 }
 
+/* Of RowSums, for one row. */
+typedef struct {
+    double product, terms, sizes;
+} RowSum;
+
+FORMULA RowSum row_sum_term(RowSums of, double entry, int64_t j) {
+    RowSum term = {entry * of.x[j], fabs(entry * of.x[j]), of.v ? fabs(entry) * of.v[j] : 0};
+    return term;
+}
+
+FORMULA void row_sum_store(RowSums to, int64_t i, RowSum sum) {
+    to.product[i] = sum.product;
+    to.terms[i] = sum.terms;
+    if (to.v) {
+        to.sizes[i] = sum.sizes;
+    }
+}
+
 FORMULA double prox_argument(ProxPoint at, int64_t k) {
     return at.y[k] - at.theta * at.g[k];
 }

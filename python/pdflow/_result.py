@@ -67,6 +67,8 @@ class Result:
     history: dict[str, Vector]
     rho: float | None = None
     noise: float | None = None
+    row_violation: float = 0.0
+    gap_is_proven: bool = False
 
     @property
     def solved(self) -> bool:
@@ -78,8 +80,11 @@ class Result:
             "objective": f"{self.objective:.10g}",
             "KKT residual": f"{self.kkt_residual:.2e}",
         }
+        if self.row_violation > 0:
+            lines["worst row"] = f"{self.row_violation:.2e} of its size"
         if math.isfinite(self.duality_gap):
-            lines["duality gap"] = f"{self.duality_gap:.2e} (relative {self.relative_gap:.2e})"
+            relative = f"{self.relative_gap:.2e}, {'proven' if self.gap_is_proven else 'estimated'}"
+            lines["duality gap"] = f"{self.duality_gap:.2e} (relative {relative})"
         if math.isfinite(self.rms_error_bound):
             lines["RMS error"] = f"at most {self.rms_error_bound:.2e} from the exact minimiser"
         if self.noise is not None:
@@ -108,7 +113,8 @@ def result_of(report: Any, **rest: Any) -> Result:
     values = {name: value for name, value in read(report).items() if name in known}
     for name in ("status", "method", "device"):
         values[name] = text(getattr(lib, f"pdflow_{name}_name")(values[name]))
-    values["safeguarded"] = bool(values["safeguarded"])
+    for name in ("safeguarded", "gap_is_proven"):
+        values[name] = bool(values[name])
     return Result(**values, **rest)
 
 

@@ -60,6 +60,8 @@ static void describe_solve(const Call *call, Outcome outcome, pdflow_report *rep
     report->duality_gap = outcome.quality.duality_gap;
     report->relative_gap = outcome.quality.relative_gap;
     report->rms_error_bound = outcome.quality.rms_error_bound;
+    report->row_violation = outcome.quality.row_violation;
+    report->gap_is_proven = outcome.quality.gap_is_proven;
     report->warmup_iterations = run->progress.warmup_iterations;
     report->iterations = run->progress.iterations;
     report->warmup_seconds = run->warm_up_seconds;

@@ -7,7 +7,7 @@ static const double SIZES[] = {1, 0.1, 10, 1, 3}, THETAS[] = {1, 0.3, 2, 0.05, 1
 enum { TRIALS = sizeof SIZES / sizeof *SIZES };
 /* A difference may straddle a kink, so a derivative must fail at more points than this. */
 enum { FORGIVEN = 1 };
-static const double DERIVATIVE_ERROR = 1e-4, ROUNDING = 1e-9;
+static const double DERIVATIVE_ERROR = 1e-4, ROUNDING_SHARE = 1e-9;
 
 typedef struct {
     Call *call;
@@ -33,7 +33,7 @@ static const char *fault_of_prox(const Bench *bench, const CustomTerm *term, dou
     vector_combine(backend, n, 1, bench->other_x, -1, bench->x, change);
     vector_combine(backend, n, 1, bench->other_v, -1, bench->v, push);
     const double square = vector_dot(backend, n, change, change);
-    const double rounding = ROUNDING * vector_dot(backend, n, push, push);
+    const double rounding = ROUNDING_SHARE * vector_dot(backend, n, push, push);
     if (!(square <= vector_dot(backend, n, change, push) + rounding)) {
         return "is not firmly non-expansive, as that of a convex function is";
     }
@@ -42,7 +42,7 @@ static const char *fault_of_prox(const Bench *bench, const CustomTerm *term, dou
                          distance_square(bench, n, bench->x, bench->v) / 2;
     const double other = theta * custom_value(backend, term, bench->other_x) +
                          distance_square(bench, n, bench->other_x, bench->v) / 2;
-    return least + square / 2 <= other + rounding + ROUNDING * fabs(other)
+    return least + square / 2 <= other + rounding + ROUNDING_SHARE * fabs(other)
                ? NULL
                : "does not minimise theta value(z) + |z - v|^2 / 2";
 }
@@ -106,7 +106,8 @@ static bool check_gradient(const Bench *bench, const SmoothTerm *h) {
             vector_combine(backend, n, 1, x, side * step, d, bench->x);
             difference += side * smooth_evaluate(h, bench->x, gradient) / (2 * step);
         }
-        if (!(fabs(difference - slope) <= DERIVATIVE_ERROR * typical + ROUNDING * fabs(value)) &&
+        if (!(fabs(difference - slope) <=
+              DERIVATIVE_ERROR * typical + ROUNDING_SHARE * fabs(value)) &&
             ++failures > FORGIVEN) {
             return REFUSE(bench->call,
                           "the gradient of h gives the slope %.8g where its values give %.8g",
@@ -149,7 +150,8 @@ pdflow_error pdflow_check_callbacks(const pdflow_problem *problem, const pdflow_
     Problem known;
     Pool pool = {&call.backend, NULL};
     const bool passed = call_begin(&call, options, GENERAL_TOLERANCE, report) &&
-                        problem_open(&call, problem, DENSE_BORROWED, &known) && check_problem(&call, &pool, &known);
+                        problem_open(&call, problem, DENSE_BORROWED, &known) &&
+                        check_problem(&call, &pool, &known);
     pool_free(&pool);
     return call_finish(&call,
                        (Outcome){.status = passed ? PDFLOW_STATUS_SOLVED : PDFLOW_STATUS_NONE});

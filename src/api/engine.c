@@ -21,8 +21,7 @@ bool engine_init(Engine *self, Call *call, const Problem *problem, const Recover
     if (!backend->error && form) {
         recovery_init(&self->task, *form);
     } else if (!backend->error) {
-        scaled_init(&general->scaled, &general->stated, host, FLOAT64);
-        general_assemble(general);
+        general_prepare(general);
     }
     return !backend->error;
 }

@@ -116,8 +116,11 @@ static Outcome integrate(Call *call, const pdflow_flow_problem *problem, Matrix 
     const bool has_saddle =
         !samples.lyapunov || problem->saddle_x || find_saddle(&dynamics, start, saddle);
     const double *last = reached > 0 ? states + (reached - 1) * size : start;
-    const Quality quality = {problem->value(last, problem->context),
-                             dynamics_kkt_residual(&dynamics, last), INFINITY, INFINITY, INFINITY};
+    const Quality quality = {.objective = problem->value(last, problem->context),
+                             .kkt_residual = dynamics_kkt_residual(&dynamics, last),
+                             .duality_gap = INFINITY,
+                             .relative_gap = INFINITY,
+                             .rms_error_bound = INFINITY};
     if (!backend->error) {
         deliver(&dynamics, states, has_saddle ? saddle : NULL, samples);
     }

@@ -13,9 +13,12 @@ void summary_print(FILE *stream, const pdflow_report *report) {
     fprintf(stream, "status        %s\n", pdflow_status_name(report->status));
     fprintf(stream, "objective     %.10g\n", report->objective);
     fprintf(stream, "KKT residual  %.2e\n", report->kkt_residual);
+    if (report->row_violation > 0) {
+        fprintf(stream, "worst row     %.2e of its size\n", report->row_violation);
+    }
     if (isfinite(report->duality_gap)) {
-        fprintf(stream, "duality gap   %.2e (relative %.2e)\n", report->duality_gap,
-                report->relative_gap);
+        fprintf(stream, "duality gap   %.2e (relative %.2e, %s)\n", report->duality_gap,
+                report->relative_gap, report->gap_is_proven ? "proven" : "estimated");
     }
     if (isfinite(report->rms_error_bound)) {
         fprintf(stream, "RMS error     at most %.2e from the exact minimiser\n",
@@ -64,5 +67,7 @@ void summary_print_json(FILE *stream, const pdflow_report *report, double rho, d
     json_number(&json, "seconds", report->seconds);
     json_number(&json, "noise", noise);
     json_string(&json, "input", input);
+    json_number(&json, "row_violation", report->row_violation);
+    json_boolean(&json, "gap_is_proven", report->gap_is_proven != 0);
     json_end(&json);
 }

@@ -16,8 +16,8 @@ static const double DENSE_RATE = 25, SPARSE_RATE = 10;
 static const double TURNOVER = 0.125;
 
 static Core core_for(const DenseCholesky *self, int64_t columns) {
-    const bool cannot_factorise = self->sparse && !self->sparse->factor &&
-                                  self->sparse->upper.count > self->sum->rows;
+    const bool cannot_factorise =
+        self->sparse && !self->sparse->factor && self->sparse->upper.count > self->sum->rows;
     return (double)columns > WOODBURY_SHARE * (double)self->sum->rows || cannot_factorise
                ? CORE_DENSE
            : self->sparse ? CORE_SPARSE
@@ -70,7 +70,8 @@ void dense_cholesky_reserve(DenseCholesky *self) {
     const int64_t m = self->sum->rows, n = self->sum->dense.columns;
     const bool is_tall = core_for(self, n) != CORE_DENSE;
     const Expense most = dense_cholesky_expense(self, n, false);
-    if (backend_has_room(backend, 1.2 * most.bytes) && reserve(self, is_tall ? (m + n) * n : m * m) &&
+    if (backend_has_room(backend, 1.2 * most.bytes) &&
+        reserve(self, is_tall ? (m + n) * n : m * m) &&
         (is_tall || active_gram_reserve(&self->gram))) {
         const int64_t side = is_tall ? n : m;
         backend->factor.reserve(backend, matrix_packed(self->storage, side, side, FLOAT64));
@@ -110,6 +111,30 @@ void dense_cholesky_solve(const DenseCholesky *self, double *x) {
             solve_corrected(self, 2, x);
         }
     }
+}
+
+bool dense_cholesky_solve_saddle(const DenseCholesky *self, double *v, double *work) {
+    const NormalColumns *sum = self->sum;
+    if (!sum || self->core != CORE_DIAGONAL || sum->count > 0 || sum->active.count == 0) {
+        return false;
+    }
+    Backend *backend = sum->backend;
+    const int64_t n = sum->dense.columns, m = sum->rows;
+    double *rows = v + n, *scaled = work + n;
+    backend->vector.multiply(backend, m, self->row_scale, self->row_scale, self->work);
+    backend->vector.multiply(backend, m, self->work, rows, scaled);
+    backend->vector.fill(backend, n, 0, work);
+    Matrix A = sum->dense;
+    A.sums_in_float32 = false;
+    backend->dense.adjoint(backend, A, sum->active, scaled, work);
+    vector_combine(backend, n, 1, v, 1, work, v);
+    backend->vector.multiply(backend, n, sum->roots, v, v);
+    backend->factor.cholesky_solve(backend, self->corrections[0].L, sum->active, v);
+    backend->vector.multiply(backend, n, sum->roots, v, v);
+    backend->dense.apply(backend, A, sum->active, v, scaled);
+    vector_combine(backend, m, 1, scaled, -1, rows, rows);
+    backend->vector.multiply(backend, m, self->work, rows, rows);
+    return true;
 }
 
 /* The first correction of the identity has Z = U. */
@@ -155,8 +180,8 @@ static bool factorise_core(DenseCholesky *self, bool updates, double margin) {
         sparse_part_assemble(self->sparse, margin);
     }
     if (self->core == CORE_SPARSE) {
-        return !self->sparse->factor ||
-               backend->sparse_factor.factorise(backend, self->sparse->factor, self->sparse->values);
+        return !self->sparse->factor || backend->sparse_factor.factorise(
+                                            backend, self->sparse->factor, self->sparse->values);
     }
     if (self->core == CORE_DIAGONAL) {
         backend->vector.fill(backend, sum->rows, 1, self->work);
@@ -178,14 +203,14 @@ static bool factorise(DenseCholesky *self, double margin) {
     const NormalColumns *sum = self->sum;
     int64_t positive = normal_columns_count(sum, 1), negative = normal_columns_count(sum, -1);
     const bool is_dense = self->core == CORE_DENSE;
-    const bool updates = is_dense && sum->gain > 0 && positive + negative <= FEW_LISTED &&
-                         sum->active.count > 0;
+    const bool updates =
+        is_dense && sum->gain > 0 && positive + negative <= FEW_LISTED && sum->active.count > 0;
     positive = updates ? positive : is_dense ? 0 : positive + sum->active.count;
     negative = updates || !is_dense ? negative : 0;
     const int64_t first = is_dense ? sum->rows * sum->rows : 0;
     const int64_t second = first + correction_size(self, 0, positive);
-    self->is_backward_stable = margin == 0 && positive + negative == 0 &&
-                               !(is_dense && self->gram.G.precision == FLOAT32);
+    self->is_backward_stable =
+        margin == 0 && positive + negative == 0 && !(is_dense && self->gram.G.precision == FLOAT32);
     return reserve(self, second + correction_size(self, 1, negative)) &&
            factorise_core(self, updates, margin) &&
            correct(self, 0, updates ? sum->active.count : 0, positive, self->storage + first) &&

@@ -1,6 +1,7 @@
 /*
  * Factorises a sum of NormalColumns around its long columns. While they are few, they correct the
- * rest by Woodbury's identity. Once they are nearly as many as the rows, the whole matrix is formed.
+ * rest by Woodbury's identity. Once they are nearly as many as the rows, the whole matrix is
+ * formed.
  */
 #ifndef PDFLOW_LINSYS_DENSE_CHOLESKY_H
 #define PDFLOW_LINSYS_DENSE_CHOLESKY_H
@@ -49,6 +50,10 @@ Expense dense_cholesky_expense(const DenseCholesky *self, int64_t columns, bool 
 /* False if no margin makes the sum definite. */
 bool dense_cholesky_compute(DenseCholesky *self);
 void dense_cholesky_solve(const DenseCholesky *self, double *x);
+
+/* If the factor is that of a dense A's few active columns: replaces (r1, r2) by the solution of
+   [1 / weights, A'; A, -shift], and returns true. Taking x first spares Woodbury's cancellation. */
+bool dense_cholesky_solve_saddle(const DenseCholesky *self, double *v, double *work);
 
 /* If the last factor was in float32, makes all further ones float64 and returns true. */
 bool dense_cholesky_promote(DenseCholesky *self);

@@ -12,6 +12,12 @@ static const double ILL_CONDITIONED_ITERATIONS = 2e4;
 static const double RETRIAL_RATIO = 2;
 /* The analysis is done once, so it may take as long as this many factorisations. */
 enum { ANALYSES_PER_FACTORISATION = 4 };
+/* Ordering the KKT matrix takes about this long for each entry of A. */
+static const double KKT_ANALYSIS_NANOSECONDS = 300;
+/* With fewer operations for each entry, a factor has no dense blocks for the BLAS to speed up. */
+static const double LEAN_FLOPS = 60;
+/* The normal equations must repay their analysis within so many steps, and be this much quicker. */
+static const double KKT_STEPS = 10, KKT_PREFERENCE = 1.2;
 /* A float32 factor serves while one solve with it cuts the residual by this much. */
 static const double FLOAT32_GAIN = 0.1;
 enum { MAX_REFINEMENTS = 100 };
@@ -49,6 +55,7 @@ static bool solve_directly(Policy *self, NewtonMatrix J, const double *rhs, doub
                            double *d) {
     NormalFactor *factor = &self->factor;
     double error = INFINITY;
+    self->spent += normal_factor_expense(factor, J).nanoseconds;
     do {
         if (!run_continues(self->run) || !normal_factor_compute(factor, J)) {
             return false;
@@ -66,8 +73,8 @@ typedef enum { PCG_SERVED, PCG_TOO_SLOW, PCG_FAILED } Trial;
 /* Gives PCG as long as the alternative would take, or as long as it likes if that does not fit. */
 static Trial try_pcg(Policy *self, NewtonMatrix J, const double *rhs, double tolerance, double *d) {
     Pcg *pcg = &self->jacobi;
-    const Expense alternative = self->may_factorise ? normal_factor_expense(&self->factor, J)
-                                                    : (Expense){INFINITY, 0};
+    const Expense alternative =
+        self->may_factorise ? normal_factor_expense(&self->factor, J) : (Expense){INFINITY, 0};
     const double iteration = iteration_nanoseconds(self->A->A, J.P->active.count);
     if (!fits(self, alternative, ILL_CONDITIONED_ITERATIONS * iteration)) {
         return pcg->base.solve(&pcg->base, J, rhs, tolerance, d) ? PCG_SERVED : PCG_FAILED;
@@ -91,44 +98,91 @@ static Trial try_pcg(Policy *self, NewtonMatrix J, const double *rhs, double tol
 static bool solve(LinearSolver *base, NewtonMatrix J, const double *rhs, double tolerance,
                   double *d) {
     Policy *self = (Policy *)base;
-    Trial trial = self->must_factorise ? PCG_TOO_SLOW : try_pcg(self, J, rhs, tolerance, d);
+    const int64_t before = self->run->progress.cg_iterations;
+    const Trial trial = self->must_factorise ? PCG_TOO_SLOW : try_pcg(self, J, rhs, tolerance, d);
+    self->spent += policy_iteration_nanoseconds(self) +
+                   (double)(self->run->progress.cg_iterations - before) *
+                       iteration_nanoseconds(self->A->A, J.P->active.count);
     if (trial == PCG_TOO_SLOW && !self->factor.is_analysed) {
         return normal_factor_analyse(&self->factor) && solve(base, J, rhs, tolerance, d);
     }
     return trial == PCG_TOO_SLOW ? solve_directly(self, J, rhs, tolerance, d) : trial == PCG_SERVED;
 }
 
-bool policy_go_direct(Policy *self, double iterations) {
-    const LinearMap *A = self->A->A;
-    const double limit = iterations * iteration_nanoseconds(A, A->columns);
-    const ProxJacobian full = {.active = select_all(A->columns)};
-    const NewtonMatrix J = {1, 1, &full};
+static Expense normal_expense(const Policy *self, int64_t active) {
+    const ProxJacobian P = {.active = select_all(active)};
+    return normal_factor_expense(&self->factor, (NewtonMatrix){1, 1, &P});
+}
+
+void policy_go_direct(Policy *self) {
+    self->must_factorise |=
+        self->may_factorise && fits(self, normal_expense(self, self->A->A->columns), INFINITY);
+}
+
+double policy_iteration_nanoseconds(const Policy *self) {
+    return iteration_nanoseconds(self->A->A, self->A->A->columns);
+}
+
+/* The KKT matrix is the safer choice, so the normal equations are analysed only where their dense
+   blocks could make up for that. */
+bool policy_plan(Policy *self, int64_t active, double nanoseconds) {
     NormalFactor *factor = &self->factor;
-    if (self->may_factorise && !factor->is_analysed &&
-        fits(self, normal_factor_expense(factor, J), ANALYSES_PER_FACTORISATION * limit)) {
+    const LinearMap *A = self->A->A;
+    const double for_analysis = ANALYSES_PER_FACTORISATION * nanoseconds;
+    if (!self->may_factorise) {
+        return false;
+    }
+    if (!self->has_tried_kkt && A->kind == MAP_SPARSE && factor->backend->sparse_ldl.analyse &&
+        KKT_ANALYSIS_NANOSECONDS * (double)A->A.count <= for_analysis) {
+        self->has_tried_kkt = true;
+        kkt_factor_analyse(&self->kkt, factor->pool, factor->backend, A, self->Q);
+    }
+    const Expense kkt = self->kkt.factor ? kkt_factor_expense(&self->kkt) : (Expense){INFINITY, 0};
+    const bool is_lean =
+        self->kkt.factor && self->kkt.cost.flops < LEAN_FLOPS * self->kkt.cost.entries;
+    if (!self->Q && !is_lean && !factor->is_analysed &&
+        fits(self, factor->analysis, fmin(for_analysis, KKT_STEPS * kkt.nanoseconds))) {
         normal_factor_analyse(factor);
     }
-    self->must_factorise |= factor->is_analysed && fits(self, normal_factor_expense(factor, J), limit);
-    return self->must_factorise;
+    const Expense normal =
+        !self->Q && factor->is_analysed ? normal_expense(self, active) : (Expense){INFINITY, 0};
+    self->uses_kkt = kkt.nanoseconds < KKT_PREFERENCE * normal.nanoseconds;
+    const Expense chosen = self->uses_kkt ? kkt : normal;
+    self->planned = chosen.nanoseconds;
+    return isfinite(chosen.nanoseconds) && fits(self, chosen, nanoseconds);
+}
+
+bool policy_factorise(Policy *self, NewtonMatrix J, const double *diagonal) {
+    self->spent += self->planned;
+    if (self->uses_kkt) {
+        return kkt_factor_compute(&self->kkt, diagonal);
+    }
+    self->factor.has_factor = false;
+    self->factor.dense.gram.G.precision = FLOAT64;
+    self->factor.dense.gram.holds_mask = false;
+    return normal_factor_compute(&self->factor, J);
 }
 
 LinearSolver *policy_solver(Policy *self, Run *run, Pool *pool, Backend *host,
                             const MatrixOperator *A, Terms pattern) {
     const pdflow_linear_solver wanted = run->options.linear_solver;
-    *self = (Policy){.base = {solve},
-                     .run = run,
-                     .A = A,
-                     .may_factorise = wanted != PDFLOW_LINEAR_SOLVER_PCG && map_is_explicit(A->A->kind),
-                     .must_factorise = wanted == PDFLOW_LINEAR_SOLVER_DIRECT};
+    *self =
+        (Policy){.base = {solve},
+                 .run = run,
+                 .A = A,
+                 .may_factorise = wanted != PDFLOW_LINEAR_SOLVER_PCG && map_is_explicit(A->A->kind),
+                 .must_factorise = wanted == PDFLOW_LINEAR_SOLVER_DIRECT};
     pcg_solver(&self->jacobi, run, &A->base);
     if (self->may_factorise) {
         pcg_solver(&self->refinement, run, &A->base);
-        pcg_precondition(&self->refinement, normal_factor(&self->factor, run, pool, host, A->A, pattern));
+        pcg_precondition(&self->refinement,
+                         normal_factor(&self->factor, run, pool, host, A->A, pattern));
         self->refinement.poll_interval = 1; /* a solve takes far longer than a look */
     }
     return &self->base;
 }
 
 void policy_destroy(Policy *self) {
+    kkt_factor_destroy(&self->kkt);
     sparse_part_destroy(&self->factor.sparse);
 }

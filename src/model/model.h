@@ -6,6 +6,11 @@
 #include "model/operators/operator.h"
 
 typedef struct {
+    double beta;  /* damps the multiplier */
+    double gamma; /* damps x */
+} Damping;
+
+typedef struct {
     Function *f;
     Smooth *h; /* for the schemes that take gradient steps */
     const Operator *A;

@@ -28,7 +28,6 @@ static double square_norm(Run *run, Matrix A, double *v, double *image) {
     return estimate;
 }
 
-
 LinearMap elastic_problem_matrix(ElasticProblem problem) {
     LinearMap A = *problem.A;
     Backend *backend = A.backend;
@@ -42,7 +41,8 @@ LinearMap elastic_problem_matrix(ElasticProblem problem) {
     const double extreme = fmax(vector_magnitudes(backend, m, A.row_scales).largest,
                                 vector_magnitudes(backend, m, norms).largest);
     const Precision precision = extreme < FLOAT32_NORM ? problem.precision : FLOAT64;
-    A.dense = matrix_packed(backend_allocate(backend, m * n, precision_bytes(precision)), m, n, precision);
+    A.dense = matrix_packed(backend_allocate(backend, m * n, precision_bytes(precision)), m, n,
+                            precision);
     if (!backend->error) {
         backend->dense.convert(backend, problem.A->dense, select_all(n), unscaled(), A.dense);
     }
@@ -90,7 +90,8 @@ static bool step(Method *base) {
 static Continuation adapt(Method *base, const Verdict *verdict) {
     Alb *self = (Alb *)base;
     if (verdict->grade >= GRADE_MEASURED) {
-        self->target = base->estimate * fmax(self->run->options.tolerance / verdict->error, 0.5);
+        self->target =
+            base->estimate * fmax(self->run->options.tolerance / verdict->error, MEASURE_RETRY);
     }
     return METHOD_GOES_ON;
 }

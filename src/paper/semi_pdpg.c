@@ -19,7 +19,8 @@ static double kkt_residual(SemiPdpg *self) {
     backend->prox.elastic(backend, n, self->f.terms, (ProxPoint){1, newton->y, point.g}, newton->w,
                           self->f.base.jacobian.parts.mask);
     vector_combine(backend, n, 1, point.x, -1, newton->w, newton->w);
-    return worse(vector_norm(backend, m, newton->d) / (1 + vector_norm(backend, m, self->problem.b)),
+    return worse(vector_norm(backend, m, newton->d) /
+                     (1 + vector_norm(backend, m, self->problem.b)),
                  vector_norm(backend, n, newton->w) / (1 + vector_norm(backend, n, point.x)));
 }
 
@@ -66,13 +67,14 @@ Method *semi_pdpg_method(SemiPdpg *self, Run *run, ElasticProblem problem) {
     Backend *backend = run->backend;
     const pdflow_settings *given = &run->settings;
     const int64_t m = problem.A->rows, n = problem.A->columns;
-    *self = (SemiPdpg){
-        .base = {.step = step, .patience = RESTART_PATIENCE},
-        .problem = problem,
-        .ridge = ridge_term(backend, n, problem.rho),
-        .first = {given->beta > 0 ? given->beta : printed_random(run, DRAW_DAMPING, 0),
-                  given->gamma > 0 ? given->gamma : problem.rho + printed_random(run, DRAW_DAMPING, 1)},
-        .last_residual = INFINITY};
+    *self =
+        (SemiPdpg){.base = {.step = step, .patience = RESTART_PATIENCE},
+                   .problem = problem,
+                   .ridge = ridge_term(backend, n, problem.rho),
+                   .first = {given->beta > 0 ? given->beta : printed_random(run, DRAW_DAMPING, 0),
+                             given->gamma > 0 ? given->gamma
+                                              : problem.rho + printed_random(run, DRAW_DAMPING, 1)},
+                   .last_residual = INFINITY};
     const Iterate start = starting_point(self, run);
     const Model model = {.f = elastic_function(&self->f, backend, n, (ElasticNet){1, 0}),
                          .h = &self->ridge,
@@ -83,7 +85,7 @@ Method *semi_pdpg_method(SemiPdpg *self, Run *run, ElasticProblem problem) {
     /* A dense matrix with a diagonal P needs neither the host nor its memory. */
     LinearSolver *solver = policy_solver(&self->policy, run, NULL, NULL, &self->A, (Terms){0});
     self->policy.jacobi.max_iterations = given->max_cg_iterations;
-    policy_go_direct(&self->policy, INFINITY);
+    policy_go_direct(&self->policy);
     self->flow = (Flow){.scheme = scheme_semi_pdpg,
                         .goal = printed_goal(run, J_MAX),
                         .damping = self->first,

@@ -12,7 +12,6 @@ const Check CHECKS[] = {
     {"ball_prox", check_balls, 0, 4099},
     {"group_prox", check_groups, 0, 4099},
     {"term_prox", check_terms, 1, 1025},
-    {"barrier", check_barrier, 1, 4099},
     {"term_probes", check_term_probes, 1, 1025},
     {"logistic", check_logistic, 0, 4099},
     {"dense_products", check_dense_products, 0, 4099},

@@ -33,8 +33,15 @@ struct Method {
     Point point;
     /* Of the point's error. The caller's data is read only once this is within the tolerance. */
     double estimate;
+    bool is_settled;         /* its active set is that of the step before */
     pdflow_status certified; /* if it has found a certificate that there is no solution */
 };
+
+typedef enum {
+    POLISH_TO_FINISH, /* in place of the method's remaining steps */
+    POLISH_SOLVED,    /* a point that is good enough already */
+    POLISH_TO_RESCUE  /* the last point of a method that has given up */
+} PolishReason;
 
 typedef struct Task Task;
 struct Task {
@@ -43,6 +50,9 @@ struct Task {
     Measurement (*measure)(Task *, Point);
     /* Takes a copy of the best point so far, which has just been measured if at all. */
     void (*keep)(Task *, Point);
+    /* Optional: one exact solve on the point's active set. It gives no vectors where that does not
+       apply, or would cost more than the reason is worth. */
+    Point (*polish)(Task *, Point, PolishReason);
     Point best; /* that copy; before the first, a point to fall back on */
 };
 

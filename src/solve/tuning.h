@@ -5,16 +5,43 @@
 #ifndef PDFLOW_SOLVE_TUNING_H
 #define PDFLOW_SOLVE_TUNING_H
 
-typedef struct {
-    double beta;  /* damps the multiplier */
-    double gamma; /* damps x */
-} Damping;
+#include "model/model.h"
 
 /* ---- The driver ---- */
 
 /* An error has improved once it is this share of the last landmark. Rounding noise alone gives a
    few percent. */
 static const double CLEAR_IMPROVEMENT = 0.8;
+
+/* A point is measured again once its estimate has fallen as far as its error must, but no further
+   than this, since a failed test may say little of the distance. */
+static const double MEASURE_RETRY = 0.1;
+/* Above this estimate an active set may rest without being right. After a polish has failed, the
+   estimate must fall by the second factor. */
+static const double POLISH_GATE = 1e-4, POLISH_RETRY = 0.03;
+
+/* ---- The verdict ---- */
+
+/* What a sum may be off by, as a share of its terms. */
+static const double ROUNDING = 2e-15;
+/* An entry that has no size of its own, such as a row of zeros, gets this share of a typical one's,
+   but no more than 1 in the caller's units. Errors below the dust always pass. */
+static const double FLOOR_SHARE = 1e-3, DUST = 1e-13;
+/* A typical size is this quantile, so that loose limits and large variables do not set it. */
+static const double TYPICAL_QUANTILE = 0.25;
+/* With every inequality active, nothing shows the problem's own scale, and the distance from the
+   caller's origin counts for only this share. No point makes the scale less than the second share
+   of the data's. */
+static const double UNSUPPORTED_SHARE = 1e-4, LEAST_TYPICAL_SHARE = 1e-9;
+/* A point whose rows hold this well is feasible, and so its objective bounds the optimum. */
+static const double EXACT_VIOLATION = 1e-12;
+
+/* ---- Certificates ---- */
+
+/* A step is tried as a ray once a solution would have to be this many times the iterate. */
+static const double RAY_DISTANCE = 1e6;
+/* The ray must then be exact for a matrix whose entries are each off by at most this share. */
+static const double RAY_ERROR = 1e-9;
 
 /* ---- The safeguards ---- */
 
@@ -35,37 +62,78 @@ static const double LEAST_FALL = 0.7;
    favours a small beta, since Newton's method finds lambda and only then x. */
 static const double BALANCE_GAIN = 0.6, BALANCE_BIAS = 2, LARGEST_WEIGHT_CHANGE = 8;
 
-/* ---- The general problem and sparse recovery ---- */
+/* ---- The flow on the general problem and sparse recovery ---- */
 
 /* Steps without a clear improvement. Gradient steps are many more, and cheap beside a look. */
-enum { PATIENCE = 40, GRADIENT_PATIENCE = 4000, GRADIENT_STEPS_PER_LOOK = 4 };
-/* An objective is as good as zero below this, if it is so both scaled and in the caller's units. */
-static const double NEGLIGIBLE_OBJECTIVE = 1e-3;
-/* Keeps the balance finite where x or lambda vanishes. */
-static const double LEAST_NORM = 1e-12;
-/* Each step lowers what it lowers by this factor. */
-static const double PLAIN_FALL = 4, BARRIER_FALL = 10;
-static const double COLD_DAMPING = 0.3, WARM_DAMPING = 0.02;
-static const Damping PLAIN_FLOOR = {.beta = 1e-12, .gamma = 1e-9};
+enum { PATIENCE = 30, GRADIENT_PATIENCE = 4000, GRADIENT_STEPS_PER_LOOK = 4 };
+/* The dampings start where the first equations are easy, and fall at most fourfold a step. */
+static const double COLD_DAMPING = 0.3, WARM_DAMPING = 0.02, STEP_SIZE = 3;
+/* The most by which a warm start lets one damping exceed their geometric mean. */
+static const double WARM_WEIGHT = 100;
+/* The prox subtracts numbers of size 1 / gamma, and the Newton matrix has the condition
+   1 / (beta gamma). */
+static const Damping LEAST_DAMPING = {.beta = 1e-12, .gamma = 1e-9};
 /* With gamma bound to the Lipschitz constant, the constraint is best met almost exactly. */
 static const double GRADIENT_STEP_BETA = 1e-6;
-static const double FIRST_BARRIER = 100, FIRST_BARRIER_DAMPING = 1e-4;
-/* Where the same bounds stay active, one Newton step makes up most of a warm start's gap. Where
-   many change, a higher barrier is no quicker. */
-static const double WARM_BARRIER_SHARE = 1e-4;
+/* An equation is solved to this share of the error that remains anyway, and the last one to the
+   second share of the tolerance. */
+static const double LOOSENESS = 0.8, LAST_LOOSENESS = 0.3;
+/* The residual that a Newton system may keep. A dense matrix makes each CG iteration dear. */
+static const double DENSE_LINEAR_TOLERANCE = 0.1, LINEAR_TOLERANCE = 0.02;
 
-/* Newton stops at a decrement of this many times the barrier's gap. After a failure it stays much
-   closer to the barrier's path. */
-static const double LOOSE_CENTRING = 3, CLOSE_CENTRING = 0.01;
-/* A damping falls until its regularisation error is this share of the barrier's, and the barrier
-   waits for a damping whose regularisation error is larger by more than the second ratio. */
-static const double NEGLIGIBLE_ERROR = 1e-2, LARGEST_ERROR = 1e3;
-/* The least gamma |x| / |lambda| and beta |lambda| / |x|, below which rounding takes over. */
-static const Damping LEAST_DAMPING = {.beta = 1e-16, .gamma = 1e-14};
+/* ---- The barrier ---- */
 
 /* A factorisation that costs this many PCG iterations is taken at once. A dearer one waits until
-   PCG has spent a quarter of what the barrier's 32 or so factorisations would. */
-enum { AFFORDABLE_ITERATIONS = 500, FACTORISATIONS_TO_WAIT = 8 };
+   PCG has spent half of what the barrier's 16 or so factorisations would. */
+static const double AFFORDABLE_ITERATIONS = 500, FACTORISATIONS_TO_WAIT = 8;
+/* Its first steps can be short for a long time. */
+enum { BARRIER_PATIENCE = 30 };
+/* Below this weight, all that is left of the gaps is rounding. */
+static const double LEAST_WEIGHT = 1e-30;
+/* A step goes this share of the way to the nearest bound. */
+static const double STEP_TO_BOUND = 0.995;
+/* The weight falls by no more than this in a step. A predictor shorter than the second is a poor
+   guide, so its second-order term counts only for the way that it could go. */
+static const double LEAST_CENTRING = 1e-6, SHORT_PREDICTOR = 0.1;
+/* The dampings only keep the factorisation stable. Each falls gently while it accounts for more
+   than the first share of its residual, and steeply above the second. */
+static const double BARRIER_DAMPING = 1e-9, LEAST_BARRIER_DAMPING = 1e-24;
+static const double DAMPED_SHARE = 0.1, DOMINANT_SHARE = 0.5, GENTLE_FALL = 10, STEEP_FALL = 1000;
+/* After a factor has failed, the dampings' product is raised steeply, from no less than this. */
+static const double LEAST_STABLE_PRODUCT = 1e-22;
+enum { MAX_REFACTORISATIONS = 3 };
+/* A Newton system may leave this share of the residuals that it removes. One below the second
+   share of the weight no longer holds the method back. */
+static const double BARRIER_LINEAR_TOLERANCE = 1e-2, RESIDUAL_FLOOR = 1e-2;
+/* Below this estimate, gaps and multipliers tell the active bounds from the others. */
+static const double BARRIER_SETTLED = 1e-6;
+/* A cold start meets the rows up to this damping, and clears its worst bound by that margin. A
+   bound beyond so many of those lengths is loose, and starts with a smaller multiplier. */
+static const double START_DAMPING = 1e-6, START_MARGIN = 1.5, START_REACH = 100;
+/* A warm start any closer to its bounds takes short steps. */
+static const double LEAST_WARM_SHIFT = 1e-2;
+
+/* ---- The polish and corrections ---- */
+
+/* What a polish may cost, as a share of the solve so far: of a point with a proven gap, and of any
+   other. Below this many nanoseconds it is always worth its time. */
+static const double PROVEN_POLISH_SHARE = 0.1, POLISH_SHARE = 1, NEGLIGIBLE_POLISH = 1e5;
+/* The dampings of its factor, whose effect the Krylov method takes out again. */
+static const double POLISH_DAMPING = 1e-8;
+/* Each pass starts from fresh residuals, and aims to cut them by this much. */
+static const double POLISH_PASS_GAIN = 1e-7;
+/* A pass that gains less than this is held back by the dampings, so the next go without them, and
+   aim lower. */
+static const double SLOW_PASS = 0.1, UNDAMPED_PASS_GAIN = 1e-2;
+/* The goal for each entry's residual. Within that ratio of it, a slow pass has met rounding. */
+static const double POLISH_GOAL = 2e-16, POLISH_FLOOR_RATIO = 100;
+enum { POLISH_PASSES = 6 };
+/* A point whose typical sizes are this far from the units has outgrown them. */
+static const double UNIT_MISMATCH = 1e4;
+/* Each correction gains the tolerance's digits, so few are ever needed. */
+enum { MAX_CORRECTIONS = 4 };
+/* A point that fails is often one step short, so a correction waits for more failures. */
+enum { FAILURES_BEFORE_CORRECTION = 1 };
 
 /* ---- Denoising ---- */
 

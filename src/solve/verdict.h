@@ -13,6 +13,8 @@ typedef struct {
     double duality_gap;
     double relative_gap;
     double rms_error_bound;
+    double row_violation;
+    bool gap_is_proven;
 } Quality;
 
 typedef struct {
@@ -20,11 +22,16 @@ typedef struct {
     Quality quality;
 } Outcome;
 
-/* What a problem finds out about a point. */
+/* What a problem finds out about a point. Each error is relative, and leaves out what rounding
+   allows for the terms that were summed. */
 typedef struct {
     Quality quality;
-    double normalised_residual; /* the KKT residual without the caller's units */
-    double objective_error;     /* relative */
+    double kkt_error;           /* the paper's residual */
+    double normalised_residual; /* optimality without the caller's units and origin */
+    double objective_error;     /* by the proven gap, or else by its estimate */
+    /* An estimate can be refuted by a feasible point that is better. If positive, the first is what
+       the objective's error is relative to. The optimum is known to lie below the second. */
+    double objective_unit, ceiling;
 } Measurement;
 
 /* Points rank by their grade first, and then by their error. */
@@ -32,11 +39,17 @@ typedef enum { GRADE_NONE, GRADE_ESTIMATED, GRADE_MEASURED, GRADE_SOLVED } Grade
 
 typedef struct {
     Grade grade;
-    double error;    /* the worst of all that is asked of a point */
-    Quality quality; /* once it is measured */
+    double error;            /* the worst of all that is asked of a point */
+    Measurement measurement; /* unless it is only estimated */
 } Verdict;
 
-Verdict verdict_on(const Run *run, Measurement measurement);
+/* A residual whose tolerance is widened to what rounding allows, where that is more. */
+static inline double above_rounding(double residual, double rounding, double tolerance) {
+    return residual / fmax(1, rounding / tolerance);
+}
+
+/* `ceiling` is the lowest that any point has shown. */
+Verdict verdict_on(const Run *run, Measurement measurement, double ceiling);
 
 /* The status of a run that is over. `certified` is what a certificate has shown, if anything. */
 pdflow_status verdict_status(const Run *run, bool solved, pdflow_status certified);

@@ -49,6 +49,14 @@ static inline void vector_scale(Backend *backend, int64_t n, double a, const dou
     backend->vector.combine(backend, n, a, x, 0, x, out);
 }
 
+static inline void vector_add(Backend *backend, int64_t n, double a, const double *x, double *sum) {
+    backend->vector.combine(backend, n, 1, sum, a, x, sum);
+}
+
+static inline void vector_absolute(Backend *backend, int64_t n, const double *x, double *out) {
+    backend->vector.absolute(backend, n, x, INFINITY, out);
+}
+
 /* Every inner product and norm goes through these three. */
 static inline double vector_dot(Backend *backend, int64_t n, const double *x, const double *y) {
     return backend->vector.dot(backend, n, x, y);
@@ -66,6 +74,12 @@ static inline double vector_norm(Backend *backend, int64_t n, const double *x) {
         return sqrt(plain.square_sum);
     }
     return unit * sqrt(backend->vector.magnitudes(backend, n, 1 / unit, x).square_sum);
+}
+
+/* Infinite if any entry is NaN. */
+static inline double vector_largest(Backend *backend, int64_t n, const double *x) {
+    const Magnitudes sizes = vector_magnitudes(backend, n, x);
+    return isnan(sizes.absolute_sum) ? INFINITY : sizes.largest;
 }
 
 /* The larger of two errors. A NaN counts as the worst of all, where fmax would hide it. */

@@ -4,8 +4,11 @@ void AT_THIS_LEVEL(bind_loops)(Backend *backend) {
     AT_THIS_LEVEL(bind_vector)(backend);
     AT_THIS_LEVEL(bind_prox)(backend);
     AT_THIS_LEVEL(bind_terms)(backend);
+    AT_THIS_LEVEL(bind_residual)(backend);
+    AT_THIS_LEVEL(bind_barrier)(backend);
     AT_THIS_LEVEL(bind_dense_products)(backend);
     AT_THIS_LEVEL(bind_dense_import)(backend);
+    AT_THIS_LEVEL(bind_dense_sums)(backend);
     AT_THIS_LEVEL(bind_sparse)(backend);
     AT_THIS_LEVEL(bind_cg)(backend);
     AT_THIS_LEVEL(bind_stencil)(backend);

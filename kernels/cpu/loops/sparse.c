@@ -116,6 +116,22 @@ static void weighted_squares(Backend *backend, Csr A, const double *weights, dou
     }
 }
 
+static void sum_rows(Span part, Csr A, RowSums out) {
+    for (int64_t i = part.begin; i < part.end; i++) {
+        RowSum sum = {0, 0, 0};
+        for (int64_t k = A.starts[i]; k < A.starts[i + 1]; k++) {
+            const RowSum term = row_sum_term(out, A.values[k], A.indices[k]);
+            sum = (RowSum){sum.product + term.product, sum.terms + term.terms,
+                           sum.sizes + term.sizes};
+        }
+        row_sum_store(out, i, sum);
+    }
+}
+
+static void sums(Backend *backend, Csr A, RowSums out) {
+    FOR_PARTS(A.rows, team_size(backend, A.count), sum_rows(mine, A, out));
+}
+
 void AT_THIS_LEVEL(bind_sparse)(Backend *backend) {
-    backend->sparse = (SparseOps){apply, apply_columns, normal, weighted_squares};
+    backend->sparse = (SparseOps){apply, apply_columns, normal, weighted_squares, sums};
 }

@@ -1,12 +1,5 @@
 /* The general solver's functions: prox, Jacobian and value. */
-#include "cpu/loops.h"
-
-#define CREW_FORMULA static inline
-#define CREW_RANK 0
-#define CREW_SIZE 1
-#define crew_sum(own) (own)
-#define crew_max(own) (own)
-#include "math/blocks.h"
+#include "cpu/loops/crew.h"
 
 static int team_for(const Backend *backend, Terms f) {
     return team_size(backend, 2 * f.size);
@@ -16,19 +9,10 @@ static int team_for_blocks(const Backend *backend, Terms f) {
     return f.block_count > 1 ? team_size(backend, 2 * f.member_count) : 1;
 }
 
-SPECIALISED void prox_entries(Span part, Terms f, bool has_barrier, MovedPoint point, double *x,
-                              TermJacobian P) {
+static void prox_of_entries(Span part, Terms f, MovedPoint point, double *x, TermJacobian P) {
 #pragma GCC ivdep
     for (int64_t i = part.begin; i < part.end; i++) {
-        separable_prox(f, has_barrier, point, i, x, P);
-    }
-}
-
-static void prox_of_entries(Span part, Terms f, MovedPoint point, double *x, TermJacobian P) {
-    if (f.barrier > 0) {
-        prox_entries(part, f, true, point, x, P);
-    } else {
-        prox_entries(part, f, false, point, x, P);
+        separable_prox(f, point, i, x, P);
     }
 }
 
@@ -80,17 +64,6 @@ static TermSlopes slopes(Backend *backend, Terms f, TermJacobian P, const double
     return (TermSlopes){totals[0], totals[1] + of_blocks[0]};
 }
 
-static void linearise(Backend *backend, Terms f, double theta, const double *x,
-                      const double *estimate, TermJacobian P) {
-    FOR_EACH(f.size, team_for(backend, f), barrier_linearise(f, theta, i, x, estimate, P.diagonal));
-}
-
-static void predict(Backend *backend, Terms f, double theta, TermJacobian P, const double *x,
-                    const double *w, double *estimate) {
-    FOR_EACH(f.size, team_for(backend, f),
-             barrier_predict(f, i, x[i], -theta * P.diagonal[i] * w[i], estimate));
-}
-
 static double probe_entries(Span part, Terms f, Probe question, const double *z,
                             double *remainder) {
     double sum = 0;
@@ -132,5 +105,5 @@ static double logistic(Backend *backend, int64_t n, const double *labels, double
 }
 
 void AT_THIS_LEVEL(bind_terms)(Backend *backend) {
-    backend->terms = (TermOps){prox, derive, slopes, linearise, predict, probe, logistic};
+    backend->terms = (TermOps){prox, derive, slopes, probe, logistic};
 }

@@ -26,6 +26,32 @@ static void root(Backend *backend, int64_t n, const double *x, double *out) {
     FOR_EACH(n, team_size(backend, n), out[i] = sqrt(x[i]));
 }
 
+static void absolute(Backend *backend, int64_t n, const double *x, double limit, double *out) {
+    FOR_EACH(n, team_size(backend, n), out[i] = smaller(limit, fabs(x[i])));
+}
+
+static void chop(Backend *backend, int64_t n, const double *limits, double *x) {
+    FOR_EACH(n, team_size(backend, n), x[i] = fabs(x[i]) <= limits[i] ? 0 : x[i]);
+}
+
+static double count_above(Span part, const double *x, double level) {
+    int64_t count = 0;
+#pragma omp simd reduction(+ : count)
+    for (int64_t i = part.begin; i < part.end; i++) {
+        count += fabs(x[i]) > level;
+    }
+    return (double)count;
+}
+
+static int64_t mark(Backend *backend, int64_t n, const double *x, double level, uint8_t *mask) {
+    if (mask) {
+        FOR_EACH(n, team_size(backend, n), mask[i] = fabs(x[i]) > level);
+    }
+    double total[1] = {0};
+    SUM_PARTS(total, n, team_size(backend, n), sums[0] = count_above(mine, x, level));
+    return (int64_t)total[0];
+}
+
 /* Sums are kept lane by lane, in enough vectors to hide the latency of an addition. */
 enum { LANES = 32 };
 
@@ -55,15 +81,15 @@ static double dot(Backend *backend, int64_t n, const double *x, const double *y)
 }
 
 static void measure(Span part, double scale, const double *x, double *sums, double *peak) {
-    double absolute = 0, square = 0, largest = 0;
-#pragma omp simd reduction(+ : absolute, square) reduction(max : largest)
+    double sum = 0, square = 0, largest = 0;
+#pragma omp simd reduction(+ : sum, square) reduction(max : largest)
     for (int64_t i = part.begin; i < part.end; i++) {
         const double magnitude = fabs(scale * x[i]);
-        absolute += magnitude;
+        sum += magnitude;
         square += magnitude * magnitude;
         largest = larger(magnitude, largest);
     }
-    sums[0] = absolute;
+    sums[0] = sum;
     sums[1] = square;
 #pragma omp critical(pdflow_peak)
     *peak = larger(largest, *peak);
@@ -88,6 +114,6 @@ static int64_t select_set(Backend *backend, int64_t n, const uint8_t *mask, cons
 }
 
 void AT_THIS_LEVEL(bind_vector)(Backend *backend) {
-    backend->vector =
-        (VectorOps){fill, fill_noise, combine, multiply, divide, root, dot, magnitudes, select_set};
+    backend->vector = (VectorOps){fill,     fill_noise, combine, multiply, divide,     root,
+                                  absolute, chop,       mark,    dot,      magnitudes, select_set};
 }

@@ -20,6 +20,8 @@ void smooth_term_init(SmoothTerm *self, Pool *pool, int64_t size, SmoothSource s
     if (source.given.kind != PDFLOW_SMOOTH_CUSTOM) {
         map_init(&self->M, pool, source.M);
         self->image = vector_new(backend, source.M.rows);
+        self->terms = vector_new(backend, source.M.rows);
+        self->work = vector_new(backend, source.M.rows + size);
     }
     if (source.data) {
         self->data = vector_new(backend, source.M.rows);
@@ -50,6 +52,26 @@ double smooth_evaluate(const SmoothTerm *self, const double *x, double *gradient
     }
     map_adjoint(&self->M, all, self->image, gradient);
     return value;
+}
+
+void smooth_add_sizes(const SmoothTerm *self, const double *v, bool of_data, double *sum,
+                      double *work) {
+    Backend *backend = self->backend;
+    const pdflow_smooth_kind kind = self->given.kind;
+    const Selection all = select_all(self->size);
+    const int64_t rows = self->M.rows;
+    if (kind == PDFLOW_SMOOTH_CUSTOM || !map_is_explicit(self->M.kind)) {
+        vector_add(backend, self->size, self->lipschitz, v, sum);
+        return;
+    }
+    map_sums(&self->M, false, all, (RowSums){v, NULL, self->image, self->terms, NULL}, NULL);
+    if (kind != PDFLOW_SMOOTH_QUADRATIC) {
+        vector_absolute(backend, rows, self->data, self->image);
+        vector_combine(backend, rows, kind == PDFLOW_SMOOTH_LOGISTIC ? 0.25 : 1, self->terms,
+                       of_data, self->image, self->terms);
+        map_sums(&self->M, true, all, (RowSums){self->terms, NULL, self->work, work, NULL}, NULL);
+    }
+    vector_add(backend, self->size, 1, kind == PDFLOW_SMOOTH_QUADRATIC ? self->terms : work, sum);
 }
 
 /* out = the Hessian at zero times v. For a callback, a secant stands in. */
@@ -137,7 +159,7 @@ static void descend(Smooth *base, double step, const double *x, double *y) {
     ScaledSmooth *self = (ScaledSmooth *)base;
     Backend *backend = base->backend;
     const int64_t n = self->h->size;
-    vector_scale(backend, n, self->unit, x, self->new_point);
+    vector_combine(backend, n, 1, self->origin, self->unit, x, self->new_point);
     smooth_evaluate(self->h, self->new_point, self->new_gradient);
     if (self->has_evaluated) {
         watch_curvature(self);
@@ -149,9 +171,11 @@ static void descend(Smooth *base, double step, const double *x, double *y) {
     vector_copy(backend, base->size - n, x + n, y + n);
 }
 
-void scaled_smooth_init(ScaledSmooth *self, const SmoothTerm *h, int64_t size) {
-    *self =
-        (ScaledSmooth){.base = {.backend = h->backend, .size = size, .descend = descend}, .h = h};
+void scaled_smooth_init(ScaledSmooth *self, const SmoothTerm *h, const double *origin,
+                        int64_t size) {
+    *self = (ScaledSmooth){.base = {.backend = h->backend, .size = size, .descend = descend},
+                           .h = h,
+                           .origin = origin};
     self->point = vector_new(h->backend, h->size);
     self->gradient = vector_new(h->backend, h->size);
     self->new_point = vector_new(h->backend, h->size);

@@ -69,12 +69,6 @@ static ProxNorms prox(Function *base, ProxPoint at, double *x) {
                         self->custom_work);
         P->apply = term->is_separable ? P->apply : apply_jacobian;
     }
-    if (self->terms.barrier > 0 && self->has_estimate) {
-        backend->terms.linearise(backend, self->terms, at.theta, x, self->estimate, P->parts);
-    } else if (self->terms.barrier > 0) {
-        vector_copy(backend, n, x, self->estimate);
-    }
-    self->has_estimate = self->terms.barrier > 0;
     summarise_jacobian(self);
     vector_combine(backend, n, 1, at.y, -1, x, self->trial_x);
     return (ProxNorms){vector_dot(backend, n, self->trial_x, self->trial_x),
@@ -109,14 +103,6 @@ static LineSums line(const Function *base, ProxPoint at, const double *w, double
     return (LineSums){t * sums.slope / 2, sums.slope, at.theta * (sums.energy + energy)};
 }
 
-static void anticipate(Function *base, double theta, const double *x, const double *w) {
-    const TermsFunction *self = (TermsFunction *)base;
-    if (self->has_estimate) {
-        base->backend->terms.predict(base->backend, self->terms, theta, base->jacobian.parts, x, w,
-                                     self->estimate);
-    }
-}
-
 static TermJacobian new_jacobian(Backend *backend, Terms terms) {
     TermJacobian P = {.diagonal = vector_new(backend, terms.size)};
     P.plus = vector_new(backend, terms.member_count);
@@ -127,11 +113,10 @@ static TermJacobian new_jacobian(Backend *backend, Terms terms) {
 
 Function *terms_function(TermsFunction *self, Pool *pool, const TermTable *table, int64_t columns) {
     Backend *backend = pool->backend;
-    *self = (TermsFunction){
-        .base = {.backend = backend, .prox = prox, .line = line, .anticipate = anticipate},
-        .terms = table->terms,
-        .custom_count = table->custom_count,
-        .columns = columns};
+    *self = (TermsFunction){.base = {.backend = backend, .prox = prox, .line = line},
+                            .terms = table->terms,
+                            .custom_count = table->custom_count,
+                            .columns = columns};
     Terms *terms = &self->terms;
     const int64_t n = terms->size;
     for (int k = 0; k < ENTRY_ARRAY_COUNT; k++) {
@@ -145,7 +130,6 @@ Function *terms_function(TermsFunction *self, Pool *pool, const TermTable *table
     self->indices = backend_allocate(backend, columns, sizeof(int64_t));
     self->trial_P = new_jacobian(backend, *terms);
     self->trial_x = vector_new(backend, n);
-    self->estimate = vector_new(backend, n);
     if (self->custom_count > 0) {
         self->argument = vector_new(backend, n);
         self->custom_work = vector_new(backend, 3 * n);

@@ -16,10 +16,6 @@ typedef struct {
     int64_t *indices;
     CustomPoint last; /* prox */
 
-    /* A barrier's Jacobian is taken at this estimate of x, as in a primal-dual interior method. */
-    double *estimate;
-    bool has_estimate;
-
     TermJacobian trial_P;
     double *trial_x; /* work space between line searches */
     double *argument, *custom_work;

@@ -145,3 +145,45 @@ void map_adjoint(const LinearMap *self, Selection columns, const double *d, doub
     }
     apply_factor(self, self->columns, out);
 }
+
+static void map_product(const LinearMap *self, bool is_adjoint, const double *in, double *out) {
+    (is_adjoint ? map_adjoint : map_apply)(self, select_all(self->columns), in, out);
+}
+
+/* With random factors on v, an entry of the product is about as large as its largest terms. */
+static void probe_sizes(const LinearMap *self, bool is_adjoint, const double *v, double *sizes,
+                        double *work) {
+    enum { PROBES = 3 };
+    Backend *backend = self->backend;
+    const int64_t ins = is_adjoint ? self->rows : self->columns;
+    const int64_t outs = self->rows + self->columns - ins;
+    backend->vector.fill(backend, outs, 0, sizes);
+    for (int k = 0; k < PROBES; k++) {
+        backend->vector.fill_noise(backend, ins, k * ins, -1, work);
+        backend->vector.multiply(backend, ins, work, v, work);
+        map_product(self, is_adjoint, work, work + ins);
+        backend->vector.absolute(backend, outs, work + ins, INFINITY, work + ins);
+        vector_combine(backend, outs, 1, sizes, 1, work + ins, sizes);
+    }
+}
+
+void map_sums(const LinearMap *self, bool is_adjoint, Selection columns, RowSums sums,
+              double *work) {
+    Backend *backend = self->backend;
+    const Selection rows = select_all(self->rows);
+    if (self->kind == MAP_SPARSE) {
+        backend->sparse.sums(backend, is_adjoint ? self->At : self->A, sums);
+    } else if (self->kind == MAP_DENSE && is_adjoint) {
+        backend->vector.fill(backend, self->columns, 0, sums.product);
+        backend->vector.fill(backend, self->columns, 0, sums.terms);
+        backend->dense.sums(backend, matrix_transposed(self->dense), columns, rows, sums);
+    } else if (self->kind == MAP_DENSE) {
+        backend->dense.sums(backend, self->dense, rows, columns, sums);
+    } else {
+        map_product(self, is_adjoint, sums.x, sums.product);
+        probe_sizes(self, is_adjoint, sums.x, sums.terms, work);
+        if (sums.v) {
+            probe_sizes(self, is_adjoint, sums.v, sums.sizes, work);
+        }
+    }
+}

@@ -65,6 +65,12 @@ void map_apply(const LinearMap *self, Selection columns, const double *x, double
 /* out_S = (A'd)_S. The other entries are set too or left alone. */
 void map_adjoint(const LinearMap *self, Selection columns, const double *d, double *out);
 
+/* The RowSums of A or of A'. A dense A reads only the selected columns; the other entries of x, or
+   of the result, count as zero. Without entries to read, the sizes come from a few random probes,
+   for which `work` has room for a row and a column. */
+void map_sums(const LinearMap *self, bool is_adjoint, Selection columns, RowSums sums,
+              double *work);
+
 /* out = Ax, for either layout. */
 void matrix_apply(Backend *backend, Matrix A, const double *x, double *out);
 

@@ -1,53 +1,161 @@
 #include "problems/general/general.h"
 #include "support/vector.h"
 
+static Measurement measure(Task *task, Point point) {
+    return stated_measure(&((General *)task)->stated, point, false);
+}
+
 static void keep(Task *task, Point point) {
     const Stated *stated = &((General *)task)->stated;
     vector_copy(stated->run->backend, stated->n + stated->m, point.x, task->best.x);
     vector_copy(stated->run->backend, stated->m, point.lambda, task->best.lambda);
 }
 
-Method *general_next_method(Task *task, const Verdict *best) {
-    General *self = (General *)task;
-    if (self->has_started) {
-        return NULL;
+static Saddle *saddle_of(General *self) {
+    if (!self->saddle.policy) {
+        saddle_init(&self->saddle, &self->scaled.policy);
     }
-    self->has_started = true;
-    Method *method = flow_method_start(&self->flow);
-    if (best->grade == GRADE_NONE) {
+    return &self->saddle;
+}
+
+static bool can_polish(General *self) {
+    const bool applies = self->scaled.policy.may_factorise && self->stated.is_separable &&
+                         !self->scaled.steps_on_h && !self->rays.has_descent;
+    if (applies && !self->polish.scaled) {
+        polish_init(&self->polish, &self->scaled, saddle_of(self));
+    }
+    return applies && !self->stated.run->backend->error;
+}
+
+static Point polish(Task *task, Point point, PolishReason reason) {
+    General *self = (General *)task;
+    const double share =
+        self->has_proof && reason != POLISH_TO_RESCUE ? PROVEN_POLISH_SHARE : POLISH_SHARE;
+    const double nanoseconds = fmax(share * self->scaled.policy.spent, NEGLIGIBLE_POLISH);
+    return self->method && can_polish(self) ? polish_point(&self->polish, point, nanoseconds)
+                                            : (Point){0};
+}
+
+/* A barrier starts afresh in new units, where the flow goes on from the point. */
+static Method *start_method(General *self, Point start) {
+    Scaled *scaled = &self->scaled;
+    Backend *backend = scaled->backend;
+    if (self->rays.has_descent) { /* all that is left to find is a feasible point */
+        backend->vector.fill(backend, scaled->K.base.columns, 0, scaled->linear);
+    }
+    self->rays.last_primal = self->rays.last_dual = 0;
+    if (barrier_pays(scaled)) {
+        if (!self->barrier.scaled) {
+            barrier_method_init(&self->barrier, scaled, &self->rays, saddle_of(self), self->point);
+        }
+        return backend->error
+                   ? NULL
+                   : barrier_method_start(&self->barrier, scaled->has_origin ? (Point){0} : start);
+    }
+    if (scaled->policy.Q && !backend->error) {
+        general_scale(self, (ScaledForm){FLOAT64, false});
+        general_assemble(self);
+        start = (Point){0};
+    }
+    if (!self->flow.scaled && !backend->error) {
+        flow_method_init(&self->flow, scaled, &self->rays, self->point);
+    }
+    self->flow.awaits_barrier = self->stated.is_smooth;
+    return backend->error ? NULL : flow_method_start(&self->flow, start);
+}
+
+/* Where the same entries stay active, the polish alone follows a change of the data. */
+static Method *first_method(General *self, const Verdict *best) {
+    Task *task = &self->base;
+    if (self->is_warm && self->method != &self->reuse && self->stated.is_smooth &&
+        can_polish(self) && barrier_pays(&self->scaled)) {
+        self->reuse = (Method){.point = polish_point(&self->polish, task->best, INFINITY)};
+        vector_copy(self->scaled.backend, self->stated.n + self->stated.m, task->best.x,
+                    self->point.x);
+        vector_copy(self->scaled.backend, self->stated.m, task->best.lambda, self->point.lambda);
+        if (self->reuse.point.x) {
+            return &self->reuse;
+        }
+    }
+    const Point start = self->method == &self->reuse ? self->point
+                        : self->is_warm              ? task->best
+                                                     : (Point){0};
+    Method *method = start_method(self, start);
+    if (method && best->grade == GRADE_NONE) {
         keep(task, method->point);
     }
     return method;
 }
 
-Measurement general_measure(Task *task, Point point) {
-    General *self = (General *)task;
-    Measurement found = {stated_measure(&self->stated, point), 0, 0};
-    if (self->has_started) {
-        Quality *quality = &found.quality;
-        const double gap = self->flow.now.gap;
-        quality->duality_gap = gap * self->scaled.cost;
-        quality->relative_gap = relative_gap(
-            quality->objective, quality->objective - quality->duality_gap, quality->duality_gap);
-        found.normalised_residual = isinf(gap) ? gap : self->flow.base.estimate;
-        found.objective_error = fmin(quality->relative_gap, gap / least_objective(&self->scaled));
+static Method *correction(General *self, const Verdict *best) {
+    Stated *stated = &self->stated;
+    const bool has_converged = self->method->estimate <= stated->run->options.tolerance;
+    const Point centre = has_converged ? self->point : self->base.best;
+    const Units before = self->scaled.units;
+    stated_measure(stated, centre, false);
+    const double size = fmax(stated->typical.size, stated->violation);
+    const Units units = {size, stated->typical.cost / stated->typical.size * size};
+    const bool is_promising =
+        best->error < CLEAR_IMPROVEMENT * self->last_error ||
+        fabs(log10(units.size / before.size)) + fabs(log10(units.cost / before.cost)) > 2;
+    if (self->corrections++ == MAX_CORRECTIONS || !is_promising || !isnormal(units.size) ||
+        !isnormal(units.cost)) {
+        return NULL;
     }
-    return found;
+    self->last_error = best->error;
+    scaled_recentre(&self->scaled, centre, units);
+    return start_method(self, centre);
+}
+
+Method *general_next_method(Task *task, const Verdict *best) {
+    General *self = (General *)task;
+    const Method *last = self->method;
+    const bool was_flow = last == &self->flow.base;
+    const bool sought_feasibility =
+        was_flow ? self->flow.seeks_feasibility : self->barrier.seeks_feasibility;
+    if (!last || last == &self->reuse) {
+        self->method = first_method(self, best);
+    } else if (self->rays.has_descent != sought_feasibility ||
+               (was_flow && barrier_pays(&self->scaled))) {
+        self->method = start_method(self, (Point){0});
+    } else {
+        self->method = correction(self, best);
+    }
+    return self->method;
 }
 
 void general_init(General *self, Run *run, Backend *host, MapSource A, SmoothSource h,
                   const GeneralData *data) {
-    *self = (General){.base = {general_next_method, general_measure, keep}, .host = host};
+    *self = (General){.base = {general_next_method, measure, keep, polish}, .host = host};
     stated_init(&self->stated, run, A, h, data);
     self->base.best = stated_new_point(&self->stated);
+    self->point = stated_new_point(&self->stated);
+}
+
+void general_scale(General *self, ScaledForm form) {
+    scaled_destroy(&self->scaled);
+    self->flow.scaled = self->barrier.scaled = self->polish.scaled = NULL;
+    self->saddle.policy = NULL;
+    self->method = NULL;
+    scaled_init(&self->scaled, &self->stated, self->host, form);
 }
 
 void general_assemble(General *self) {
-    self->has_started = false;
     if (!self->scaled.backend->error) {
         scaled_assemble(&self->scaled, self->host);
-        flow_method_init(&self->flow, &self->scaled);
     }
+    if (self->scaled.A.kind == MAP_DENSE) { /* so that a device need not allocate between steps */
+        can_polish(self);
+    }
+}
+
+void general_prepare(General *self) {
+    const pdflow_options *options = &self->stated.run->options;
+    general_scale(self,
+                  (ScaledForm){FLOAT64, self->stated.is_smooth &&
+                                            options->method == PDFLOW_METHOD_AUTO &&
+                                            options->linear_solver != PDFLOW_LINEAR_SOLVER_PCG});
+    general_assemble(self);
 }
 
 void general_destroy(General *self) {
@@ -58,21 +166,27 @@ void general_destroy(General *self) {
 void general_update(General *self, const GeneralData *data) {
     stated_update(&self->stated, data);
     if (!self->stated.run->backend->error) {
-        self->flow.is_warm &= scaled_load(&self->scaled);
+        self->is_warm &= scaled_load(&self->scaled);
     }
 }
 
 Outcome general_solve(General *self) {
     const Stated *stated = &self->stated;
     Backend *backend = stated->run->backend;
-    self->has_started = false;
-    const Outcome outcome = drive(stated->run, &self->base);
-    if (outcome.status >= PDFLOW_STATUS_INFEASIBLE && !backend->error) {
-        const bool is_multiplier = outcome.status == PDFLOW_STATUS_INFEASIBLE;
-        const int64_t size = is_multiplier ? stated->m : stated->n;
-        vector_scale(backend, size, 1 / vector_norm(backend, size, stated->ray), stated->ray,
-                     is_multiplier ? self->base.best.lambda : self->base.best.x);
+    if (self->scaled.has_origin || self->rays.has_descent) {
+        scaled_load(&self->scaled);
     }
-    self->flow.is_warm = outcome.status < PDFLOW_STATUS_STALLED && !backend->error;
+    self->method = NULL;
+    self->rays = (Rays){.scaled = &self->scaled};
+    self->corrections = 0;
+    self->last_error = INFINITY;
+    self->scaled.policy.spent = 0;
+    const Outcome outcome = drive(stated->run, &self->base);
+    if (outcome.status == PDFLOW_STATUS_INFEASIBLE && !backend->error) {
+        vector_copy(backend, stated->m, stated->rays[0], self->base.best.lambda);
+    } else if (outcome.status == PDFLOW_STATUS_UNBOUNDED && !backend->error) {
+        vector_copy(backend, stated->n, stated->rays[1], self->base.best.x);
+    }
+    self->is_warm = outcome.status < PDFLOW_STATUS_STALLED && !backend->error;
     return outcome;
 }

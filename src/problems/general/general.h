@@ -1,16 +1,32 @@
-/* The general problem as a Task. */
+/* The general problem as a Task. Where a method ends short of a solution, another one solves for a
+   correction, with the origin and the units of its last point. */
 #ifndef PDFLOW_PROBLEMS_GENERAL_GENERAL_H
 #define PDFLOW_PROBLEMS_GENERAL_GENERAL_H
 
+#include "problems/general/barrier.h"
 #include "problems/general/flow_method.h"
+#include "problems/general/polish.h"
 
 typedef struct {
     Task base;
     Backend *host; /* a CPU back end for factorisations, which may be the run's own */
     Stated stated;
+    bool is_warm;   /* the best point is an earlier solve's */
+    bool has_proof; /* of its gap */
+
+    /* These live as long as the scaled problem, and are built when they are first needed. */
     Scaled scaled;
+    Point point;
+    Rays rays;
     FlowMethod flow;
-    bool has_started;
+    Saddle saddle;
+    BarrierMethod barrier;
+    Polish polish;
+
+    Method *method; /* that has run last */
+    Method reuse;   /* offers the old active set's solution for the new data */
+    int corrections;
+    double last_error;
 } General;
 
 /* States the problem. Destroy it even after an error. */
@@ -18,15 +34,18 @@ void general_init(General *self, Run *run, Backend *host, MapSource A, SmoothSou
                   const GeneralData *data);
 void general_destroy(General *self);
 
-/* Once the scaled problem has its matrix: makes it ready to be solved. */
+/* Gives the scaled problem its matrix, anew if it has one. */
+void general_scale(General *self, ScaledForm form);
+/* Then makes it ready to be solved. */
 void general_assemble(General *self);
+/* Both, in the form that suits the terms. */
+void general_prepare(General *self);
 
 /* Blocks and custom terms that differ from the first ones are an argument error. */
 void general_update(General *self, const GeneralData *data);
 
-/* The hooks, for a task that builds on this one. */
+/* The hook, for a task that builds on this one. */
 Method *general_next_method(Task *task, const Verdict *best);
-Measurement general_measure(Task *task, Point point);
 
 /* Leaves the result in the task's best point, with a certificate in the place of x or lambda. */
 Outcome general_solve(General *self);

@@ -1,106 +1,71 @@
 #include "problems/general/rays.h"
+#include "solve/tuning.h"
 #include "support/vector.h"
 
-/* The certificate residual of a ray that ends the solve, and of one where the flow is stuck. */
-static const double CLEAN_RAY = 1e-8, FAIR_RAY = 1e-6;
-/* That of a step along which x is about to run off. */
-static const double SUSPECT_RAY = 1e-3;
-/* A proof that is a smaller share of the terms that make it up may be rounding error. */
-static const double LEAST_PROOF = 1e-11;
-
-static double *step_of_multiplier(const Rays *self) {
-    vector_combine(self->scaled->backend, self->scaled->A.rows, 1, self->last.iterate.lambda, -1,
-                   self->last.previous.lambda, self->scaled->work[0]);
-    return self->scaled->work[0];
+/* With a residual beside its proof, a ray only shows that any solution lies far off. */
+static bool is_far(double proof, double residual, double iterate_norm) {
+    return proof > 0 && proof >= RAY_DISTANCE * residual * fmax(1, iterate_norm);
 }
 
-static double *step_of_x(const Rays *self) {
-    vector_combine(self->scaled->backend, self->scaled->g.terms.size, 1, self->last.iterate.x, -1,
-                   self->last.previous.x, self->scaled->work[0]);
-    return self->scaled->work[0];
-}
-
-static double certificate_residual(double first, double second, double remainder, double iterate_norm) {
-    const double proof = -(first + second);
-    return proof > LEAST_PROOF * (fabs(first) + fabs(second))
-               ? remainder * fmax(1, iterate_norm) / proof
-               : INFINITY;
-}
-
-/* The least <step, Ax - s - b> over the domain is positive. */
-static double infeasibility_residual(const Rays *self) {
-    Backend *backend = self->scaled->backend;
-    const Scaled *scaled = self->scaled;
-    const Operator *A = &scaled->K.base;
-    double *step = step_of_multiplier(self), *At_step = self->scaled->work[1], *remainder = self->scaled->work[2];
-    backend->vector.fill(backend, A->rows - scaled->m, 0, step + scaled->m);
-    A->adjoint(A, step, At_step);
-    vector_scale(backend, A->columns, -1, At_step, At_step);
+static bool is_infeasible(const Scaled *scaled, const double *step, RayHints now) {
+    Backend *backend = scaled->backend;
+    const Operator *K = &scaled->K.base;
+    double *ray = scaled->work[0], *force = scaled->work[1], *remainder = scaled->work[2];
+    vector_copy(backend, scaled->m, step, ray);
+    backend->vector.fill(backend, K->rows - scaled->m, 0, ray + scaled->m);
+    K->adjoint(K, ray, force);
+    vector_scale(backend, K->columns, -1, force, force);
     const double support =
-        backend->terms.probe(backend, scaled->g.terms, PROBE_SUPPORT, At_step, remainder);
-    return certificate_residual(support, vector_dot(backend, A->rows, scaled->b, step),
-                   vector_norm(backend, A->columns, remainder),
-                   vector_norm(backend, A->columns, self->last.iterate.x));
-}
-
-/* How much a step disturbs an h that is not lifted. Of a callback nothing can be proven. */
-static double disturbance(const Rays *self, const double *step) {
-    const SmoothTerm *h = &self->scaled->stated->h;
-    if (!self->scaled->steps_on_h) {
-        return 0;
+        backend->terms.probe(backend, scaled->g.terms, PROBE_SUPPORT, force, remainder);
+    if (!is_far(-support - vector_dot(backend, K->rows, scaled->b, ray),
+                vector_norm(backend, K->columns, remainder),
+                vector_norm(backend, K->columns, now.iterate.x))) {
+        return false;
     }
-    if (h->given.kind == PDFLOW_SMOOTH_CUSTOM) {
-        return INFINITY;
+    scaled_restore_multiplier(scaled, ray, scaled->stated->rays[0]);
+    return stated_certify(scaled->stated, PDFLOW_STATUS_INFEASIBLE, now.restored.x);
+}
+
+static bool is_descent(const Scaled *scaled, RayHints now) {
+    Backend *backend = scaled->backend;
+    const Operator *K = &scaled->K.base;
+    double *image = scaled->work[1], *remainder = scaled->work[2];
+    const double fall =
+        -vector_dot(backend, K->columns, scaled->linear, now.step.x) -
+        backend->terms.probe(backend, scaled->g.terms, PROBE_RECESSION, now.step.x, remainder);
+    const double lambda_norm = vector_norm(backend, K->rows, now.iterate.lambda);
+    const double outside = vector_norm(backend, K->columns, remainder);
+    if (!is_far(fall, outside, lambda_norm)) {
+        return false;
     }
-    map_apply(&h->M, select_all(h->size), step, h->image);
-    const double change = vector_norm(self->scaled->backend, h->M.rows, h->image);
-    const bool is_root = h->given.kind != PDFLOW_SMOOTH_QUADRATIC;
-    return change > 0 ? change / (is_root ? sqrt(self->scaled->lipschitz) : self->scaled->lipschitz) : 0;
-}
-
-/* The step keeps the constraint and the domain, and the objective falls along it. */
-static double unboundedness_residual(const Rays *self) {
-    Backend *backend = self->scaled->backend;
-    const Scaled *scaled = self->scaled;
-    const Operator *A = &scaled->K.base;
-    double *step = step_of_x(self), *image = self->scaled->work[1], *remainder = self->scaled->work[2];
-    const double slope =
-        backend->terms.probe(backend, scaled->g.terms, PROBE_RECESSION, step, remainder);
-    for (int64_t k = 0; k < scaled->g.custom_count; k++) {
-        const CustomTerm *term = &scaled->g.customs[k];
-        vector_copy(backend, term->count, step + term->first, remainder + term->first);
+    K->apply(K, NULL, now.step.x, image);
+    if (!is_far(fall, outside + vector_norm(backend, K->rows, image), lambda_norm)) {
+        return false;
     }
-    A->apply(A, NULL, step, image);
-    const double offence = vector_norm(backend, A->columns, remainder) +
-                           vector_norm(backend, A->rows, image) + disturbance(self, step);
-    return certificate_residual(slope, vector_dot(backend, A->columns, scaled->linear, step), offence,
-                   vector_norm(backend, A->rows, self->last.iterate.lambda));
+    backend->vector.multiply(backend, scaled->A.columns, scaled->unit, now.step.x,
+                             scaled->stated->rays[1]);
+    return stated_certify(scaled->stated, PDFLOW_STATUS_UNBOUNDED, now.restored.x);
 }
 
-Rays rays_start(Scaled *scaled) {
-    return (Rays){.scaled = scaled};
-}
-
-/* A falling ray shows a problem to be unbounded only once there has been a feasible point. */
 pdflow_status rays_look(Rays *self, RayHints now) {
     const Scaled *scaled = self->scaled;
     Stated *stated = scaled->stated;
     const double tolerance = stated->run->options.tolerance;
-    const double limit = now.is_stuck ? FAIR_RAY : CLEAN_RAY;
-    const RayHints last = self->last;
-    self->last = now;
-    self->was_feasible |= now.primal <= tolerance;
-    if (!self->was_feasible && (now.primal > last.primal / 2 || now.is_eager) &&
-        infeasibility_residual(self) <= limit) {
-        scaled_restore_multiplier(scaled, step_of_multiplier(self), stated->ray);
+    const bool rows_are_stuck = now.primal > self->last_primal / 2;
+    const bool x_is_stuck = now.dual > self->last_dual / 2;
+    self->last_primal = now.primal;
+    self->last_dual = now.dual;
+    if (rows_are_stuck &&
+        (is_infeasible(scaled, now.step.lambda, now) ||
+         (now.primal > tolerance && is_infeasible(scaled, now.iterate.lambda, now)))) {
         return PDFLOW_STATUS_INFEASIBLE;
     }
-    const bool is_stuck = now.dual > fmax(tolerance, last.dual / 2);
-    const double residual = is_stuck ? unboundedness_residual(self) : INFINITY;
-    self->awaits_feasibility = !self->was_feasible && residual <= SUSPECT_RAY;
-    if (self->was_feasible && residual <= limit) {
-        scaled->backend->vector.multiply(scaled->backend, stated->n, scaled->unit, step_of_x(self), stated->ray);
-        return PDFLOW_STATUS_UNBOUNDED;
+    if (!self->has_descent) {
+        self->has_descent = x_is_stuck && is_descent(scaled, now);
+        return PDFLOW_STATUS_NONE;
     }
-    return PDFLOW_STATUS_NONE;
+    const bool is_feasible =
+        now.primal <= tolerance &&
+        stated_measure(stated, now.restored, false).quality.row_violation <= tolerance;
+    return is_feasible ? PDFLOW_STATUS_UNBOUNDED : PDFLOW_STATUS_NONE;
 }

@@ -1,9 +1,7 @@
 /*
- * Without a solution the flow runs off along a ray: the multiplier if the problem is infeasible,
- * and x if it is unbounded. These functions test the last step for being one.
- *
- * A step's certificate residual is the part of it that is no certificate, over what it proves. A
- * solution would have to be that many times smaller than 1 over the iterate.
+ * Without a solution a method runs off along a ray: the multiplier if the problem is infeasible,
+ * and x if it is unbounded. A step that looks like one on the scaled problem is checked on the
+ * caller's data.
  */
 #ifndef PDFLOW_PROBLEMS_GENERAL_RAYS_H
 #define PDFLOW_PROBLEMS_GENERAL_RAYS_H
@@ -11,22 +9,20 @@
 #include "problems/general/scaled.h"
 
 typedef struct {
-    Point iterate, previous; /* of the scaled problem */
-    double primal, dual;     /* its relative residuals */
-    bool is_eager;           /* a test is cheap beside a step */
-    bool is_stuck;
+    Point iterate, step; /* of the scaled problem */
+    Point restored;
+    double primal, dual; /* its relative residuals */
 } RayHints;
 
 typedef struct {
     Scaled *scaled;
-    RayHints last;
-    bool was_feasible;
-    bool awaits_feasibility; /* x is running off, and must not outgrow the constraint's accuracy */
+    double last_primal, last_dual;
+    /* The objective falls along a ray. That makes the problem unbounded once a point is feasible.
+     */
+    bool has_descent;
 } Rays;
 
-Rays rays_start(Scaled *scaled);
-
-/* What the last step certifies, if anything. The certificate is then the stated ray. */
+/* What is certified after this step, if anything. */
 pdflow_status rays_look(Rays *self, RayHints now);
 
 #endif

@@ -6,9 +6,6 @@
 
 #include <string.h>
 
-/* New data keeps the units within this ratio of its own, and with them the last factorisation. */
-static const double UNIT_SLACK = 4;
-
 static double *host_copy(Pool *pool, int64_t count, const double *values) {
     double *copy = POOL_ZEROS(pool, count, double);
     if (copy && values) {
@@ -19,7 +16,7 @@ static double *host_copy(Pool *pool, int64_t count, const double *values) {
 
 /* The search for a lift is also the test of convexity, so it runs for every method. */
 static Lift settle_h(Scaled *self, Pool *scratch, Backend *host) {
-    const Stated *stated = self->stated;
+    Stated *stated = self->stated;
     const pdflow_smooth h = stated->h.given;
     const pdflow_method method = stated->run->options.method;
     if (!h.kind) {
@@ -39,9 +36,9 @@ static Lift settle_h(Scaled *self, Pool *scratch, Backend *host) {
     self->steps_on_h = true;
     const bool is_unchecked = h.kind == PDFLOW_SMOOTH_QUADRATIC && !lift.exists;
     if (is_unchecked || h.lipschitz == 0) {
-        self->lipschitz = fmax(smooth_estimate_lipschitz(&stated->h), 0);
+        stated->h.lipschitz = fmax(smooth_estimate_lipschitz(&stated->h), 0);
     }
-    self->lipschitz = h.lipschitz > 0 ? h.lipschitz : self->lipschitz;
+    stated->h.lipschitz = h.lipschitz > 0 ? h.lipschitz : stated->h.lipschitz;
     return (Lift){0};
 }
 
@@ -57,39 +54,61 @@ static LinearMap stack(Pool *pool, Pool *scratch, const LinearMap *top, MapSourc
     return both;
 }
 
-/* A barrier leaves no entry at zero, which would rob l1 terms of their speed. Blocks and custom
-   terms keep their kinks, and Newton's method needs damping for those. */
-static int64_t count_barrier_bounds(const TermTable *table) {
-    const Terms f = table->terms;
-    int64_t count = 0;
-    for (int64_t i = 0; i < f.size; i++) {
-        if (f.weight[i] > 0) {
-            return 0;
+/* Q's rows join in the equilibration, so that its columns come out alike too. */
+static void scale_with_Q(Scaled *self, Ties ties) {
+    Stated *stated = self->stated;
+    const int64_t n = stated->n, m = stated->m;
+    const int mark = backend_mark(self->backend);
+    Pool scratch = {self->backend, NULL};
+    const LinearMap both = stack(&scratch, &scratch, &stated->A, map_source(&stated->h.M));
+    double *shape = POOL_ZEROS(&scratch, 2 * n + m, double),
+           *rows = POOL_ZEROS(&scratch, m, double);
+    if (rows) {
+        equilibrate(&scratch, &both, ties, FLOAT64, shape);
+        backend_rewind(self->backend, mark);
+        memcpy(self->shape, shape, (size_t)(n + m) * sizeof *shape);
+        for (int64_t i = 0; i < m; i++) {
+            rows[i] = 1 / shape[n + i];
         }
-        count += f.lower[i] < f.upper[i] ? !isinf(f.lower[i]) + !isinf(f.upper[i]) : 0;
+        self->A = map_scaled(&self->pool, &stated->A, (Scaling){rows, shape});
     }
-    return f.block_count + table->custom_count > 0 ? 0 : count;
+    if (!self->backend->error) {
+        self->Q = stated->h.M;
+        balance_parts(self);
+        self->Q = map_scaled(&self->pool, &stated->h.M, (Scaling){self->shape, self->shape});
+    }
+    pool_free(&scratch);
 }
 
-void scaled_init(Scaled *self, Stated *stated, Backend *host, Precision precision) {
+void scaled_init(Scaled *self, Stated *stated, Backend *host, ScaledForm form) {
     Backend *backend = stated->run->backend;
-    const TermTable *table = &stated->data.table;
     *self = (Scaled){.stated = stated,
                      .backend = backend,
                      .pool = {backend, NULL},
                      .mark = backend_mark(backend),
                      .m = stated->m};
     Pool scratch = {backend, NULL};
-    const Lift lift = settle_h(self, &scratch, host);
+    Lift lift = settle_h(self, &scratch, host);
+    const bool keeps_Q = form.may_keep_Q && lift.R.rows > 0 && host->sparse_ldl.analyse &&
+                         stated->h.given.kind == PDFLOW_SMOOTH_QUADRATIC &&
+                         stated->h.M.kind == MAP_SPARSE && stated->A.kind == MAP_SPARSE;
+    lift = keeps_Q ? (Lift){0} : lift;
     self->h_diagonal = host_copy(&self->pool, stated->n, lift.diagonal);
     self->lifted_b = host_copy(&self->pool, lift.R.rows, lift.target);
     self->shape = POOL_ZEROS(&self->pool, stated->n + stated->m + lift.R.rows, double);
     const LinearMap rows = stack(&self->pool, &scratch, &stated->A, lift.R);
     pool_free(&scratch);
-    if (!backend->error) {
-        const Ties ties = {table, self->steps_on_h, count_barrier_bounds(table) > 0};
-        self->A = equilibrate(&self->pool, &rows, ties, precision, self->shape);
+    const Ties ties = {&stated->data.table, self->steps_on_h, stated->is_smooth};
+    if (!backend->error && keeps_Q) {
+        scale_with_Q(self, ties);
+    } else if (!backend->error) {
+        self->A = equilibrate(&self->pool, &rows, ties, form.precision, self->shape);
     }
+    if (!backend->error && !keeps_Q && self->A.kind == MAP_SPARSE && stated->is_separable &&
+        !self->steps_on_h) {
+        balance_parts(self);
+    }
+    stated_set_shape(stated, self->shape);
 }
 
 void scaled_assemble(Scaled *self, Backend *host) {
@@ -97,24 +116,22 @@ void scaled_assemble(Scaled *self, Backend *host) {
     Stated *stated = self->stated;
     TermTable table = stated->data.table;
     const int64_t size = table.terms.size = self->A.columns + self->A.rows;
+    self->origin = vector_new(backend, stated->n + stated->m);
     self->linear = vector_new(backend, size);
     self->unit = vector_new(backend, size);
     self->b = vector_new(backend, self->A.rows);
     for (size_t k = 0; k < sizeof self->work / sizeof *self->work; k++) {
         self->work[k] = vector_new(backend, size);
     }
-    self->no_h = ridge_term(backend, size, 0);
     if (self->steps_on_h) {
-        scaled_smooth_init(&self->h, &stated->h, size);
+        scaled_smooth_init(&self->h, &stated->h, self->origin, size);
     }
     terms_function(&self->g, &self->pool, &table, stated->n);
-    self->model = (Model){.f = &self->g.base,
-                          .h = self->steps_on_h ? &self->h.base : &self->no_h,
-                          .A = matrix_operator(&self->K, &self->A, true),
-                          .b = self->b};
+    matrix_operator(&self->K, &self->A, true);
     if (!backend->error) {
         scaled_load(self);
         policy_solver(&self->policy, stated->run, &self->pool, host, &self->K, self->g.terms);
+        self->policy.Q = self->Q.rows > 0 ? &self->Q : NULL;
     }
 }
 
@@ -125,107 +142,4 @@ void scaled_destroy(Scaled *self) {
         backend_rewind(self->backend, self->mark);
         self->stated = NULL;
     }
-}
-
-/* From the caller's rows to those of the scaled problem, without the lifted ones. */
-static void scale_rows(const Scaled *self, const double *given, double *out) {
-    if (self->T.values) {
-        matrix_apply(self->backend, self->T, given, out);
-        given = out;
-    }
-    self->backend->vector.divide(self->backend, self->m, given, self->unit + self->A.columns, out);
-}
-
-static void load_terms(Scaled *self) {
-    const int64_t n = self->A.columns, size = n + self->A.rows;
-    TermTable given = self->stated->data.table, table;
-    given.terms.size = n + self->m;
-    Pool scratch = {self->backend, NULL};
-    double *unit = POOL_ZEROS(&scratch, size, double);
-    if (term_table_init(&table, &scratch, size, given.terms.block_count, given.terms.member_count,
-                        given.custom_count)) {
-        for (int64_t i = 0; i < size; i++) {
-            unit[i] = self->size * self->shape[i];
-        }
-        term_table_scale(&given, unit, self->cost, &table);
-        for (int64_t i = 0; i < size; i++) {
-            const double of_h = i < n ? self->h_diagonal[i] : i >= given.terms.size;
-            table.terms.curvature[i] += of_h * (unit[i] / self->cost) * unit[i];
-        }
-        terms_function_load(&self->g, &table);
-        vector_upload(self->backend, size, table.linear, self->linear);
-        vector_upload(self->backend, size, unit, self->unit);
-    }
-    pool_free(&scratch);
-}
-
-static bool is_near(double a, double b) {
-    return a <= UNIT_SLACK * b && b <= UNIT_SLACK * a;
-}
-
-bool scaled_load(Scaled *self) {
-    Backend *backend = self->backend;
-    const int64_t n = self->A.columns, m = self->m, lifted = self->A.rows - m;
-    const Units units = units_of_data(self);
-    const bool keeps_units = is_near(units.size, self->size) && is_near(units.cost, self->cost);
-    if (!keeps_units) {
-        self->size = units.size;
-        self->cost = units.cost;
-    }
-    if (!keeps_units && self->steps_on_h) {
-        scaled_smooth_set_units(&self->h, self->lipschitz, self->size * self->shape[0], self->cost);
-    }
-    self->bounds = count_barrier_bounds(&self->stated->data.table);
-    load_terms(self);
-    scale_rows(self, self->stated->b, self->b);
-    vector_upload(backend, lifted, self->lifted_b, self->b + m);
-    backend->vector.divide(backend, lifted, self->b + m, self->unit + n + m, self->b + m);
-    return keeps_units;
-}
-
-void scaled_restore_multiplier(const Scaled *self, const double *lambda, double *out) {
-    Backend *backend = self->backend;
-    double *own = self->T.values ? self->work[2] : out;
-    vector_scale(backend, self->m, self->cost, lambda, own);
-    backend->vector.divide(backend, self->m, own, self->unit + self->A.columns, own);
-    if (self->T.values) {
-        matrix_apply(backend, matrix_transposed(self->T), own, out);
-    }
-}
-
-/* Scaling back may round an entry past its bound, and a prox of no length is the clamp. */
-void scaled_restore(const Scaled *self, const double *z, const double *lambda, Point out) {
-    Backend *backend = self->backend;
-    const TermsFunction *g = &self->stated->g;
-    Terms entries = g->terms;
-    entries.size = self->A.columns + self->m;
-    entries.block_count = 0;
-    double *unclamped = self->work[2];
-    backend->vector.multiply(backend, entries.size, self->unit, z, unclamped);
-    backend->terms.prox(backend, entries, (ProxPoint){0, unclamped, unclamped}, unclamped, 0, out.x,
-                        g->trial_P);
-    scaled_restore_multiplier(self, lambda, out.lambda);
-}
-
-/* The linear terms ride in g, where the entries that cancel keep their accuracy from step to step.
-   A fresh product gives that up, so it is formed only when the old one may have drifted. */
-void scaled_form_g(const Scaled *self, Iterate iterate) {
-    const Operator *K = &self->K.base;
-    K->adjoint(K, iterate.lambda, iterate.g);
-    vector_combine(self->backend, K->columns, 1, iterate.g, 1, self->linear, iterate.g);
-}
-
-void scaled_refresh(Scaled *self, Iterate iterate, Point restored) {
-    Backend *backend = self->backend;
-    const Stated *stated = self->stated;
-    const int64_t n = stated->n;
-    if (self->A.kind != MAP_DENSE || self->A.dense.precision == FLOAT64) {
-        scaled_form_g(self, iterate);
-        return;
-    }
-    backend->vector.multiply(backend, n, self->unit, stated->At_lambda, iterate.g);
-    vector_combine(backend, n, 1 / self->cost, iterate.g, 1, self->linear, iterate.g);
-    vector_combine(backend, stated->m, 1, stated->z + n, -1, restored.x + n, stated->work[0]);
-    scale_rows(self, stated->work[0], self->b);
-    vector_combine(backend, self->m, 1, iterate.Ax, -1, self->b, self->b);
 }

@@ -1,14 +1,18 @@
 /*
- * The form of the general problem on which the methods run. It has z / unit for z, and the
- * objective over `cost`. A quadratic or least-squares h may be lifted into it, as further rows
- * whose slacks cost s^2 / 2, so that Newton's method sees all of it.
+ * The form of the general problem on which the methods run. It has (z - origin) / unit for z, and
+ * the objective over `cost`. So that Newton's method sees all of a quadratic or least-squares h,
+ * that is either kept as the matrix Q, or lifted into further rows whose slacks cost s^2 / 2.
  */
 #ifndef PDFLOW_PROBLEMS_GENERAL_SCALED_H
 #define PDFLOW_PROBLEMS_GENERAL_SCALED_H
 
 #include "linsys/policy.h"
-#include "newton/newton.h"
 #include "problems/general/stated.h"
+
+typedef struct {
+    Precision precision; /* of a dense matrix */
+    bool may_keep_Q;     /* only the barrier and the polish take it */
+} ScaledForm;
 
 typedef struct {
     Stated *stated;
@@ -16,53 +20,53 @@ typedef struct {
     Pool pool;
     int mark;
 
-    LinearMap A;
-    int64_t m; /* its rows before the lifted ones */
-    Matrix T;  /* if it has values, the rows are T times the caller's, which are all equations */
+    LinearMap A, Q; /* the second is without rows unless it is kept */
+    int64_t m;      /* the rows before the lifted ones */
+    Matrix T; /* if it has values, the rows are T times the caller's, which are all equations */
     double *shape;      /* of the units, in host memory, as are the next two */
-    double *h_diagonal; /* what a lifted h adds to the curvatures of x */
+    double *h_diagonal; /* what h adds to the curvatures of x */
     double *lifted_b;
-    bool steps_on_h; /* there is an h, and it is not lifted */
-    double lipschitz;
+    bool steps_on_h; /* there is an h, and it is neither kept nor lifted */
 
-    double size, cost; /* the units are `size` times the shape */
-    double *unit, *linear, *b;
-    int64_t bounds; /* that a barrier would round off; 0 where none applies */
+    Units units;
+    bool has_origin; /* other than the caller's */
+    double *origin, *unit, *linear, *b;
     TermsFunction g;
     ScaledSmooth h;
-    Smooth no_h;
     MatrixOperator K; /* [A -I] */
     Policy policy;
-    Model model;
     double *work[3];
 } Scaled;
 
-/* Lifts h and scales the matrix, a dense one to that precision. Destroy it even after an error.
-   `host` is a CPU back end, and may be the run's own. */
-void scaled_init(Scaled *self, Stated *stated, Backend *host, Precision precision);
+/* Settles h and scales the matrix. Destroy it even after an error. `host` is a CPU back end, and
+   may be the run's own. */
+void scaled_init(Scaled *self, Stated *stated, Backend *host, ScaledForm form);
 /* Builds the rest around the matrix, and loads the data. */
 void scaled_assemble(Scaled *self, Backend *host);
 /* Also releases the buffers that were allocated since it began. Takes a zeroed struct too. */
 void scaled_destroy(Scaled *self);
 
-/* After a change of the stated data. False if that changed the units too. */
+/* frame.c */
+
+/* Takes the stated data, with the caller's origin. False if that needed new units. */
 bool scaled_load(Scaled *self);
+/* Takes it with the origin at that point, and in those units, so that a solve finds a correction.
+   Entries with a kink at zero keep their origin. */
+void scaled_recentre(Scaled *self, Point centre, Units units);
 
-/* From the scaled problem's vectors to the caller's. */
-void scaled_restore(const Scaled *self, const double *z, const double *lambda, Point out);
+/* From the scaled problem's vectors to the caller's, and back. */
+void scaled_restore(const Scaled *self, Point scaled, Point out);
 void scaled_restore_multiplier(const Scaled *self, const double *lambda, double *out);
-
-/* Sets g, which carries the linear terms, and takes out what a float32 matrix has left in Ax and g.
-   The iterate is the point that was measured last. */
-void scaled_refresh(Scaled *self, Iterate iterate, Point restored);
-void scaled_form_g(const Scaled *self, Iterate iterate);
-
-typedef struct {
-    double size, cost;
-} Units;
+void scaled_import(const Scaled *self, Point point, Point out);
+/* From the caller's rows to the first m. */
+void scaled_import_rows(const Scaled *self, const double *given, double *out);
 
 /* units.c: those in which x and the multiplier are likely to be of size 1. Units beyond the range
- * of double precision are an argument error. */
+   of double precision are an argument error. */
 Units units_of_data(const Scaled *scaled);
+
+/* A sparse matrix leaves one factor open in the shape of each part that shares no row with the
+   rest. This sets it from the data, so that the dampings weigh alike on all parts. */
+void balance_parts(Scaled *scaled);
 
 #endif

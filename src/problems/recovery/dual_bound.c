@@ -38,7 +38,8 @@ double dual_bound(Recovery *self, const double *lambda) {
     const int64_t n = stated->n, m = stated->m;
     double *zeros = stated->work[0], *outside = stated->work[1];
     backend->vector.fill(backend, n + m, 0, zeros);
-    stated_shrink(stated, zeros, stated->At_lambda, outside);
+    terms_try_prox(&stated->g, stated->flat, (ProxPoint){1, zeros, stated->At_lambda}, zeros, 0,
+                   outside);
     const double length = vector_norm(backend, n, outside);
     backend->vector.divide(backend, n, outside, self->weights, outside);
     const Magnitudes shares = vector_magnitudes(backend, n, outside);

@@ -1,6 +1,6 @@
 /*
- * A quick attempt works on a dense A's scaled rows in float32. Where that fails, a careful one works
- * in float64, and on orthonormal rows if they are equations.
+ * A quick attempt works on a dense A's scaled rows in float32. Where that fails, a careful one
+ * works in float64, and on orthonormal rows if they are equations.
  */
 #include "problems/recovery/recovery.h"
 #include "problems/recovery/row_basis.h"
@@ -10,29 +10,29 @@
 static const double NEGLIGIBLE_QR = 1e5;
 /* How far rounding A to float32 moves the residuals, with a margin. */
 static const double FLOAT32_ERROR = 1e-7;
-/* A small KKT residual can go with a poor objective, so the gap must come this close too. */
-static const double GAP_IN_TOLERANCES = 5;
 
 static Measurement measure(Task *task, Point point) {
     Recovery *self = (Recovery *)task;
-    Measurement found = general_measure(task, point);
+    Stated *stated = &self->base.stated;
+    Measurement found = stated_measure(stated, point, false);
     Quality *quality = &found.quality;
-    /* A weight of zero leaves the dual no interior, and the estimate is all there is. */
-    if (self->least_weight > 0 || self->form.rho > 0) {
-        const double bound = dual_bound(self, point.lambda);
-        quality->duality_gap = fabs(quality->objective - bound);
-        quality->relative_gap = relative_gap(quality->objective, bound, quality->duality_gap);
-        found.objective_error = quality->relative_gap / GAP_IN_TOLERANCES;
-    }
-    if (!self->base.has_started) {
-        found.normalised_residual = found.objective_error;
+    if (self->base.has_proof) {
+        const double bound = dual_bound(self, point.lambda), gap = fabs(quality->objective - bound);
+        quality->duality_gap = gap;
+        quality->relative_gap = relative_gap(quality->objective, bound, gap);
+        quality->gap_is_proven = true;
+        found.objective_unit = 0;
+        found.objective_error = above_rounding(
+            quality->relative_gap, relative_gap(quality->objective, bound, stated->gap_rounding),
+            stated->run->options.tolerance);
     }
     return found;
 }
 
 static Precision least_precision(const Recovery *self) {
     const Stated *stated = &self->base.stated;
-    const bool is_enough = FLOAT32_ERROR * fmax(2, self->form.rho) <= stated->run->options.tolerance;
+    const bool is_enough =
+        FLOAT32_ERROR * fmax(2, self->form.rho) <= stated->run->options.tolerance;
     return stated->A.kind == MAP_DENSE && is_enough ? FLOAT32 : FLOAT64;
 }
 
@@ -47,12 +47,12 @@ static Method *attempt(Recovery *self, const Verdict *best, Precision precision,
     General *general = &self->base;
     Scaled *scaled = &general->scaled;
     Run *run = general->stated.run;
-    scaled_destroy(scaled);
-    scaled_init(scaled, &general->stated, general->host, precision);
+    general_scale(general, (ScaledForm){precision, false});
     self->has_float32 = precision == FLOAT32;
     self->has_orthonormal_rows = run_continues(run) && can_orthonormalise(self) &&
                                  (orthonormal || !rows_are_well_conditioned(scaled));
-    if (self->has_orthonormal_rows && orthonormalise_rows(scaled, &self->conflict)) {
+    if (self->has_orthonormal_rows && orthonormalise_rows(scaled, general->point)) {
+        self->conflict = (Method){.point = general->point, .certified = PDFLOW_STATUS_INFEASIBLE};
         return &self->conflict;
     }
     if (!run_continues(run)) {
@@ -112,9 +112,9 @@ static Method *next_method(Task *task, const Verdict *best) {
     }
     if (self->stage == RECOVERY_QUICK) {
         self->stage = RECOVERY_CAREFUL;
-        return careful_attempt(self, best);
+        method = careful_attempt(self, best);
     }
-    return method;
+    return method || !self->base.method ? method : general_next_method(task, best);
 }
 
 void recovery_init(Recovery *self, RecoveryForm form) {
@@ -122,4 +122,6 @@ void recovery_init(Recovery *self, RecoveryForm form) {
     self->base.base.next_method = next_method;
     self->base.base.measure = measure;
     dual_bound_init(self);
+    /* A weight of zero leaves the dual no interior, and the estimate is all there is. */
+    self->base.has_proof = self->least_weight > 0 || form.rho > 0;
 }

@@ -34,7 +34,8 @@ bool rows_are_well_conditioned(const Scaled *scaled) {
     double *zeros = vector_start(backend, A.base.columns, NULL);
     bool well = false;
     if (!backend->error) {
-        const ProxJacobian identity = {.parts.diagonal = zeros, .gain = 1, .active = select_all(scaled->A.columns)};
+        const ProxJacobian identity = {
+            .parts.diagonal = zeros, .gain = 1, .active = select_all(scaled->A.columns)};
         const NewtonMatrix gram = {.beta = 1e-12, .theta = 1, .P = &identity};
         backend->vector.fill_noise(backend, m, 0, -1, probe);
         const CgScalars end =
@@ -86,6 +87,7 @@ static int64_t count_above(const double *sigma, int64_t count, double share) {
 
 typedef struct {
     double scaled;  /* relative to |S b| */
+    double own;     /* relative to the entries of S b that take part */
     double callers; /* as in the KKT residual */
 } Misfit;
 
@@ -94,7 +96,7 @@ static Misfit measure_misfit(Backend *backend, Constraint given, Matrix Vt, doub
     const int64_t m = given.A.rows;
     const int mark = backend_mark(backend);
     double *coordinates = vector_new(backend, m), *inside = vector_new(backend, m);
-    Misfit misfit = {0, 0};
+    Misfit misfit = {0, 0, 0};
     if (!backend->error) {
         backend->vector.multiply(backend, m, given.row_scale, given.b, outside);
         const double whole = vector_norm(backend, m, outside);
@@ -105,6 +107,10 @@ static Misfit measure_misfit(Backend *backend, Constraint given, Matrix Vt, doub
             vector_combine(backend, m, 1, outside, -1, inside, outside);
         }
         misfit.scaled = vector_norm(backend, m, outside) / whole;
+        backend->vector.multiply(backend, m, given.row_scale, given.b, inside);
+        backend->vector.multiply(backend, m, outside, inside, inside);
+        misfit.own = misfit.scaled * whole /
+                     (vector_magnitudes(backend, m, inside).absolute_sum / (misfit.scaled * whole));
         backend->vector.divide(backend, m, outside, given.row_scale, inside);
         misfit.callers = vector_norm(backend, m, inside) / (1 + vector_norm(backend, m, given.b));
     }
@@ -113,7 +119,7 @@ static Misfit measure_misfit(Backend *backend, Constraint given, Matrix Vt, doub
 }
 
 static bool exceeds(Misfit misfit, double tolerance) {
-    return misfit.scaled > LEAST_CONFLICT && fmax(misfit.scaled, misfit.callers) > tolerance;
+    return misfit.scaled > LEAST_CONFLICT && fmax(misfit.own, misfit.callers) > tolerance;
 }
 
 /* T = Sigma^-1 V', cut to the rank. `conflict` and `work` have one entry per row of A. */
@@ -176,7 +182,7 @@ static void transform(Scaled *scaled, Matrix T, const double *column_scale, doub
     }
 }
 
-bool orthonormalise_rows(Scaled *scaled, Method *conflict) {
+bool orthonormalise_rows(Scaled *scaled, Point fit) {
     Stated *stated = scaled->stated;
     Run *run = stated->run;
     Backend *backend = run->backend;
@@ -198,19 +204,19 @@ bool orthonormalise_rows(Scaled *scaled, Method *conflict) {
     const Matrix R = first_rows(transposed, least(m, n));
     bool has_conflict = false;
     if (!run_continues(run) ||
-        !(invert(backend, R, &T) || pseudo_invert(run, given, R, stated->ray, work, &T, &has_conflict))) {
+        !(invert(backend, R, &T) ||
+          pseudo_invert(run, given, R, stated->rays[0], work, &T, &has_conflict))) {
         backend_release(backend, storage);
         return false;
     }
     const Matrix Tt = matrix_transposed(T);
     backend->dense.convert(backend, Tt, select_all(Tt.columns), (Scaling){row_scale, NULL}, Tt);
     transform(scaled, T, shape, storage);
-    *conflict = (Method){.point = stated_new_point(stated), .certified = PDFLOW_STATUS_INFEASIBLE};
-    if (has_conflict && !backend->error) { /* with orthonormal rows, A'b fits best */
-        matrix_apply(backend, T, stated->b, work);
-        matrix_apply(backend, matrix_transposed(scaled->A.dense), work, conflict->point.x);
-        backend->vector.multiply(backend, n, shape, conflict->point.x, conflict->point.x);
-        conflict->estimate = INFINITY;
+    if (!has_conflict || backend->error) {
+        return false;
     }
-    return has_conflict;
+    matrix_apply(backend, T, stated->b, work); /* with orthonormal rows, A'b fits best */
+    matrix_apply(backend, matrix_transposed(scaled->A.dense), work, fit.x);
+    backend->vector.multiply(backend, n, shape, fit.x, fit.x);
+    return stated_certify(stated, PDFLOW_STATUS_INFEASIBLE, fit.x);
 }

@@ -8,8 +8,9 @@
 bool rows_are_well_conditioned(const Scaled *scaled);
 
 /* Replaces them by orthonormal ones with the same span, at the cost of a QR factorisation. If that
-   fails they stay. True if they contradict each other; `conflict` then has the certificate. */
-bool orthonormalise_rows(Scaled *scaled, Method *conflict);
+   fails they stay. True if they contradict each other; that is then certified, and `fit` is the
+   least-squares solution. */
+bool orthonormalise_rows(Scaled *scaled, Point fit);
 double row_basis_bytes(Matrix A);
 
 #endif

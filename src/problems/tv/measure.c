@@ -72,7 +72,8 @@ static RofMeasurement judge(const Rof *rof, RofPoint point, RofSums sums) {
     return found;
 }
 
-RofMeasurement rof_measure(Backend *backend, const Rof *rof, RofPoint point) {
+RofMeasurement rof_measure(const Run *run, const Rof *rof, RofPoint point) {
+    Backend *backend = run->backend;
     const Rof whole = rof_whole(*rof);
     const RofSums sums = backend->rof.certify(backend, &whole, point);
     RofMeasurement found =
@@ -80,9 +81,10 @@ RofMeasurement rof_measure(Backend *backend, const Rof *rof, RofPoint point) {
 
     const double size = (double)grid_size(rof->grid), range = rof->range;
     const double stationarity = sqrt(sums.stationarity_square);
-    const double callers_stationarity = stationarity / (1 + range * image_norm(&whole, sums));
-    const double callers_alignment =
-        sqrt(sums.alignment_square) / (1 + range * sqrt(sums.difference_square));
+    const double stationarity_unit = 1 / (1 + range * image_norm(&whole, sums));
+    const double alignment_unit = 1 / (1 + range * sqrt(sums.difference_square));
+    const double callers_stationarity = stationarity * stationarity_unit;
+    const double callers_alignment = sqrt(sums.alignment_square) * alignment_unit;
     found.stationarity = worse(found.stationarity, callers_stationarity);
     found.alignment = worse(found.alignment, callers_alignment);
 
@@ -92,11 +94,17 @@ RofMeasurement rof_measure(Backend *backend, const Rof *rof, RofPoint point) {
     const double slack = excess(sums.slack, sqrt(size) * rounding_of(&whole, point, sums));
     found.measurement.objective_error =
         worse(found.measurement.objective_error, share(slack, objective));
+    const double rounding = rounding_of(&whole, point, sums), tolerance = run->options.tolerance;
+    found.measurement.kkt_error =
+        worse(above_rounding(callers_stationarity, rof->rho * range * rounding * stationarity_unit,
+                             tolerance),
+              above_rounding(callers_alignment, range * rounding * alignment_unit, tolerance));
     found.measurement.quality =
         (Quality){.objective = range * objective,
                   .kkt_residual = worse(callers_stationarity, callers_alignment),
                   .duality_gap = range * gap,
                   .relative_gap = relative_gap(objective, objective - gap, gap),
-                  .rms_error_bound = range * sqrt(2 * gap / (rof->rho * range * size))};
+                  .rms_error_bound = range * sqrt(2 * gap / (rof->rho * range * size)),
+                  .gap_is_proven = true};
     return found;
 }

@@ -15,6 +15,6 @@ typedef struct {
     double image_unit;    /* what stationarity is divided by */
 } RofMeasurement;
 
-RofMeasurement rof_measure(Backend *backend, const Rof *rof, RofPoint point);
+RofMeasurement rof_measure(const Run *run, const Rof *rof, RofPoint point);
 
 #endif

@@ -33,7 +33,7 @@ static RofPoint rof_point(const RofTask *self, Point point) {
 
 static Measurement measure(Task *base, Point point) {
     const RofTask *self = (RofTask *)base;
-    return point.x ? rof_measure(self->run->backend, self->rof, rof_point(self, point)).measurement
+    return point.x ? rof_measure(self->run, self->rof, rof_point(self, point)).measurement
                    : self->warm_up.last.measurement;
 }
 

@@ -95,9 +95,9 @@ WarmUpResult rof_warm_up(Run *run, const Rof *rof, WarmUpBudget budget) {
     for (int64_t end = TV_FIRST_CHECK; !backend->error;) {
         advance(run, rof, state, end < budget.max_iterations ? end : budget.max_iterations);
         const RofMeasurement last = result.last =
-            rof_measure(backend, rof, (RofPoint){.dual = state->dual});
-        const Verdict verdict = verdict_on(run, last.measurement);
-        run->progress.kkt_residual = verdict.quality.kkt_residual;
+            rof_measure(run, rof, (RofPoint){.dual = state->dual});
+        const Verdict verdict = verdict_on(run, last.measurement, INFINITY);
+        run->progress.kkt_residual = verdict.measurement.quality.kkt_residual;
         const double error = reducible_error(last, verdict);
         result.improvable = error > tolerance;
         if (!result.improvable || !run_continues(run) ||
@@ -106,7 +106,7 @@ WarmUpResult rof_warm_up(Run *run, const Rof *rof, WarmUpBudget budget) {
         }
 
         const Check now = {(double)run->progress.warmup_iterations, error};
-        record_note(&record, verdict.grade, now.error);
+        record_note(&record, now.error);
         landmark_iterations = record.idle == 0 ? now.iterations : landmark_iterations;
         const bool stalled = has_stalled(rof->grid, landmark_iterations, now.iterations);
         const double noise = TV_NOISE_MARGIN * last.float32_noise;

@@ -1,0 +1,82 @@
+/* A product with the caller's dense matrix, and in the same pass the sizes of its terms. */
+#include "cpu/loops.h"
+
+/* Each sum runs along a stored line. */
+SPECIALISED void sum_along(Matrix A, Selection rows, Span mine, Selection columns, bool gathers,
+                           bool has_v, RowSums out) {
+    for (int64_t k = mine.begin; k < mine.end; k++) {
+        const int64_t i = selected(rows, k);
+        const double *line = (const double *)A.values + i * A.leading;
+        double product = 0, terms = 0, sizes = 0;
+#pragma omp simd reduction(+ : product, terms, sizes)
+        for (int64_t e = 0; e < columns.count; e++) {
+            const int64_t j = gathers ? columns.indices[e] : e;
+            product += line[j] * out.x[j];
+            terms += fabs(line[j] * out.x[j]);
+            sizes += has_v ? fabs(line[j]) * out.v[j] : 0;
+        }
+        out.product[i] = product;
+        out.terms[i] = terms;
+        if (has_v) {
+            out.sizes[i] = sizes;
+        }
+    }
+}
+
+/* Each sum crosses the stored lines, which are taken a few at a time. */
+SPECIALISED void sum_across(Matrix A, Selection rows, Span mine, Selection columns, bool gathers,
+                            bool has_v, RowSums out) {
+    enum { LINES = 4 };
+    for (int64_t k = mine.begin; k < mine.end; k++) {
+        const int64_t i = selected(rows, k);
+        out.product[i] = out.terms[i] = (has_v ? out.sizes : out.terms)[i] = 0;
+    }
+    for (int64_t first = 0; first < columns.count; first += LINES) {
+        const double *line[LINES];
+        double x[LINES], v[LINES];
+        for (int e = 0; e < LINES; e++) {
+            const bool exists = first + e < columns.count;
+            const int64_t j = selected(columns, exists ? first + e : first);
+            line[e] = (const double *)A.values + j * A.leading;
+            x[e] = exists ? out.x[j] : 0;
+            v[e] = exists && has_v ? out.v[j] : 0;
+        }
+#pragma omp simd
+        for (int64_t k = mine.begin; k < mine.end; k++) {
+            const int64_t i = gathers ? rows.indices[k] : k;
+            double product = 0, terms = 0, sizes = 0;
+            UNROLLED
+            for (int e = 0; e < LINES; e++) {
+                product += line[e][i] * x[e];
+                terms += fabs(line[e][i] * x[e]);
+                sizes += fabs(line[e][i]) * v[e];
+            }
+            out.product[i] += product;
+            out.terms[i] += terms;
+            if (has_v) {
+                out.sizes[i] += sizes;
+            }
+        }
+    }
+}
+
+#define SUM_WITH(kernel, gathers)                                                                  \
+    (out.v ? kernel(A, rows, mine, columns, gathers, true, out)                                    \
+           : kernel(A, rows, mine, columns, gathers, false, out))
+
+static void sum_rows(Matrix A, Selection rows, Span mine, Selection columns, RowSums out) {
+    if (A.row_major) {
+        columns.indices ? SUM_WITH(sum_along, true) : SUM_WITH(sum_along, false);
+    } else {
+        rows.indices ? SUM_WITH(sum_across, true) : SUM_WITH(sum_across, false);
+    }
+}
+
+static void sums(Backend *backend, Matrix A, Selection rows, Selection columns, RowSums out) {
+    FOR_PARTS(rows.count, team_size(backend, rows.count * columns.count),
+              sum_rows(A, rows, mine, columns, out));
+}
+
+void AT_THIS_LEVEL(bind_dense_sums)(Backend *backend) {
+    backend->dense.sums = sums;
+}
