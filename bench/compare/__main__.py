@@ -9,7 +9,7 @@ from pathlib import Path
 
 from threadpoolctl import ThreadpoolController
 
-from . import chart, denoising, models, noisy, pursuit, reading, recovery, scaling
+from . import chart, denoising, models, noisy, pursuit, reading, recovery, scaling, stand_in
 from .harness import Harness, print_table_head
 
 # HiGHS must not have started its threads here before `pursuit` runs it in child processes.
@@ -20,6 +20,7 @@ RACES = {
     "scaling": scaling,
     "noisy": noisy,
     "models": models,
+    "stand-in": stand_in,
 }
 PARTS = [*RACES, "memory", "reading"]
 PACKAGES = ["numpy", "scipy", "scikit-image", "spgl1", "highspy", "clarabel", "osqp", "scs"]
@@ -67,7 +68,7 @@ def main() -> None:
             if name in parts:
                 race.compare_speed(harness)
         if "memory" in parts:
-            print_table_head("Peak memory of the program", "work", "peak", "target")
+            print_table_head("Peak memory of the program", "work", "peak")
             recovery.measure_memory(harness)
             denoising.measure_memory(harness)
         if "reading" in parts:

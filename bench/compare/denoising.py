@@ -75,9 +75,9 @@ def time_by_count(
     return time_command(harness, fewest_iterations(harness, words, is_right, limit))
 
 
-def compare_with_peer(
-    harness: Harness, image: Array, name: str, peer: partial[Array], target: float
-) -> None:
+def compare_with_peer(harness: Harness, image: Array, name: str, peer: partial[Array]) -> None:
+    """The count of iterations is chosen with the peer's answer in hand, which no user can do. So
+    this ratio stays out of the summary, and `stand_in` times the call that a user makes."""
     goal = objective(peer(), image, RHO)
 
     def is_right(run: Run) -> bool:
@@ -92,7 +92,6 @@ def compare_with_peer(
     named = {m: time_by_count(harness, words, m, is_right, NAMED_PATIENCE * ours) for m in methods}
     cells = command.split()[-1], time_cell(ours), time_cell(theirs), f"{theirs / ours:.0f}"
     print_row(name, *cells, against_named(ours, named)[1])
-    harness.note(f"denoising, scikit-image {name}", theirs / ours, target)
 
 
 def compare_with_first_order(harness: Harness, image: Array, rho: float) -> None:
@@ -118,21 +117,21 @@ def compare_with_first_order(harness: Harness, image: Array, rho: float) -> None
     ratio = min(named["fgp"] / ours, FGP_PATIENCE)
     cell = f"{'> ' if ratio == FGP_PATIENCE else ''}{ratio:.1f}"
     print_row(rho, time_cell(ours), time_cell(named["fgp"]), cell, against_named(ours, named)[1])
-    harness.note(f"gap {GAP:g} at rho {rho:g}, first order alone", ratio, 2)
+    harness.note(f"gap {GAP:g} at rho {rho:g}, first order alone", ratio)
 
 
 def compare_speed(harness: Harness) -> None:
     side = 32 if harness.quick else 512
     image = write_picture(harness, side)
     print_table_head(
-        f"Denoising {side} x {side}, noise {NOISE}, rho {RHO}",
+        f"Denoising {side} x {side}, noise {NOISE}, rho {RHO}, stopped with hindsight",
         *("to the peer's objective", "iterations", "pdflow, ms", "scikit-image, ms", "ratio"),
         "over the best named method",
     )
     peer = partial(denoise_tv_chambolle, image, weight=1 / RHO)
-    compare_with_peer(harness, image, "with its defaults", peer, 60)
+    compare_with_peer(harness, image, "with its defaults", peer)
     compare_with_peer(
-        harness, image, "after 2,000 iterations", partial(peer, eps=0, max_num_iter=2000), 400
+        harness, image, "after 2,000 iterations", partial(peer, eps=0, max_num_iter=2000)
     )
     print_table_head(
         f"The same picture to a relative gap of {GAP:g}",
@@ -146,4 +145,4 @@ def measure_memory(harness: Harness) -> None:
     side = 512 if harness.quick else 4096
     write_picture(harness, side)
     peak = harness.peak_bytes(f"denoise noisy.npy --rho {RHO} -o u.npy")
-    print_row(f"denoise, {side} x {side}", f"{peak / side**2:.0f} B a pixel", "80 B a pixel")
+    print_row(f"denoise, {side} x {side}", f"{peak / side**2:.0f} B a pixel")

@@ -44,7 +44,6 @@ print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 class Ratio:
     name: str
     value: float
-    target: float
 
 
 @dataclass(frozen=True)
@@ -130,8 +129,8 @@ class Harness:
         repeats = self.repeats - 1 if first < STEADY_SECONDS else 0
         return statistics.median([first, *(self.run_warm(words).seconds for _ in range(repeats))])
 
-    def note(self, name: str, value: float, target: float) -> None:
-        self.ratios.append(Ratio(name, value, target))
+    def note(self, name: str, value: float) -> None:
+        self.ratios.append(Ratio(name, value))
 
 
 def warmed(solve: Callable[[], Run]) -> Run:

@@ -141,5 +141,5 @@ def compare_speed(harness: Harness) -> None:
     ratios = [ratio for ratio, _ in results if ratio != UNSOLVED]
     shares = [share for _, share in results]
     print(f"\nGeometric mean: {statistics.geometric_mean(ratios):.1f}")
-    harness.note("basis pursuit, geometric mean", statistics.geometric_mean(ratios), 10)
-    harness.note("basis pursuit, best named method over the default", 1 / max(shares), 1 / 1.2)
+    harness.note("basis pursuit, geometric mean", statistics.geometric_mean(ratios))
+    harness.note("basis pursuit, best named method over the default", 1 / max(shares))

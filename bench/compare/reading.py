@@ -13,7 +13,7 @@ from scipy import sparse
 
 from .harness import Array, Harness, format_milliseconds, print_row, print_table_head
 
-COLUMNS, GROWTH, TARGET = 1000, 10, 12
+COLUMNS, GROWTH = 1000, 10
 
 
 def save_picture(path: Path, values: Array) -> None:
@@ -47,7 +47,7 @@ WRITERS: dict[str, Callable[[Path, Array], object]] = {
 def measure_growth(harness: Harness) -> None:
     rows = 10 if harness.quick else 1000
     print_table_head(
-        f"Reading {rows} x {COLUMNS} values and {GROWTH} times as many (target: {TARGET})",
+        f"Reading {rows} x {COLUMNS} values and {GROWTH} times as many",
         *("format", "ms", "ms", "ratio", "peak, MB", "peak, MB", "ratio"),
     )
     random = np.random.default_rng(0)

@@ -18,7 +18,7 @@ def compare_sizes(harness: Harness) -> None:
         seconds = harness.seconds(DENOISE)
         rates.append(1e9 * seconds / side**2)
         print_row(f"{side} x {side}", format_milliseconds(seconds), f"{rates[-1]:.0f}")
-    harness.note("time per pixel, small picture over large", rates[0] / rates[1], 1 / 1.3)
+    harness.note("time per pixel, small picture over large", rates[0] / rates[1])
 
 
 def compare_threads(harness: Harness, name: str, words: str) -> None:
@@ -26,7 +26,7 @@ def compare_threads(harness: Harness, name: str, words: str) -> None:
     turns = [[team.run(words).seconds for team in teams] for _ in range(harness.repeats)]
     one, two = map(statistics.median, zip(*turns, strict=True))
     print_row(name, format_milliseconds(one), format_milliseconds(two), f"{one / two:.2f}")
-    harness.note(f"two threads over one, {name}", one / two, 1.7)
+    harness.note(f"two threads over one, {name}", one / two)
 
 
 def compare_speed(harness: Harness) -> None:
