@@ -52,19 +52,22 @@ typedef enum pdflow_error {
 /** How a solve ended. One that stops short still returns its best iterate. */
 typedef enum pdflow_status {
     PDFLOW_STATUS_NONE = 0, /**< The call ended in an error. */
-    /** The relative KKT residual, recomputed in double precision from the result, is within the
-        tolerance both on the caller's data and on the normalised problem. */
+    /** These are all within the tolerance, or within rounding where that is more: the relative KKT
+        residual, each row's violation against its own size, the residual without the caller's
+        units and origin, and the objective's relative error by the duality gap. Each is recomputed
+        in double precision from the result and the caller's data. */
     PDFLOW_STATUS_SOLVED = 1,
     PDFLOW_STATUS_ITERATION_LIMIT = 2,
     PDFLOW_STATUS_TIME_LIMIT = 3,
     PDFLOW_STATUS_INTERRUPTED = 4, /**< The callback asked to stop. */
-    PDFLOW_STATUS_STALLED = 5,     /**< Rounding errors prevent further progress. */
+    PDFLOW_STATUS_STALLED = 5,     /**< Progress ended short of the tolerance. */
     PDFLOW_STATUS_INFEASIBLE = 6,
     PDFLOW_STATUS_UNBOUNDED = 7
 } pdflow_status;
 
 typedef enum pdflow_method {
-    /** Im-PD restarted at every step, after a first-order warm-up where that pays. */
+    /** Im-PD restarted at every step: on a barrier for LPs and QPs, and after a first-order warm-up
+        for denoising. */
     PDFLOW_METHOD_AUTO = 0,
     /** The implicit scheme; always takes Newton steps. For denoising, the paper's Algorithm 4. */
     PDFLOW_METHOD_IM_PD = 1,
@@ -80,7 +83,7 @@ typedef enum pdflow_method {
 /** How the Newton systems (beta I + theta A P A') d = -F are solved. */
 typedef enum pdflow_linear_solver {
     PDFLOW_LINEAR_SOLVER_AUTO = 0,   /**< Whichever is cheaper and fits in memory. */
-    PDFLOW_LINEAR_SOLVER_DIRECT = 1, /**< Cholesky factorisation. */
+    PDFLOW_LINEAR_SOLVER_DIRECT = 1, /**< Cholesky or LDL' factorisation. */
     PDFLOW_LINEAR_SOLVER_PCG = 2     /**< Matrix-free preconditioned conjugate gradients. */
 } pdflow_linear_solver;
 
@@ -136,7 +139,7 @@ typedef struct pdflow_settings {
 
 typedef struct pdflow_options {
     size_t size;
-    double tolerance;  /**< On the relative KKT residual: 1e-6, but 1e-4 for denoising. */
+    double tolerance;  /**< See PDFLOW_STATUS_SOLVED: 1e-6, but 1e-4 for denoising. */
     double time_limit; /**< In seconds; none by default. */
     /** Bounds warm-up and outer iterations, each on its own. By default only ALB, PDHG and A-ADMM
         have a bound, of 100000. */
@@ -165,9 +168,9 @@ typedef struct pdflow_report {
     pdflow_device device; /**< The one that ran; never PDFLOW_DEVICE_AUTO. */
     int32_t threads;
     double objective;
-    double kkt_residual; /**< On the caller's data. */
-    /** |objective - dual objective|, from a feasible dual point. For a pdflow_problem it is an
-        estimate, to first order in the residuals. */
+    double kkt_residual; /**< On the caller's data, with no allowance for rounding. */
+    /** |objective - dual objective|, from a feasible dual point if gap_is_proven. Otherwise, as for
+        an LP, a QP or any other pdflow_problem, an estimate to first order in the residuals. */
     double duality_gap;
     double relative_gap; /**< duality_gap / max(|objective|, |dual objective|); 0 if both are 0. */
     /** Denoising: a proven bound on the RMS distance to the exact minimiser. Otherwise infinite. */
@@ -246,7 +249,8 @@ typedef struct pdflow_l1_problem {
 /**
  * Sparse recovery. The KKT residual is the larger of |Ax - b| / (1 + |b|) and
  * |x - shrink((1 - rho) x - A'lambda)| / (1 + |x|), where shrink is the prox of |.|_1. The variants
- * have the residual of pdflow_solve, of which this is a case.
+ * have the residual of pdflow_solve, of which this is a case. The gap is proven, unless rho and one
+ * of the weights are both zero.
  *
  * If no x meets the constraint, the status is PDFLOW_STATUS_INFEASIBLE and lambda is a certificate:
  * A'lambda = 0 (>= 0 for a non-negative x) and <b, lambda> + sigma |lambda| < 0.
@@ -351,7 +355,7 @@ typedef struct pdflow_problem {
  * The general solver. With s = Ax - b, the KKT residual is the larger of
  * |s - prox_r(s + lambda)| / (1 + |b|) and |x - prox_g(x - A'lambda)| / (1 + |x| + |c + grad h|).
  * Here h and the linear and quadratic terms enter by their gradients, not by the prox, and c is the
- * gradient of g's linear terms.
+ * gradient of g's linear terms. The report's gap is an estimate.
  *
  * PDFLOW_STATUS_INFEASIBLE: lambda is a certificate of norm 1. <lambda, Ax - b - s> is positive for
  * every x that g admits and every s that r admits.

@@ -31,7 +31,11 @@ CHOICES = {"method": Method, "linear_solver": LinearSolver, "device": Device}
 
 
 class Options(TypedDict, total=False):
-    """The keywords that every solver takes. None stands for the default."""
+    """The keywords that every solver takes. None stands for the default.
+
+    tol: bounds the relative errors of a solved point, which `Result` lists. The default is 1e-6,
+        but 1e-4 for denoising.
+    """
 
     tol: float | None
     time_limit: float | None

@@ -28,6 +28,8 @@ def l1(
 ) -> Result:
     """Sparse recovery: min |x|_1 + rho/2 |x|^2 subject to Ax = b.
 
+    The result's duality gap is proven, unless rho and one of the weights are both zero.
+
     sigma: if positive, the constraint is |Ax - b| <= sigma.
     lasso: if given, there is none: min lasso |x|_1 + rho/2 |x|^2 + |Ax - b|^2 / 2.
     groups: each column's group, by any whole numbers. The groups' norms then replace |x_j|.

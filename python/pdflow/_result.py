@@ -42,7 +42,14 @@ class Progress:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """A solution and its report. `history` has an array for each column of `--history`."""
+    """A solution and its report. `history` has an array for each column of `--history`.
+
+    status: "solved" if these are all within `tol`, or within rounding where that is more: the KKT
+        residual, the row violation, the residual without the caller's units and origin, and the
+        objective's relative error by the gap.
+    row_violation: the worst violation of a row, over that row's own size; 0 for denoising.
+    duality_gap: a bound if `gap_is_proven`, and otherwise an estimate, as for an LP or QP.
+    """
 
     x: AnyArray
     dual: AnyArray
