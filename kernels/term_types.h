@@ -26,6 +26,9 @@ typedef struct {
     int64_t block_count, member_count;
     Block *blocks;
     int64_t *members;
+    /* So many first entries have only a weight and one shared curvature, which is a hint for speed.
+     */
+    int64_t plain_count;
 } Terms;
 
 /* An array of Terms with a number for each entry. Allocation, upload and scaling go by this list.

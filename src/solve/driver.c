@@ -62,7 +62,8 @@ static bool offer_polish(Driver *self, Point point, PolishReason reason) {
 static Verdict judge(Driver *self, const Method *method, Progress *progress) {
     const double estimate = isnan(method->estimate) ? INFINITY : method->estimate;
     Verdict verdict = {.grade = GRADE_ESTIMATED, .error = estimate};
-    progress->is_polished = method->is_settled && estimate <= progress->polish_gate &&
+    const bool is_ripe = method->is_settled || estimate <= progress->gate;
+    progress->is_polished = is_ripe && estimate <= progress->polish_gate &&
                             offer_polish(self, method->point, POLISH_TO_FINISH);
     progress->polish_gate = progress->is_polished ? POLISH_RETRY * estimate : progress->polish_gate;
     progress->is_measured = estimate <= progress->gate && !is_finished(self);

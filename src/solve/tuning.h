@@ -38,6 +38,9 @@ static const double EXACT_VIOLATION = 1e-12;
 
 /* ---- Certificates ---- */
 
+/* Without a solution one residual comes to rest, so one that falls below this share of the last
+   needs no search for a ray. */
+static const double STUCK_SHARE = 0.9;
 /* A step is tried as a ray once a solution would have to be this many times the iterate. */
 static const double RAY_DISTANCE = 1e6;
 /* The ray must then be exact for a matrix whose entries are each off by at most this share. */

@@ -9,10 +9,20 @@ static int team_for_blocks(const Backend *backend, Terms f) {
     return f.block_count > 1 ? team_size(backend, 2 * f.member_count) : 1;
 }
 
-static void prox_of_entries(Span part, Terms f, MovedPoint point, double *x, TermJacobian P) {
+static void prox_of_entries(Span part, Terms f, MovedPoint p, double *x, TermJacobian P) {
+    const int64_t plain_end = part.end < f.plain_count ? part.end : f.plain_count;
+    const double theta = p.at.theta, gain = plain_end > 0 ? curvature_gain(f, theta, 0) : 0;
 #pragma GCC ivdep
-    for (int64_t i = part.begin; i < part.end; i++) {
-        separable_prox(f, point, i, x, P);
+    for (int64_t i = part.begin; i < plain_end; i++) {
+        const double v = gain * (p.at.y[i] - theta * (p.at.g[i] + p.t * p.w[i]));
+        const double threshold = gain * theta * f.weight[i];
+        x[i] = v - clamped(v, -threshold, threshold);
+        P.diagonal[i] = fabs(v) < threshold ? 0 : gain;
+        P.mask[i] = fabs(v) >= threshold;
+    }
+#pragma GCC ivdep
+    for (int64_t i = part.begin > plain_end ? part.begin : plain_end; i < part.end; i++) {
+        separable_prox(f, p, i, x, P);
     }
 }
 

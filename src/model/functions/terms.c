@@ -137,6 +137,17 @@ Function *terms_function(TermsFunction *self, Pool *pool, const TermTable *table
     return &self->base;
 }
 
+static int64_t count_plain(Terms f, int64_t count) {
+    for (int k = 0; k < ENTRY_ARRAY_COUNT; k++) {
+        const double *array = *entry_array(&f, k);
+        const double plain = array == f.curvature && count > 0 ? array[0] : ENTRY_ARRAYS[k].neutral;
+        for (int64_t i = 0; array != f.weight && i < count; i++) {
+            count = array[i] == plain ? count : i;
+        }
+    }
+    return count;
+}
+
 void terms_function_load(TermsFunction *self, const TermTable *table) {
     Backend *backend = self->base.backend;
     Terms from = table->terms, to = self->terms;
@@ -150,6 +161,7 @@ void terms_function_load(TermsFunction *self, const TermTable *table) {
                                to.members);
         memcpy(self->customs, table->customs, (size_t)self->custom_count * sizeof(CustomTerm));
     }
+    self->terms.plain_count = count_plain(from, self->columns);
     self->has_x_blocks = false;
     for (int64_t k = 0; k < from.member_count; k++) {
         self->has_x_blocks |= from.members[k] < self->columns;

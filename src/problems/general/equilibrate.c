@@ -2,7 +2,7 @@
 #include "math/formula.h"
 #include "support/vector.h"
 
-enum { GEOMETRIC_PASSES = 4, RUIZ_PASSES = 3 };
+enum { GEOMETRIC_PASSES = 4, RUIZ_PASSES = 3, SAMPLE_ROWS = 32 };
 /* Dense columns whose norms are within this ratio are left as they are. */
 static const double ALIKE = 4;
 
@@ -125,6 +125,20 @@ static bool dense_pass(Backend *backend, Balance balance, int64_t first, int64_t
     return true;
 }
 
+/* Columns that are alike in their first and last rows are taken to be so in all. */
+static bool ends_are_alike(Backend *backend, Matrix A, double *scales) {
+    const int64_t n = A.columns, skipped = A.rows - SAMPLE_ROWS;
+    A.rows = SAMPLE_ROWS;
+    bool are_alike = true;
+    for (int end = 0; end < 2 && are_alike; end++) {
+        backend->dense.row_scales(backend, matrix_transposed(A), scales);
+        const double least = vector_magnitudes(backend, n, scales).largest / ALIKE;
+        are_alike = backend->vector.mark(backend, n, scales, least, NULL) == n;
+        A.values = (char *)A.values + (size_t)skipped * precision_bytes(A.precision);
+    }
+    return are_alike;
+}
+
 static void balance_dense(LinearMap *A, Balance balance, Precision precision, double *factors) {
     Backend *backend = A->backend;
     const int64_t m = A->rows, n = A->columns;
@@ -137,12 +151,17 @@ static void balance_dense(LinearMap *A, Balance balance, Precision precision, do
         return;
     }
     backend->dense.convert(backend, given, select_all(n), (Scaling){factors, NULL}, A->dense);
+    if (m > 4 * SAMPLE_ROWS && ends_are_alike(backend, A->dense, factors)) {
+        return;
+    }
     backend->dense.row_scales(backend, matrix_transposed(A->dense), factors);
     if (dense_pass(backend, balance, 0, n, ALIKE, factors)) {
-        backend->dense.convert(backend, A->dense, select_all(n), (Scaling){NULL, factors}, A->dense);
+        backend->dense.convert(backend, A->dense, select_all(n), (Scaling){NULL, factors},
+                               A->dense);
         backend->dense.row_scales(backend, A->dense, factors);
         dense_pass(backend, balance, n, m, 0, factors);
-        backend->dense.convert(backend, A->dense, select_all(n), (Scaling){factors, NULL}, A->dense);
+        backend->dense.convert(backend, A->dense, select_all(n), (Scaling){factors, NULL},
+                               A->dense);
     }
 }
 

@@ -2,6 +2,38 @@
 #include "math/formula.h"
 #include "support/vector.h"
 
+/* Enough for a Gaussian matrix with up to about two rows per three columns. */
+enum { PROBE_ITERATIONS = 48 };
+/* The most that the inverse of A A' may stretch the probe. */
+static const double PROBE_GROWTH = 100;
+
+/* A random vector has a share of about 1 / sqrt(m) in every direction. If CG on A A' removes all
+   but a hundredth of that share quickly, no direction is weak. It costs a few passes over A, where
+   orthonormalising would cost as much as the solve. */
+bool rows_are_well_conditioned(const Scaled *scaled) {
+    Backend *backend = scaled->backend;
+    const int64_t m = scaled->m;
+    const int mark = backend_mark(backend);
+    MatrixOperator A;
+    Pcg pcg;
+    pcg_solver(&pcg, scaled->stated->run, matrix_operator(&A, &scaled->A, true));
+    double *probe = vector_new(backend, m), *solution = vector_new(backend, m);
+    double *zeros = vector_start(backend, A.base.columns, NULL);
+    bool well = false;
+    if (!backend->error) {
+        const ProxJacobian identity = {
+            .parts.diagonal = zeros, .gain = 1, .active = select_all(scaled->A.columns)};
+        const NewtonMatrix gram = {.beta = 1e-12, .theta = 1, .P = &identity};
+        backend->vector.fill_noise(backend, m, 0, -1, probe);
+        const CgScalars end =
+            pcg_iterate(&pcg, gram, probe, 0.01 / sqrt((double)m), PROBE_ITERATIONS, solution);
+        well = end.finished && end.residual_square <= end.target_square &&
+               vector_norm(backend, m, solution) <= PROBE_GROWTH * vector_norm(backend, m, probe);
+    }
+    backend_rewind(backend, mark);
+    return well;
+}
+
 bool barrier_pays(Scaled *scaled) {
     const Stated *stated = scaled->stated;
     Policy *policy = &scaled->policy;
@@ -122,6 +154,13 @@ static Continuation adapt(Method *base, const Verdict *verdict) {
         (self->awaits_barrier && barrier_pays(scaled))) {
         return METHOD_ENDS;
     }
+    if (scaled->policy.spent > self->probe_after) {
+        self->probe_after = INFINITY;
+        self->needs_row_basis = !rows_are_well_conditioned(scaled);
+        if (self->needs_row_basis) {
+            return METHOD_ENDS;
+        }
+    }
     if (has_failed) {
         (scaled->A.kind == MAP_DENSE && scaled->A.dense.precision == FLOAT32 ? correct_products
                                                                              : form_g)(self);
@@ -144,6 +183,7 @@ void flow_method_init(FlowMethod *self, Scaled *scaled, Rays *rays, Point out) {
         (FlowMethod){.base = {step, adapt, scaled->steps_on_h ? GRADIENT_PATIENCE : PATIENCE, out},
                      .scaled = scaled,
                      .rays = rays,
+                     .probe_after = INFINITY,
                      .no_h = ridge_term(backend, size, 0)};
     self->step.x = vector_new(backend, size);
     self->step.lambda = vector_new(backend, scaled->A.rows);

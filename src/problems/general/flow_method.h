@@ -18,12 +18,17 @@ typedef struct {
     int failures;           /* of points that were measured */
     bool seeks_feasibility; /* the objective is left out */
     bool awaits_barrier;    /* it ends once a factorisation is affordable */
+    double probe_after;     /* so many nanoseconds it probes the rows, */
+    bool needs_row_basis;   /* and ends if they are nearly dependent */
 } FlowMethod;
 
 /* `out` receives the method's points. */
 void flow_method_init(FlowMethod *self, Scaled *scaled, Rays *rays, Point out);
 /* From a point in the caller's units, or without vectors from the origin. */
 Method *flow_method_start(FlowMethod *self, Point start);
+
+/* Whether they are far enough from dependent that a small residual means a small error. */
+bool rows_are_well_conditioned(const Scaled *scaled);
 
 /* Whether the barrier applies, and its factorisations are affordable after the work so far. */
 bool barrier_pays(Scaled *scaled);

@@ -51,8 +51,8 @@ pdflow_status rays_look(Rays *self, RayHints now) {
     const Scaled *scaled = self->scaled;
     Stated *stated = scaled->stated;
     const double tolerance = stated->run->options.tolerance;
-    const bool rows_are_stuck = now.primal > self->last_primal / 2;
-    const bool x_is_stuck = now.dual > self->last_dual / 2;
+    const bool rows_are_stuck = now.primal > STUCK_SHARE * self->last_primal;
+    const bool x_is_stuck = now.dual > STUCK_SHARE * self->last_dual;
     self->last_primal = now.primal;
     self->last_dual = now.dual;
     if (rows_are_stuck &&

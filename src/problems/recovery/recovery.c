@@ -8,6 +8,10 @@
 
 /* Below this much work in a QR factorisation, the careful attempt costs next to nothing. */
 static const double NEGLIGIBLE_QR = 1e5;
+/* Orthonormalising costs a few products with A for each row. With many rows, the probe for its need
+   waits until the flow has spent a part of that, by when most problems are solved. */
+enum { FEW_ROWS = 128 };
+static const double PRODUCTS_PER_ROW = 0.5;
 /* How far rounding A to float32 moves the residuals, with a margin. */
 static const double FLOAT32_ERROR = 1e-7;
 
@@ -48,9 +52,12 @@ static Method *attempt(Recovery *self, const Verdict *best, Precision precision,
     Scaled *scaled = &general->scaled;
     Run *run = general->stated.run;
     general_scale(general, (ScaledForm){precision, false});
+    general->flow.needs_row_basis = false;
     self->has_float32 = precision == FLOAT32;
-    self->has_orthonormal_rows = run_continues(run) && can_orthonormalise(self) &&
-                                 (orthonormal || !rows_are_well_conditioned(scaled));
+    const bool applies = run_continues(run) && can_orthonormalise(self);
+    const bool probes_later = applies && !orthonormal && scaled->m > FEW_ROWS;
+    self->has_orthonormal_rows =
+        applies && !probes_later && (orthonormal || !rows_are_well_conditioned(scaled));
     if (self->has_orthonormal_rows && orthonormalise_rows(scaled, general->point)) {
         self->conflict = (Method){.point = general->point, .certified = PDFLOW_STATUS_INFEASIBLE};
         return &self->conflict;
@@ -59,7 +66,11 @@ static Method *attempt(Recovery *self, const Verdict *best, Precision precision,
         return NULL;
     }
     general_assemble(general);
-    return run->backend->error ? NULL : general_next_method(&general->base, best);
+    Method *method = run->backend->error ? NULL : general_next_method(&general->base, best);
+    general->flow.probe_after = probes_later ? PRODUCTS_PER_ROW * (double)scaled->m *
+                                                   policy_iteration_nanoseconds(&scaled->policy)
+                                             : INFINITY;
+    return method;
 }
 
 static Method *quick_attempt(Recovery *self, const Verdict *best) {
@@ -109,6 +120,9 @@ static Method *next_method(Task *task, const Verdict *best) {
         run->safeguarded = run->options.method == PDFLOW_METHOD_SEMI_PDPG && self->form.is_plain;
         self->stage = RECOVERY_QUICK;
         return quick_attempt(self, best);
+    }
+    if (self->stage == RECOVERY_QUICK && self->base.flow.needs_row_basis) {
+        return attempt(self, best, least_precision(self), true);
     }
     if (self->stage == RECOVERY_QUICK) {
         self->stage = RECOVERY_CAREFUL;

@@ -15,38 +15,6 @@ static const double WEAK_SINGULAR_VALUE = 1e-9;
 /* A smaller share of b outside the range of A may be rounding error. */
 static const double LEAST_CONFLICT = 1e-12;
 
-/* Enough for a Gaussian matrix with up to about two rows per three columns. */
-enum { PROBE_ITERATIONS = 48 };
-/* The most that the inverse of A A' may stretch the probe. */
-static const double PROBE_GROWTH = 100;
-
-/* A random vector has a share of about 1 / sqrt(m) in every direction. If CG on A A' removes all
-   but a hundredth of that share quickly, no direction is weak. It costs a few passes over A, where
-   orthonormalising would cost as much as the solve. */
-bool rows_are_well_conditioned(const Scaled *scaled) {
-    Backend *backend = scaled->backend;
-    const int64_t m = scaled->m;
-    const int mark = backend_mark(backend);
-    MatrixOperator A;
-    Pcg pcg;
-    pcg_solver(&pcg, scaled->stated->run, matrix_operator(&A, &scaled->A, true));
-    double *probe = vector_new(backend, m), *solution = vector_new(backend, m);
-    double *zeros = vector_start(backend, A.base.columns, NULL);
-    bool well = false;
-    if (!backend->error) {
-        const ProxJacobian identity = {
-            .parts.diagonal = zeros, .gain = 1, .active = select_all(scaled->A.columns)};
-        const NewtonMatrix gram = {.beta = 1e-12, .theta = 1, .P = &identity};
-        backend->vector.fill_noise(backend, m, 0, -1, probe);
-        const CgScalars end =
-            pcg_iterate(&pcg, gram, probe, 0.01 / sqrt((double)m), PROBE_ITERATIONS, solution);
-        well = end.finished && end.residual_square <= end.target_square &&
-               vector_norm(backend, m, solution) <= PROBE_GROWTH * vector_norm(backend, m, probe);
-    }
-    backend_rewind(backend, mark);
-    return well;
-}
-
 /* The caller's constraint, and the scaling that makes its rows and columns alike. */
 typedef struct {
     Matrix A;

@@ -4,9 +4,6 @@
 
 #include "problems/general/scaled.h"
 
-/* Whether they are far enough from dependent that a small residual means a small error. */
-bool rows_are_well_conditioned(const Scaled *scaled);
-
 /* Replaces them by orthonormal ones with the same span, at the cost of a QR factorisation. If that
    fails they stay. True if they contradict each other; that is then certified, and `fit` is the
    least-squares solution. */
