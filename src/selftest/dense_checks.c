@@ -81,7 +81,54 @@ void check_dense_products(Rig *rig, int64_t size) {
     check_products_of(rig, size, OTHER_SIDE, FLOAT64, false);
 }
 
-static void check_row_scales_of(Rig *rig, int64_t m, int64_t n, Precision precision, bool row_major) {
+/* The bits of the variant choose the layout, the two selections, and whether there are sizes. */
+static void check_sums_of(Rig *rig, int64_t m, int64_t n, int variant) {
+    Backend *backend = rig->backend;
+    const int mark = backend_mark(backend);
+    const bool all_rows = variant & 2, all_columns = variant & 4, has_v = variant & 8;
+    const MatrixMirror A = rig_matrix(rig, m, n, FLOAT64, variant & 1);
+    const SelectionMirror some_rows = rig_selection(rig, m), some_columns = rig_selection(rig, n);
+    const Selection rows = all_rows ? select_all(m) : some_rows.device;
+    const Selection columns = all_columns ? select_all(n) : some_columns.device;
+    const Mirror x = rig_random(rig, n, 1), v = rig_random(rig, n, 1);
+    const Mirror product = rig_output(rig, m), terms = rig_output(rig, m),
+                 sizes = rig_output(rig, m);
+    for (int64_t i = 0; i < m; i++) {
+        product.host[i] = terms.host[i] = sizes.host[i] = 7; /* which other rows must keep */
+    }
+    rig_refresh(rig, product);
+    rig_refresh(rig, terms);
+    rig_refresh(rig, sizes);
+    for (int64_t r = 0; r < rows.count; r++) {
+        const int64_t i = all_rows ? r : some_rows.host[r];
+        double size = 0;
+        product.host[i] = terms.host[i] = 0;
+        for (int64_t c = 0; c < columns.count; c++) {
+            const int64_t j = all_columns ? c : some_columns.host[c];
+            product.host[i] += A.host[i + j * m] * x.host[j];
+            terms.host[i] += fabs(A.host[i + j * m]) * fabs(x.host[j]);
+            size += fabs(A.host[i + j * m]) * v.host[j];
+        }
+        sizes.host[i] = has_v ? size : sizes.host[i];
+    }
+    const RowSums out = {x.device, has_v ? v.device : NULL, product.device, terms.device,
+                         has_v ? sizes.device : NULL};
+    backend->dense.sums(backend, A.device, rows, columns, out);
+    rig_expect(rig, "A x", product, DOUBLE_TOLERANCE);
+    rig_expect(rig, "|A| |x|", terms, DOUBLE_TOLERANCE);
+    rig_expect(rig, "|A| v", sizes, DOUBLE_TOLERANCE);
+    backend_rewind(backend, mark);
+}
+
+void check_dense_sums(Rig *rig, int64_t size) {
+    for (int variant = 0; variant < 16; variant++) {
+        const bool tall = variant % 3 == 0;
+        check_sums_of(rig, tall ? size : OTHER_SIDE, tall ? OTHER_SIDE : size, variant);
+    }
+}
+
+static void check_row_scales_of(Rig *rig, int64_t m, int64_t n, Precision precision,
+                                bool row_major) {
     enum { ZERO_ROW = 1, HUGE_ROW, TINY_ROW, INFINITE_ROW, NAN_ROW };
     const MatrixMirror A = rig_matrix(rig, m, n, precision, row_major);
     const double huge = precision == FLOAT32 ? 1e30 : 1e200;
@@ -134,7 +181,8 @@ static void check_convert_variant(Rig *rig, int64_t size, int variant) {
     for (int64_t k = 0; k < columns.count; k++) {
         const int64_t j = all ? k : some.host[k];
         for (int64_t i = 0; i < m; i++) {
-            to.host[i + k * m] = (scaled ? scale.host[i] : 1) * from.host[i + j * m] * (has_factors ? factors.host[j] : 1);
+            to.host[i + k * m] = (scaled ? scale.host[i] : 1) * from.host[i + j * m] *
+                                 (has_factors ? factors.host[j] : 1);
         }
     }
     const Scaling scaling = {scaled ? scale.device : NULL, has_factors ? factors.device : NULL};

@@ -98,11 +98,14 @@ static void check_cholesky_of(Rig *rig, int64_t length, Precision precision, boo
     }
     rig_refresh(rig, (Mirror){x.host, solved.device, length});
 
-    rig_expect_true(rig, "definite matrix", backend->factor.cholesky(backend, G.device, ridge, in_place ? NULL : shift.device, L));
+    rig_expect_true(
+        rig, "definite matrix",
+        backend->factor.cholesky(backend, G.device, ridge, in_place ? NULL : shift.device, L));
     backend->factor.cholesky_solve(backend, L, all ? select_all(n) : some.device, solved.device);
     rig_expect(rig, "Cholesky solve", solved, tolerance_of(precision));
     rig_refresh_matrix(rig, G);
-    rig_expect_true(rig, "indefinite matrix", !backend->factor.cholesky(backend, G.device, -2, NULL, L));
+    rig_expect_true(rig, "indefinite matrix",
+                    !backend->factor.cholesky(backend, G.device, -2, NULL, L));
 }
 
 void check_cholesky(Rig *rig, int64_t size) {

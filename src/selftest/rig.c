@@ -85,10 +85,11 @@ void rig_expect_values(Rig *rig, const char *what, int64_t count, const double *
                        const double *expected, double tolerance) {
     double largest = 0;
     for (int64_t i = 0; i < count; i++) {
-        largest = fmax(largest, fabs(expected[i]));
+        largest = fmax(largest, isinf(expected[i]) ? 0 : fabs(expected[i]));
     }
     for (int64_t i = 0; i < count; i++) {
-        note(rig, what, fabs(got[i] - expected[i]) / (tolerance * (1 + largest)));
+        const double error = got[i] == expected[i] ? 0 : fabs(got[i] - expected[i]);
+        note(rig, what, error / (tolerance * (1 + largest)));
     }
 }
 

@@ -47,7 +47,7 @@ void rig_refresh(Rig *rig, Mirror mirror);
    a guard behind it. */
 Mirror rig_output(Rig *rig, int64_t size);
 
-/* Errors are measured against 1 + the largest expected magnitude. */
+/* Errors are measured against 1 + the largest finite expected magnitude. */
 void rig_expect_values(Rig *rig, const char *what, int64_t count, const double *got,
                        const double *expected, double tolerance);
 void rig_expect_value(Rig *rig, const char *what, double got, double expected, double tolerance);

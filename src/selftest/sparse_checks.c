@@ -3,6 +3,7 @@
 #include "selftest/checks.h"
 
 #include <math.h>
+#include <string.h>
 
 /* Compares both products with those of a row-major host matrix. */
 static void check_products(Rig *rig, const LinearMap *A, const double *dense, SelectionMirror S) {
@@ -57,6 +58,26 @@ static void check_newton_matrix(Rig *rig, const LinearMap *A, const double *dens
     rig_expect(rig, "diagonal of A P A'", squares, DOUBLE_TOLERANCE);
 }
 
+static void check_sums(Rig *rig, Csr A, const double *dense, bool has_v) {
+    const int64_t m = A.rows, n = A.columns;
+    const Mirror x = rig_random(rig, n, 1), v = rig_random(rig, n, 1);
+    const Mirror product = rig_output(rig, m), terms = rig_output(rig, m),
+                 sizes = rig_output(rig, m);
+    for (int64_t k = 0; k < m * n; k++) {
+        product.host[k / n] += dense[k] * x.host[k % n];
+        terms.host[k / n] += fabs(dense[k]) * fabs(x.host[k % n]);
+        sizes.host[k / n] += fabs(dense[k]) * v.host[k % n];
+    }
+    const RowSums out = {x.device, has_v ? v.device : NULL, product.device, terms.device,
+                         has_v ? sizes.device : NULL};
+    rig->backend->sparse.sums(rig->backend, A, out);
+    rig_expect(rig, "A x beside its terms", product, DOUBLE_TOLERANCE);
+    rig_expect(rig, "|A| |x|", terms, DOUBLE_TOLERANCE);
+    if (has_v) {
+        rig_expect(rig, "|A| v", sizes, DOUBLE_TOLERANCE);
+    }
+}
+
 static SelectionMirror every_column(Rig *rig, int64_t n) {
     const SelectionMirror all = {rig_host_zeros(rig, n, sizeof(int64_t)), select_all(n)};
     for (int64_t j = 0; j < n; j++) {
@@ -79,6 +100,7 @@ static void check_sparse_of(Rig *rig, int64_t m, int64_t n, double share) {
     for (int k = 0; k < 2 && !rig->backend->error; k++) {
         check_products(rig, &A, dense, selections[k]);
         check_newton_matrix(rig, &A, dense, selections[k]);
+        check_sums(rig, A.A, dense, k);
     }
     backend_rewind(rig->backend, mark);
 }
@@ -130,6 +152,52 @@ static Csr banded_upper(Rig *rig, int64_t n) {
     return csr_built(upper);
 }
 
+/* Adds S x, for the symmetric S of this upper triangle. */
+static void add_symmetric_product(Csr upper, const double *x, double *product) {
+    for (int64_t i = 0; i < upper.rows; i++) {
+        for (int64_t k = upper.starts[i]; k < upper.starts[i + 1]; k++) {
+            const int64_t j = upper.indices[k];
+            product[i] += upper.values[k] * x[j];
+            product[j] += j > i ? upper.values[k] * x[i] : 0;
+        }
+    }
+}
+
+/* With the later half of its diagonal negated, the banded matrix is quasi-definite. */
+void check_sparse_ldl(Rig *rig, int64_t size) {
+    Backend *backend = rig->backend;
+    const SparseLdlOps *ops = &backend->sparse_ldl;
+    if (!ops->analyse) {
+        return;
+    }
+    const Csr upper = banded_upper(rig, size);
+    const double *x = rig_random(rig, size, 1).host;
+    const double *zeros = rig_host_zeros(rig, upper.count, sizeof(double));
+    double *values = rig_host_zeros(rig, upper.count, sizeof(double));
+    double *product = rig_host_zeros(rig, size, sizeof(double));
+    memcpy(values, upper.values, (size_t)upper.count * sizeof(double));
+    for (int64_t i = size / 2; i < size; i++) {
+        values[upper.starts[i]] *= -1;
+    }
+    Csr indefinite = upper;
+    indefinite.values = values;
+    add_symmetric_product(indefinite, x, product);
+    FactorCost cost;
+    SparseLdl *factor = ops->analyse(backend, upper, &cost);
+    if (!factor) {
+        rig_expect_true(rig, "a small matrix is taken", backend->error);
+        return;
+    }
+    rig_expect_true(rig, "a zero pivot is refused", !ops->factorise(backend, factor, zeros));
+    const bool has_factor = ops->factorise(backend, factor, values);
+    rig_expect_true(rig, "a negative one is not", has_factor);
+    if (has_factor) {
+        ops->solve(factor, product);
+        rig_expect_values(rig, "solution", size, product, x, DOUBLE_TOLERANCE);
+    }
+    ops->destroy(factor);
+}
+
 void check_sparse_factor(Rig *rig, int64_t size) {
     Backend *backend = rig->backend;
     const SparseFactorOps *ops = &backend->sparse_factor;
@@ -140,13 +208,11 @@ void check_sparse_factor(Rig *rig, int64_t size) {
     const double *x = rig_random(rig, size, 1).host;
     double *product = rig_host_zeros(rig, size, sizeof(double)), energy = 0, root_energy = 0;
     double *negated = rig_host_zeros(rig, upper.count, sizeof(double));
+    add_symmetric_product(upper, x, product);
+    for (int64_t k = 0; k < upper.count; k++) {
+        negated[k] = -upper.values[k];
+    }
     for (int64_t i = 0; i < size; i++) {
-        for (int64_t k = upper.starts[i]; k < upper.starts[i + 1]; k++) {
-            const int64_t j = upper.indices[k];
-            product[i] += upper.values[k] * x[j];
-            product[j] += j > i ? upper.values[k] * x[i] : 0;
-            negated[k] = -upper.values[k];
-        }
         energy += x[i] * product[i];
     }
     FactorCost cost;

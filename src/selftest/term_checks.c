@@ -131,12 +131,147 @@ void check_terms(Rig *rig, int64_t size) {
     backend->terms.prox(backend, terms, (ProxPoint){theta, y.device, g.device}, w.device, t,
                         x.device, f.device.base.jacobian.parts);
     backend->terms.derive(backend, terms, f.device.base.jacobian.parts, w.device, derived.device);
-    const TermSlopes sums =
-        backend->terms.slopes(backend, terms, f.device.base.jacobian.parts, w.device, y.device, x.device);
+    const TermSlopes sums = backend->terms.slopes(backend, terms, f.device.base.jacobian.parts,
+                                                  w.device, y.device, x.device);
     rig_expect(rig, "prox", x, DOUBLE_TOLERANCE);
     rig_expect(rig, "P w", derived, DIFFERENCE_TOLERANCE);
     rig_expect_value(rig, "slope", sums.slope, slope, 100 * DOUBLE_TOLERANCE);
     rig_expect_value(rig, "energy", sums.energy, energy, DIFFERENCE_TOLERANCE);
+}
+
+void check_distances(Rig *rig, int64_t size) {
+    TermsMirror f;
+    make_terms(rig, size, &f);
+    const int64_t n = f.host.size;
+    const Mirror z = rig_random(rig, n, 2), kinks = rig_random(rig, n, 1),
+                 limits = rig_random(rig, n, 1);
+    const Mirror plain = rig_output(rig, n), limited = rig_output(rig, n);
+    for (int64_t i = 0; i < n; i++) {
+        kinks.host[i] = fmax(kinks.host[i], 0);
+        limits.host[i] += 1;
+        const double marks[] = {f.host.lower[i], f.host.upper[i], kinks.host[i] > 0 ? 0 : INFINITY};
+        double nearest = INFINITY;
+        for (int k = 0; k < 3; k++) {
+            nearest = fmin(nearest, fabs(z.host[i] - marks[k]));
+        }
+        plain.host[i] = isinf(nearest) ? 0 : nearest;
+        limited.host[i] = fmin(isinf(nearest) ? limits.host[i] : nearest, fabs(z.host[i]));
+    }
+    rig_refresh(rig, kinks);
+    rig_refresh(rig, limits);
+    const ResidualOps *ops = &rig->backend->residual;
+    ops->distances(rig->backend, f.device.terms, kinks.device, z.device, NULL, plain.device);
+    ops->distances(rig->backend, f.device.terms, kinks.device, z.device, limits.device,
+                   limited.device);
+    rig_expect(rig, "distances", plain, DOUBLE_TOLERANCE);
+    rig_expect(rig, "limited distances", limited, DOUBLE_TOLERANCE);
+}
+
+typedef struct {
+    Mirror z, g, z_size, g_size;
+    SizedPoint device;
+} SizedMirror;
+
+/* Also takes the curvature out of the terms, as ResidualOps wants them. */
+static SizedMirror make_sized_point(Rig *rig, TermsMirror *f) {
+    const int64_t n = f->host.size;
+    SizedMirror at = {.z_size = rig_output(rig, n), .g_size = rig_output(rig, n)};
+    at.z = rig_random(rig, n, 2);
+    at.g = rig_random(rig, n, 1);
+    for (int64_t i = 0; i < n; i++) {
+        f->host.curvature[i] = 0;
+        at.z_size.host[i] = 2 + rig_uniform(rig);
+        at.g_size.host[i] = 3 + rig_uniform(rig);
+    }
+    rig->backend->vector.fill(rig->backend, n, 0, f->device.terms.curvature);
+    rig_refresh(rig, at.z_size);
+    rig_refresh(rig, at.g_size);
+    at.device = (SizedPoint){at.z.device, at.g.device, at.z_size.device, at.g_size.device};
+    return at;
+}
+
+static void share_largest(Terms f, Block block, double *sizes) {
+    double largest = 0;
+    for (int64_t k = block.begin; k < block.end; k++) {
+        largest = fmax(largest, sizes[f.members[k]]);
+    }
+    for (int64_t k = block.begin; k < block.end; k++) {
+        sizes[f.members[k]] = largest;
+    }
+}
+
+/* p = the prox at z + t w - step g, with each entry's own step */
+static void reference_step(Terms f, const SizedMirror *at, const double *w, double t, double *p) {
+    const double *z_size = at->z_size.host, *g_size = at->g_size.host;
+    for (int64_t i = 0; i < f.size; i++) {
+        const double step = z_size[i] / g_size[i];
+        p[i] = entry_prox(f, i, step, at->z.host[i] + t * w[i] - step * at->g.host[i]);
+    }
+    for (int64_t k = 0; k < f.block_count; k++) {
+        const int64_t i = f.members[f.blocks[k].begin];
+        finish_block(f, f.blocks[k], z_size[i] / g_size[i], p);
+    }
+}
+
+void check_natural_step(Rig *rig, int64_t size) {
+    Backend *backend = rig->backend;
+    TermsMirror f;
+    make_terms(rig, size, &f);
+    const int64_t n = f.host.size;
+    const SizedMirror at = make_sized_point(rig, &f);
+    const Mirror w = rig_random(rig, n, 1), p = rig_output(rig, n), derived = rig_output(rig, n);
+    double *behind = rig_host_zeros(rig, n, sizeof(double));
+    for (int64_t k = 0; k < f.host.block_count; k++) {
+        share_largest(f.host, f.host.blocks[k], at.z_size.host);
+        share_largest(f.host, f.host.blocks[k], at.g_size.host);
+    }
+    reference_step(f.host, &at, w.host, 0, p.host);
+    reference_step(f.host, &at, w.host, STEP, derived.host);
+    reference_step(f.host, &at, w.host, -STEP, behind);
+    for (int64_t i = 0; i < n; i++) {
+        derived.host[i] = (derived.host[i] - behind[i]) / (2 * STEP);
+    }
+    const TermJacobian P = f.device.base.jacobian.parts;
+    backend->residual.natural_step(backend, f.device.terms, at.device, p.device, P);
+    backend->terms.derive(backend, f.device.terms, P, w.device, derived.device);
+    rig_expect(rig, "sizes of z", at.z_size, DOUBLE_TOLERANCE);
+    rig_expect(rig, "sizes of g", at.g_size, DOUBLE_TOLERANCE);
+    rig_expect(rig, "prox", p, DOUBLE_TOLERANCE);
+    rig_expect(rig, "P w", derived, DIFFERENCE_TOLERANCE);
+}
+
+/* The reference reads each piece off the term itself, at the prox. */
+void check_freeze(Rig *rig, int64_t size) {
+    Backend *backend = rig->backend;
+    TermsMirror f;
+    make_terms(rig, size, &f);
+    f.host.block_count = f.device.terms.block_count = 0;
+    const int64_t n = f.host.size;
+    const SizedMirror at = make_sized_point(rig, &f);
+    const Mirror p = rig_output(rig, n), z = rig_output(rig, n), fixed = rig_output(rig, n);
+    const Mirror slope = rig_output(rig, n), hessian = rig_output(rig, n);
+    reference_step(f.host, &at, at.g.host, 0, p.host);
+    for (int64_t i = 0; i < n; i++) {
+        const double x = p.host[i], weight = f.host.weight[i], knee = f.host.knee[i];
+        const double to_kink = weight > 0 && knee == 0 ? fabs(x) : INFINITY;
+        z.host[i] = at.z.host[i];
+        if (fmin(to_kink, fmin(x - f.host.lower[i], f.host.upper[i] - x)) < DOUBLE_TOLERANCE) {
+            fixed.host[i] = INFINITY;
+            z.host[i] = x;
+        } else if (fabs(x) < knee) {
+            hessian.host[i] = weight / knee;
+        } else {
+            slope.host[i] = copysign(weight, x);
+        }
+    }
+    const TermJacobian P = f.device.base.jacobian.parts;
+    backend->residual.natural_step(backend, f.device.terms, at.device, p.device, P);
+    backend->residual.freeze(backend, f.device.terms, at.device, p.device, P,
+                             (Pieces){z.device, slope.device, hessian.device, fixed.device});
+    rig_expect(rig, "point", z, DOUBLE_TOLERANCE);
+    rig_expect(rig, "fixed entries", fixed, DOUBLE_TOLERANCE);
+    rig_expect(rig, "slopes", slope, DOUBLE_TOLERANCE);
+    rig_expect(rig, "Hessian", hessian, DOUBLE_TOLERANCE);
 }
 
 static double probe_entry(Terms f, int64_t i, Probe probe, double z, double *remainder) {

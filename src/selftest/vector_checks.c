@@ -62,6 +62,39 @@ void check_reductions(Rig *rig, int64_t n) {
     rig_expect_true(rig, "largest magnitude", got.largest == largest);
 }
 
+/* Every third entry lies on its threshold. */
+void check_thresholds(Rig *rig, int64_t n) {
+    Backend *backend = rig->backend;
+    const double level = 0.5;
+    const Mirror x = rig_random(rig, n, 1), limits = rig_random(rig, n, 1);
+    const Mirror capped = rig_output(rig, n), chopped = rig_output(rig, n);
+    uint8_t *mask = rig_host_zeros(rig, n, 1);
+    int64_t count = 0;
+    memset(mask, 2, (size_t)n);
+    uint8_t *device_mask = rig_upload(rig, n, 1, mask);
+    for (int64_t i = 0; i < n; i++) {
+        if (i % 3 == 2) {
+            x.host[i] = copysign(level, x.host[i]);
+            limits.host[i] = level;
+        }
+        capped.host[i] = fmin(fabs(x.host[i]), level);
+        chopped.host[i] = fabs(x.host[i]) > limits.host[i] ? x.host[i] : 0;
+        mask[i] = x.host[i] > level || x.host[i] < -level;
+        count += mask[i];
+    }
+    rig_refresh(rig, x);
+    rig_refresh(rig, limits);
+    backend->vector.absolute(backend, n, x.device, level, capped.device);
+    backend->memory.copy(backend, (size_t)n * sizeof(double), x.device, chopped.device);
+    backend->vector.chop(backend, n, limits.device, chopped.device);
+    rig_expect(rig, "absolute", capped, DOUBLE_TOLERANCE);
+    rig_expect(rig, "chop", chopped, DOUBLE_TOLERANCE);
+    rig_expect_true(rig, "count", backend->vector.mark(backend, n, x.device, level, NULL) == count);
+    rig_expect_true(rig, "number marked",
+                    backend->vector.mark(backend, n, x.device, level, device_mask) == count);
+    rig_expect_true(rig, "marks", !memcmp(rig_download(rig, n, 1, device_mask), mask, (size_t)n));
+}
+
 void check_select(Rig *rig, int64_t n) {
     uint8_t *mask = rig_host_zeros(rig, n, 1), *except = rig_host_zeros(rig, n, 1);
     int64_t *expected = rig_host_zeros(rig, n, sizeof(int64_t));

@@ -25,6 +25,7 @@ class CheckTest : public testing::TestWithParam<int> {
         CheckFunction *run = CHECKS[GetParam()].run;
         const bool is_absent = (run == check_grid_factor && !backend->grid_factor.create) ||
                                (run == check_sparse_factor && !backend->sparse_factor.analyse) ||
+                               (run == check_sparse_ldl && !backend->sparse_ldl.analyse) ||
                                (run == check_dct && !backend->dct.create) ||
                                (run == check_poisson && !backend->paper.poisson.create);
         EXPECT_EQ(verdict.comparisons == 0, is_absent);
