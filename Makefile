@@ -86,7 +86,7 @@ bench:
 
 # Settings that keep an old OpenBLAS safe would slow both sides down.
 compare: all $(tools)/installed
-	$(build) pdflow_twice pdflow_read
+	$(build) pdflow_twice pdflow_read pdflow_python pdflow_declarations
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE \
 		$(tools)/python -B -m bench.compare --build $(BUILD) $(COMPARE_FLAGS)
 

@@ -20,7 +20,7 @@ REASONS = {
     "iteration_limit": "it reached the iteration limit; x is the best iterate",
     "time_limit": "it reached the time limit; x is the best iterate",
     "interrupted": "the callback stopped it; x is the best iterate",
-    "stalled": "rounding errors keep it above the tolerance; x is the best iterate",
+    "stalled": "it has stopped improving, short of the tolerance; x is the best iterate",
     "infeasible": "no x meets the constraints; dual is the certificate",
     "unbounded": "the objective falls without end; x is the direction",
 }

@@ -175,7 +175,7 @@ const Flag FLAGS[] = {
      .help = "whether tables name their columns (default auto)"},
     {.name = "--tol", .placeholder = "T", .group = FLAGS_SOLVER,
      .kind = FLAG_POSITIVE, .store = store_tolerance,
-     .help = "relative KKT residual (default 1e-6; denoise 1e-4)"},
+     .help = "relative tolerance (default 1e-6; denoise 1e-4)"},
     {.name = "--method", .group = FLAGS_SOLVER,
      .kind = FLAG_CHOICE, .choice_name = method_name, .store = store_method,
      .help = "all but auto are the paper's (default auto)"},

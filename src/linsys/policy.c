@@ -5,6 +5,8 @@
 static const double NEGLIGIBLE_NANOSECONDS = 1e6;
 /* What any factorisation costs beside its arithmetic, and the least that a trial is worth. */
 static const double OVERHEAD_ITERATIONS = 16;
+/* An exact direction is worth more than PCG's, so a trial gets only this share of its time. */
+static const double TRIAL_SHARE = 0.6;
 /* What PCG spends, over several truncated solves, in place of one exact solve of a hard system. */
 static const double ILL_CONDITIONED_ITERATIONS = 2e4;
 /* The systems only get harder as the damping falls, so PCG gets another trial only once the
@@ -79,8 +81,9 @@ static Trial try_pcg(Policy *self, NewtonMatrix J, const double *rhs, double tol
     if (!fits(self, alternative, ILL_CONDITIONED_ITERATIONS * iteration)) {
         return pcg->base.solve(&pcg->base, J, rhs, tolerance, d) ? PCG_SERVED : PCG_FAILED;
     }
-    const double budget = fmin(OVERHEAD_ITERATIONS + alternative.nanoseconds / iteration,
-                               (double)pcg->max_iterations);
+    const double budget =
+        fmin(OVERHEAD_ITERATIONS + TRIAL_SHARE * alternative.nanoseconds / iteration,
+             (double)pcg->max_iterations);
     const bool is_negligible =
         self->A->A->kind == MAP_SPARSE && alternative.nanoseconds < NEGLIGIBLE_NANOSECONDS;
     if (is_negligible || budget < RETRIAL_RATIO * self->too_few) {

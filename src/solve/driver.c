@@ -111,7 +111,7 @@ static void run_method(Driver *self, Method *method) {
     if (!is_done && !progress.is_measured) {
         offer(self, method->point);
     }
-    if (!is_done && !progress.is_polished) {
+    if (!is_done && !is_finished(self) && !progress.is_polished) {
         offer_polish(self, method->point, POLISH_TO_RESCUE);
     }
 }

@@ -70,7 +70,7 @@ static const double BALANCE_GAIN = 0.6, BALANCE_BIAS = 2, LARGEST_WEIGHT_CHANGE 
 /* Steps without a clear improvement. Gradient steps are many more, and cheap beside a look. */
 enum { PATIENCE = 30, GRADIENT_PATIENCE = 4000, GRADIENT_STEPS_PER_LOOK = 4 };
 /* The dampings start where the first equations are easy, and fall at most fourfold a step. */
-static const double COLD_DAMPING = 0.3, WARM_DAMPING = 0.02, STEP_SIZE = 3;
+static const double COLD_DAMPING = 0.1, WARM_DAMPING = 0.02, STEP_SIZE = 3;
 /* The most by which a warm start lets one damping exceed their geometric mean. */
 static const double WARM_WEIGHT = 100;
 /* The prox subtracts numbers of size 1 / gamma, and the Newton matrix has the condition

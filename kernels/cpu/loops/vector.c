@@ -1,6 +1,8 @@
 /* Element-wise operations and reductions. */
 #include "cpu/loops.h"
 
+#include <string.h>
+
 static void fill(Backend *backend, int64_t n, double value, double *x) {
     FOR_EACH(n, team_size(backend, n), x[i] = value);
 }
@@ -105,10 +107,18 @@ static Magnitudes magnitudes(Backend *backend, int64_t n, double scale, const do
 static int64_t select_set(Backend *backend, int64_t n, const uint8_t *mask, const uint8_t *except,
                           int64_t *indices) {
     (void)backend;
+    enum { WORD = sizeof(uint64_t) };
     int64_t count = 0;
-    for (int64_t i = 0; i < n; i++) {
-        indices[count] = i;
-        count += (mask[i] != 0) & !(except && except[i]);
+    for (int64_t first = 0; first < n; first += WORD) {
+        const int64_t end = first + WORD < n ? first + WORD : n;
+        uint64_t word = 1; /* most of a sparse solution's are empty */
+        if (end - first == WORD) {
+            memcpy(&word, mask + first, WORD);
+        }
+        for (int64_t i = first; word != 0 && i < end; i++) {
+            indices[count] = i;
+            count += (mask[i] != 0) & !(except && except[i]);
+        }
     }
     return count;
 }

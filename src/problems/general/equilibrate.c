@@ -3,8 +3,9 @@
 #include "support/vector.h"
 
 enum { GEOMETRIC_PASSES = 4, RUIZ_PASSES = 3, SAMPLE_ROWS = 32 };
-/* Dense columns whose norms are within this ratio are left as they are. */
-static const double ALIKE = 4;
+/* Dense columns whose norms are within this ratio are left as they are. Basis pursuit picks the
+   long ones, so it gains from scaling only beyond the second. */
+static const double ALIKE = 4, FAR_APART = 1000;
 
 /* A size for each column and then each row; zero for one without entries. */
 typedef struct {
@@ -155,7 +156,8 @@ static void balance_dense(LinearMap *A, Balance balance, Precision precision, do
         return;
     }
     backend->dense.row_scales(backend, matrix_transposed(A->dense), factors);
-    if (dense_pass(backend, balance, 0, n, ALIKE, factors)) {
+    if (dense_pass(backend, balance, 0, n, balance.ties.keeps_columns ? FAR_APART : ALIKE,
+                   factors)) {
         backend->dense.convert(backend, A->dense, select_all(n), (Scaling){NULL, factors},
                                A->dense);
         backend->dense.row_scales(backend, A->dense, factors);

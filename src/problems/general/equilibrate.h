@@ -12,10 +12,11 @@ typedef struct {
     /* Like an LP, whose entries differ by their units. Those of a measurement matrix differ by
        chance, and its smallest ones would mislead a geometric mean. */
     bool is_model;
+    bool keeps_columns; /* of a dense matrix, unless their norms are far apart */
 } Ties;
 
-/* Makes a scaled copy, in the pool, that lives no longer than A. A dense one is column-major, in that
-   precision. `shape` receives the factor of each column, and then the divisor of each row. */
+/* Makes a scaled copy, in the pool, that lives no longer than A. A dense one is column-major, in
+   that precision. `shape` receives the factor of each column, and then the divisor of each row. */
 LinearMap equilibrate(Pool *pool, const LinearMap *A, Ties ties, Precision precision,
                       double *shape);
 

@@ -53,7 +53,7 @@ static Method *start_method(General *self, Point start) {
                    : barrier_method_start(&self->barrier, scaled->has_origin ? (Point){0} : start);
     }
     if (scaled->policy.Q && !backend->error) {
-        general_scale(self, (ScaledForm){FLOAT64, false});
+        general_scale(self, (ScaledForm){.precision = FLOAT64});
         general_assemble(self);
         start = (Point){0};
     }
@@ -152,9 +152,10 @@ void general_assemble(General *self) {
 void general_prepare(General *self) {
     const pdflow_options *options = &self->stated.run->options;
     general_scale(self,
-                  (ScaledForm){FLOAT64, self->stated.is_smooth &&
-                                            options->method == PDFLOW_METHOD_AUTO &&
-                                            options->linear_solver != PDFLOW_LINEAR_SOLVER_PCG});
+                  (ScaledForm){.precision = FLOAT64,
+                               .may_keep_Q = self->stated.is_smooth &&
+                                             options->method == PDFLOW_METHOD_AUTO &&
+                                             options->linear_solver != PDFLOW_LINEAR_SOLVER_PCG});
     general_assemble(self);
 }
 

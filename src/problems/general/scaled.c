@@ -98,7 +98,8 @@ void scaled_init(Scaled *self, Stated *stated, Backend *host, ScaledForm form) {
     self->shape = POOL_ZEROS(&self->pool, stated->n + stated->m + lift.R.rows, double);
     const LinearMap rows = stack(&self->pool, &scratch, &stated->A, lift.R);
     pool_free(&scratch);
-    const Ties ties = {&stated->data.table, self->steps_on_h, stated->is_smooth};
+    const Ties ties = {&stated->data.table, self->steps_on_h, stated->is_smooth,
+                       form.keeps_columns};
     if (!backend->error && keeps_Q) {
         scale_with_Q(self, ties);
     } else if (!backend->error) {

@@ -12,6 +12,7 @@
 typedef struct {
     Precision precision; /* of a dense matrix */
     bool may_keep_Q;     /* only the barrier and the polish take it */
+    bool keeps_columns;  /* of a dense matrix, unless their norms are far apart */
 } ScaledForm;
 
 typedef struct {

@@ -51,7 +51,7 @@ static Method *attempt(Recovery *self, const Verdict *best, Precision precision,
     General *general = &self->base;
     Scaled *scaled = &general->scaled;
     Run *run = general->stated.run;
-    general_scale(general, (ScaledForm){precision, false});
+    general_scale(general, (ScaledForm){precision, false, self->form.is_plain});
     general->flow.needs_row_basis = false;
     self->has_float32 = precision == FLOAT32;
     const bool applies = run_continues(run) && can_orthonormalise(self);
