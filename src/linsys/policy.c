@@ -114,7 +114,9 @@ static bool solve(LinearSolver *base, NewtonMatrix J, const double *rhs, double 
 
 static Expense normal_expense(const Policy *self, int64_t active) {
     const ProxJacobian P = {.active = select_all(active)};
-    return normal_factor_expense(&self->factor, (NewtonMatrix){1, 1, &P});
+    NormalFactor exact = self->factor;
+    exact.dense.gram.G.precision = FLOAT64;
+    return normal_factor_expense(&exact, (NewtonMatrix){1, 1, &P});
 }
 
 void policy_go_direct(Policy *self) {

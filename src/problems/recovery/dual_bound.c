@@ -30,7 +30,7 @@ static double dual_of_rows(RecoveryForm form, double b_dot_lambda, double lambda
 }
 
 /* The prox of the norm at -A'lambda is what lies outside its dual ball. Shortening lambda until
-   nothing does gives one bound, and with rho > 0 lambda itself gives another. */
+   nothing does, or to zero, gives one bound, and with rho > 0 lambda itself gives another. */
 double dual_bound(Recovery *self, const double *lambda) {
     Stated *stated = &self->base.stated;
     Backend *backend = stated->run->backend;
@@ -46,7 +46,7 @@ double dual_bound(Recovery *self, const double *lambda) {
     const double excess = fmin(sqrt(self->largest_group) * shares.largest, sqrt(shares.square_sum));
     const double product = vector_dot(backend, m, stated->b, lambda);
     const double norm = vector_norm(backend, m, lambda);
-    const double shortened = dual_of_rows(form, product, norm, 1 / (1 + excess));
+    const double shortened = fmax(dual_of_rows(form, product, norm, 1 / (1 + excess)), 0);
     if (form.rho == 0) {
         return shortened;
     }
