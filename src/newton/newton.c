@@ -109,6 +109,7 @@ NewtonOutcome newton_solve(Newton *self, NewtonGoal goal) {
     const int64_t m = self->model.A->rows;
     goal.max_steps = goal.max_steps > 0 ? goal.max_steps : MAX_STEPS;
     goal.linear_tolerance = goal.linear_tolerance > 0 ? goal.linear_tolerance : LINEAR_TOLERANCE;
+    goal.ceiling = goal.ceiling > 0 ? goal.ceiling : INFINITY;
     newton_evaluate(self);
     double F_norm = vector_norm(backend, m, self->F);
     NewtonOutcome outcome = {.converged = F_norm < DBL_MIN};
@@ -126,7 +127,9 @@ NewtonOutcome newton_solve(Newton *self, NewtonGoal goal) {
         const double before = F_norm;
         F_norm = vector_norm(backend, m, self->F);
         const double target =
-            goal.looseness > 0 ? fmax(goal.floor, goal.looseness * kkt_residual(self)) : goal.floor;
+            goal.looseness > 0
+                ? fmax(goal.floor, fmin(goal.looseness * kkt_residual(self), goal.ceiling))
+                : goal.floor;
         const bool lost_in_rounding =
             F_norm > before / 2 &&
             distance <= 4 * DBL_EPSILON * vector_norm(backend, m, self->point.lambda);

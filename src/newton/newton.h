@@ -47,6 +47,7 @@ typedef struct {
     double linear_tolerance;
     Armijo armijo;
     int full_steps; /* so many are taken without a search, even where the merit rises */
+    double ceiling; /* on what the looseness allows */
 } NewtonGoal;
 
 typedef struct {

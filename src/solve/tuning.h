@@ -81,6 +81,9 @@ static const double GRADIENT_STEP_BETA = 1e-6;
 /* An equation is solved to this share of the error that remains anyway, and the last one to the
    second share of the tolerance. */
 static const double LOOSENESS = 0.8, LAST_LOOSENESS = 0.3;
+/* A poor step raises the error that remains, and would then pass. So an equation is also solved to
+   this share of the error before it. */
+static const double LEAST_PROGRESS = 0.35;
 /* Rows that stay unmet below this beta, while x has come to rest, may conflict. The step of lambda
    shows that only if the equations are solved to a small share of the rows' residual. */
 static const double CONFLICT_BETA = 1e-7, CONFLICT_SHARE = 1e-3;

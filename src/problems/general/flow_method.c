@@ -168,6 +168,7 @@ static Continuation adapt(Method *base, const Verdict *verdict) {
             fmax(stated->run->options.tolerance / verdict->error, MEASURE_RETRY * MEASURE_RETRY);
         flow->goal.floor = fmin(flow->goal.floor, LAST_LOOSENESS * shortfall * base->estimate);
     }
+    flow->goal.ceiling = LEAST_PROGRESS * base->estimate;
     if (self->dual < CONFLICT_SHARE * self->primal && flow->damping.beta < CONFLICT_BETA) {
         flow->goal.looseness = fmin(flow->goal.looseness, CONFLICT_SHARE);
         flow->goal.floor = fmin(flow->goal.floor, CONFLICT_SHARE * self->primal);
