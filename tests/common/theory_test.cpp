@@ -273,17 +273,18 @@ class Lyapunov : public BackendTest {
                     upload(gaussian(M, 9)));
         flow.damping = {0.7, 2};
         flow.step_size = alpha;
+        // The prox subtracts numbers of size 1 / gamma, so the last equations go no lower.
         flow.goal.floor = 1e-10;
 
         const double first = energy(flow);
         double before = first;
-        for (int step = 0; step < 60 && before > 1e-5 * first; step++) {
+        for (int step = 0; step < 60 && before > 1e-7 * first; step++) {
             scheme(&flow);
             ASSERT_TRUE(newton_solve(&flow.newton, flow.goal).converged);
-            EXPECT_LE(energy(flow), factor(flow.alpha) * before + 1e-9) << "step " << step;
+            EXPECT_LE(energy(flow), factor(flow.alpha) * before + 1e-11) << "step " << step;
             before = energy(flow);
         }
-        EXPECT_LE(before, 1e-5 * first);
+        EXPECT_LE(before, 1e-7 * first);
     }
 
     L1Problem problem;

@@ -40,7 +40,9 @@ TEST(CompressedSensing, TinySpikesTakeFewSteps) {
     }
     const L1Answer answer = gaussian_problem(300, planted, 0).solve_checked();
     EXPECT_LE(norm(answer.x - planted), 1e-5 * norm(planted));
-    EXPECT_LE(answer.report.newton_steps, 150); // without balancing, about 400
+    // The count turns on the order in which the tiny spikes are found, and rounding changes that:
+    // it runs from 50 to 130 over draws of this problem. Without balancing it is about 400.
+    EXPECT_LE(answer.report.newton_steps, 150);
 }
 
 // Mixing the rows by C diag(sigma), with C an orthogonal cosine matrix, keeps the solution.
