@@ -51,6 +51,8 @@ void summary_print_json(FILE *stream, const pdflow_report *report, double rho, d
     json_number(&json, "kkt_residual", report->kkt_residual);
     json_number(&json, "duality_gap", report->duality_gap);
     json_number(&json, "relative_gap", report->relative_gap);
+    json_number(&json, "row_violation", report->row_violation);
+    json_boolean(&json, "gap_is_proven", report->gap_is_proven != 0);
     json_number(&json, "rms_error_bound", report->rms_error_bound);
     json_number(&json, "rho", rho);
     json_string(&json, "method", pdflow_method_name(report->method));
@@ -67,7 +69,5 @@ void summary_print_json(FILE *stream, const pdflow_report *report, double rho, d
     json_number(&json, "seconds", report->seconds);
     json_number(&json, "noise", noise);
     json_string(&json, "input", input);
-    json_number(&json, "row_violation", report->row_violation);
-    json_boolean(&json, "gap_is_proven", report->gap_is_proven != 0);
     json_end(&json);
 }
