@@ -33,15 +33,16 @@ class Results : public ProgramTest {
 
 TEST_F(Results, JsonIsOneObjectWithTheDocumentedKeys) {
     const Outcome outcome = run_expecting(0, "l1 A.npy b.npy --device cpu --json --quiet");
-    const std::string member = R"("[a-z_]+": (null|false|"[A-Za-z_ .-]+"|-?[0-9][0-9.e+-]*))";
+    const std::string member = R"("[a-z_]+": (null|true|false|"[A-Za-z_ .-]+"|-?[0-9][0-9.e+-]*))";
     EXPECT_THAT(outcome.out, testing::MatchesRegex("[{](" + member + ", )*" + member + "[}]\n"));
     EXPECT_EQ(outcome.json("status"), "\"solved\"");
     EXPECT_EQ(outcome.json("device"), "\"cpu\"");
     EXPECT_EQ(outcome.json("method"), "\"auto\"");
     EXPECT_EQ(outcome.json("rms_error_bound"), "null");
-    for (const char *key :
-         {"objective", "kkt_residual", "duality_gap", "relative_gap", "rho", "threads",
-          "warmup_iterations", "iterations", "newton_steps", "cg_iterations", "seconds"}) {
+    EXPECT_EQ(outcome.json("gap_is_proven"), "true");
+    for (const char *key : {"objective", "kkt_residual", "row_violation", "duality_gap",
+                            "relative_gap", "rho", "threads", "warmup_iterations", "iterations",
+                            "newton_steps", "cg_iterations", "seconds"}) {
         EXPECT_GE(outcome.number(key), 0) << key;
     }
 }
