@@ -9,13 +9,25 @@ from pathlib import Path
 
 from threadpoolctl import ThreadpoolController
 
-from . import chart, denoising, models, noisy, pursuit, reading, recovery, scaling, stand_in
+from . import (
+    chart,
+    denoising,
+    model_sets,
+    models,
+    noisy,
+    pursuit,
+    reading,
+    recovery,
+    scaling,
+    stand_in,
+)
 from .harness import Harness, print_table_head
 
 # HiGHS must not have started its threads here before `pursuit` runs it in child processes.
 RACES = {
     "recovery": recovery,
     "pursuit": pursuit,
+    "collections": model_sets,
     "denoising": denoising,
     "scaling": scaling,
     "noisy": noisy,
@@ -23,7 +35,7 @@ RACES = {
     "stand-in": stand_in,
 }
 PARTS = [*RACES, "memory", "reading"]
-PACKAGES = ["numpy", "scipy", "scikit-image", "spgl1", "highspy", "clarabel", "osqp", "scs"]
+PACKAGES = ["numpy", "scipy", "scikit-image", "spgl1", "highspy", "clarabel", "osqp", "piqp", "scs"]
 
 
 def processor_name() -> str:

@@ -1,9 +1,11 @@
 """Runs the pdflow program, times the peers and prints tables."""
 
+import contextlib
 import json
 import math
 import multiprocessing
 import os
+import resource
 import statistics
 import subprocess
 import sys
@@ -140,7 +142,7 @@ def warmed(solve: Callable[[], Run]) -> Run:
     return min(runs, key=lambda run: run.seconds)
 
 
-def cut_off(solve: Callable[[], Run], seconds: float) -> Run:
+def cut_off(solve: Callable[[], Run], seconds: float, memory: int | None = None) -> Run:
     """Runs a peer in a child process, since none of them can be stopped during its set-up."""
     context = multiprocessing.get_context("fork")
     receiver, sender = context.Pipe(duplex=False)
@@ -148,13 +150,17 @@ def cut_off(solve: Callable[[], Run], seconds: float) -> Run:
     def answer() -> None:
         # HiGHS prints a banner once in each process, which would break the table.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if memory:
+            resource.setrlimit(resource.RLIMIT_AS, (memory, memory))
         sender.send(warmed(solve))
 
     child = context.Process(target=answer)
     child.start()
     sender.close()
-    is_done = receiver.poll(1.1 * seconds + START_SECONDS)
-    run: Run = receiver.recv() if is_done else Run(None, math.inf)
+    run = Run(None, math.inf)
+    if receiver.poll(1.1 * seconds + START_SECONDS):
+        with contextlib.suppress(EOFError):  # it has run out of memory
+            run = receiver.recv()
     child.kill()
     child.join()
     return run

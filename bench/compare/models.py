@@ -50,12 +50,12 @@ class Model:
     program: Program
     optimum: float
 
-    def is_solved_by(self, run: Run) -> bool:
+    def is_solved_by(self, run: Run, least_unit: float = 0) -> bool:
         if run.x is None or not np.isfinite(run.x).all() or run.seconds >= TIME_LIMIT:
             return False
         error = abs(self.program.objective(run.x) - self.optimum)
         violation = max(self.program.rows.violation(run.x), self.program.bounds.violation(run.x))
-        return error <= ACCURACY * abs(self.optimum) and violation <= ACCURACY
+        return error <= ACCURACY * max(abs(self.optimum), least_unit) and violation <= ACCURACY
 
 
 def steady_seconds(harness: Harness, first: Run, again: Callable[[], Run]) -> float:
