@@ -20,6 +20,7 @@ FORMULA Side side_of(Barrier at, int64_t i, int is_upper) {
     return side;
 }
 
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): the argument is declared here */
 #define FOR_SIDES(is_upper) UNROLLED for (int is_upper = 0; is_upper < 2; is_upper++)
 
 FORMULA BarrierSums barrier_start(Barrier at, const double *g, BarrierStart start, int64_t i) {
