@@ -20,14 +20,15 @@ typedef struct {
 /* Free, bounded on either side, on both, and fixed, in turn. Some of z lies outside. */
 static BarrierMirror make_barrier(Rig *rig, int64_t n) {
     BarrierMirror b = {.size = n};
-    Mirror *const inputs[] = {&b.lower, &b.upper, &b.z, &b.g};
-    Mirror *const of_bounds[] = {&b.gap, &b.multiplier, &b.gap_step, &b.multiplier_step, &b.change};
-    for (size_t k = 0; k < sizeof inputs / sizeof *inputs; k++) {
-        *inputs[k] = rig_random(rig, n, 2);
-    }
-    for (size_t k = 0; k < sizeof of_bounds / sizeof *of_bounds; k++) {
-        *of_bounds[k] = rig_output(rig, 2 * n);
-    }
+    b.lower = rig_random(rig, n, 2);
+    b.upper = rig_random(rig, n, 2);
+    b.z = rig_random(rig, n, 2);
+    b.g = rig_random(rig, n, 2);
+    b.gap = rig_output(rig, 2 * n);
+    b.multiplier = rig_output(rig, 2 * n);
+    b.gap_step = rig_output(rig, 2 * n);
+    b.multiplier_step = rig_output(rig, 2 * n);
+    b.change = rig_output(rig, 2 * n);
     b.residual = rig_output(rig, n);
     for (int64_t i = 0; i < n; i++) {
         const int64_t kind = (i + n) % 5;

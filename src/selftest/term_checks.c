@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-enum { BISECTIONS = 64, FREE_ENTRIES = 40 };
+enum { BISECTIONS = 64, PLAIN_ENTRIES = 19, FREE_ENTRIES = PLAIN_ENTRIES + 40 };
 /* Of a central difference with this step, which at random points hardly ever straddles a kink. */
 static const double STEP = 1e-7, DIFFERENCE_TOLERANCE = 1e-5;
 
@@ -25,7 +25,11 @@ static void make_terms(Rig *rig, int64_t size, TermsMirror *mirror) {
         longjmp(rig->abandon, 1);
     }
     Terms *f = &table.terms;
-    for (int64_t i = 0; i < FREE_ENTRIES; i++) {
+    for (int64_t i = 0; i < PLAIN_ENTRIES; i++) { /* which may take a faster path */
+        f->curvature[i] = 0.25;
+        f->weight[i] = i % 4 ? 1 + rig_uniform(rig) : 0;
+    }
+    for (int64_t i = PLAIN_ENTRIES; i < FREE_ENTRIES; i++) {
         f->curvature[i] = chance(rig) ? 1 + rig_uniform(rig) : 0;
         f->weight[i] = chance(rig) ? 1 + rig_uniform(rig) : 0;
         f->knee[i] = chance(rig) ? 1 + rig_uniform(rig) : 0;

@@ -99,7 +99,7 @@ void check_select(Rig *rig, int64_t n) {
     uint8_t *mask = rig_host_zeros(rig, n, 1), *except = rig_host_zeros(rig, n, 1);
     int64_t *expected = rig_host_zeros(rig, n, sizeof(int64_t));
     for (int64_t i = 0; i < n; i++) {
-        mask[i] = rig_uniform(rig) > -0.3;
+        mask[i] = rig_uniform(rig) > -0.3 && i / 21 % 3 != 1; /* with empty stretches */
         except[i] = rig_uniform(rig) > 0.3;
     }
     const uint8_t *device_mask = rig_upload(rig, n, 1, mask);
