@@ -36,7 +36,8 @@ class LoadedSum {
 
     Values prox(double theta, const Values &v) {
         put(v.data(), in);
-        backend->terms.prox(backend, g.terms, {theta, in, linear}, linear, 0, out, g.base.jacobian.parts);
+        backend->terms.prox(backend, g.terms, {theta, in, linear}, linear, 0, out,
+                            g.base.jacobian.parts);
         return result();
     }
 
