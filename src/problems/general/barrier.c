@@ -111,7 +111,12 @@ static void advance(BarrierMethod *self, Lengths t) {
     vector_add(backend, 2 * size, t.primal, bounds.gap_step, bounds.gap);
     vector_add(backend, rows, t.dual, self->step.lambda, self->iterate.lambda);
     vector_add(backend, 2 * size, t.dual, bounds.multiplier_step, bounds.multiplier);
+    const double before = self->dual;
     linearise(self);
+    /* Nothing else outlasts a full step. */
+    if (fmin(t.primal, t.dual) > STUCK_SHARE && self->dual > fmax(before / 2, EXACT_VIOLATION)) {
+        self->damping.gamma = fmax(self->damping.gamma / GENTLE_FALL, LEAST_BARRIER_DAMPING);
+    }
 }
 
 /* The method's point has its active entries on their bounds, and no multiplier on the other rows.
