@@ -81,6 +81,8 @@ typedef struct {
     double (*probe)(Backend *, Terms, Probe, const double *z, double *remainder);
     /* Returns the sum of log(1 + exp(-label z)), and replaces z by its gradient. */
     double (*logistic)(Backend *, int64_t n, const double *labels, double *z);
+    /* Replaces x by its prox, and sets the diagonal Jacobian. */
+    void (*logistic_prox)(Backend *, LogisticLoss, double theta, double *x, double *diagonal);
 } TermOps;
 
 /* Products with the selected columns S of a column-major A, summed in double precision. */

@@ -65,6 +65,14 @@ static inline double in_units(EntryArray array, double value, double unit, doubl
     return value;
 }
 
+/* weight times the sum of log(1 + exp(-margin)), where an entry's margin is 1 + its slope times it.
+ */
+typedef struct {
+    int64_t count;
+    double *slopes;
+    double weight;
+} LogisticLoss;
+
 /* diag(diagonal), and for each block plus plus' - minus minus'. These two follow the members. */
 typedef struct {
     double *diagonal;

@@ -1,5 +1,6 @@
 // The general solver's functions: prox, Jacobian and value.
 #include "cuda/crew.cuh"
+#include "math/logistic.h"
 
 namespace {
 
@@ -50,8 +51,13 @@ double logistic(Backend *backend, int64_t n, const double *labels, double *z) {
     return reduce<Sum>(backend, n, term).at[0];
 }
 
+void logistic_prox(Backend *backend, LogisticLoss f, double theta, double *x, double *diagonal) {
+    for_each(backend, f.count,
+             [=] __device__(int64_t i) { logistic_prox_at(f, theta, i, x, diagonal); });
+}
+
 } // namespace
 
 void cuda_bind_terms(Backend *backend) {
-    backend->terms = {prox, derive, slopes, probe, logistic};
+    backend->terms = {prox, derive, slopes, probe, logistic, logistic_prox};
 }

@@ -60,11 +60,4 @@ FORMULA double separable_probe(Terms f, Probe probe, int64_t i, const double *z,
     return f.curvature[i] / 2 * value * value + f.weight[i] * rounded;
 }
 
-/* Returns log(1 + exp(-label z)), and replaces z by the derivative. */
-FORMULA double logistic_loss(double label, double *z) {
-    const double margin = label * *z, decay = exp(-fabs(margin));
-    *z = -label * (margin > 0 ? decay : 1) / (1 + decay);
-    return log1p(decay) + larger(-margin, 0);
-}
-
 #endif

@@ -19,6 +19,7 @@ const Check CHECKS[] = {
     {"natural_step", check_natural_step, 1, 1025},
     {"active_set", check_freeze, 1, 1025},
     {"logistic", check_logistic, 0, 4099},
+    {"logistic_prox", check_logistic_prox, 0, 4099},
     {"dense_products", check_dense_products, 0, 4099},
     {"dense_sums", check_dense_sums, 0, 1025},
     {"row_scales", check_row_scales, 1, 1025},

@@ -20,7 +20,8 @@ CheckResult check_all_sizes(Backend *backend, const Check *check, int64_t *worst
 CheckFunction check_elementwise, check_reductions, check_thresholds, check_select, check_cg;
 CheckFunction check_elastic, check_balls, check_groups;
 CheckFunction check_dense_products, check_row_scales, check_convert, check_sparse, check_dct;
-CheckFunction check_terms, check_barrier, check_term_probes, check_logistic, check_sparse_factor;
+CheckFunction check_terms, check_barrier, check_term_probes, check_logistic, check_logistic_prox,
+    check_sparse_factor;
 CheckFunction check_dense_sums, check_sparse_ldl, check_distances, check_natural_step, check_freeze;
 CheckFunction check_product, check_gram, check_cholesky, check_qr, check_svd;
 CheckFunction check_gradient, check_stencil_normal, check_grid_factor, check_multigrid;

@@ -353,3 +353,26 @@ void check_logistic(Rig *rig, int64_t size) {
                      DOUBLE_TOLERANCE);
     rig_expect(rig, "gradient", gradient, DOUBLE_TOLERANCE);
 }
+
+/* The prox's argument is made from its result, for steps from tiny to huge. */
+void check_logistic_prox(Rig *rig, int64_t size) {
+    const double theta = 0.7, weight = 3;
+    const Mirror slopes = rig_random(rig, size, 1), margins = rig_random(rig, size, 12);
+    const Mirror x = rig_output(rig, size), diagonal = rig_output(rig, size);
+    for (int64_t i = 0; i < size; i++) {
+        const double slope = slopes.host[i] = copysign(pow(10, slopes.host[i]), slopes.host[i]);
+        const double share = 1 / (1 + exp(margins.host[i]));
+        x.host[i] = (margins.host[i] - 1) / slope - theta * weight * slope * share;
+        diagonal.host[i] = 1 / (1 + theta * weight * slope * slope * share * (1 - share));
+    }
+    rig_refresh(rig, slopes);
+    rig_refresh(rig, x);
+    for (int64_t i = 0; i < size; i++) {
+        x.host[i] = (margins.host[i] - 1) / slopes.host[i];
+    }
+    rig->backend->terms.logistic_prox(rig->backend, (LogisticLoss){size, slopes.device, weight},
+                                      theta, x.device, diagonal.device);
+    rig_expect(rig, "prox", x, DOUBLE_TOLERANCE);
+    /* It is taken one Newton step before the root. */
+    rig_expect(rig, "Jacobian", diagonal, 1e-7);
+}

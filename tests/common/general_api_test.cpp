@@ -133,7 +133,8 @@ TEST(GeneralRefusal, SmoothTerms) {
     expect_h_refused(least_squares(matrix_of(3, {1, NAN, 1})), "h.M[0, 1] is NaN");
     expect_h_refused({PDFLOW_SMOOTH_LEAST_SQUARES, general_p().A, {1, NAN}}, "h.data[1] is NaN");
     expect_h_refused({PDFLOW_SMOOTH_LOGISTIC, general_p().A, {1, 0}}, "h.data[1] is 0");
-    expect_h_refused(logistic_loss_of(general_p().A), "im-pd takes an h only", PDFLOW_METHOD_IM_PD);
+    expect_h_refused(by_callback(logistic_loss_of(general_p().A)), "im-pd takes an h only",
+                     PDFLOW_METHOD_IM_PD);
 }
 
 TEST(GeneralRefusal, QThatIsNotSymmetricOrNotConvex) {

@@ -162,10 +162,24 @@ def test_large_costs_and_limits_hide_no_certificate():
     assert solve_lp([0, 0], A, [1, -2, 1e6]).status == "infeasible"
 
 
-def test_logistic_regression_on_a_large_feature_claims_nothing_false():
-    M = np.c_[np.ones(4), 1e4 * np.arange(1, 5)]
+@pytest.mark.parametrize("unit", [1e-6, 1, 1e4, 1e9])
+def test_logistic_regression_on_a_feature_in_any_unit(unit):
+    M = np.c_[np.ones(4), unit * np.arange(1, 5)]
     result = pdflow.solve(h=pdflow.Logistic(M, [-1, 1, -1, 1]))
-    assert not result.solved or result.objective == pytest.approx(2.3474865)
+    assert (result.status, result.objective) == ("solved", pytest.approx(2.3474865))
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("weight", [0, 3])
+@pytest.mark.parametrize("count", [200, 5000])
+def test_logistic_regression_on_age_and_income(random, form, weight, count):
+    M = np.c_[np.ones(count), random.uniform(18, 80, count), random.lognormal(11, 1, count)]
+    y = np.where(random.logistic(size=count) < M @ [-3, 0.04, 1e-5], 1.0, -1)
+    result = pdflow.solve(L1(weight), h=pdflow.Logistic(form(M), y))
+    assert result.status == "solved"
+    gradient = -M.T @ (y / (1 + np.exp(y * (M @ result.x))))
+    excess = np.where(result.x, abs(gradient + weight * np.sign(result.x)), abs(gradient) - weight)
+    assert (excess <= 1e-8 * abs(M).sum(axis=0)).all()
 
 
 @pytest.mark.parametrize("extra", [{"groups": np.arange(120) // 3}, {"nonnegative": True}, {}])

@@ -1,5 +1,6 @@
 /* The general solver's functions: prox, Jacobian and value. */
 #include "cpu/loops/crew.h"
+#include "math/logistic.h"
 
 static int team_for(const Backend *backend, Terms f) {
     return team_size(backend, 2 * f.size);
@@ -114,6 +115,18 @@ static double logistic(Backend *backend, int64_t n, const double *labels, double
     return total;
 }
 
+static void prox_of_losses(Span part, LogisticLoss f, double theta, double *x, double *diagonal) {
+    for (int64_t i = part.begin; i < part.end; i++) {
+        logistic_prox_at(f, theta, i, x, diagonal);
+    }
+}
+
+static void logistic_prox(Backend *backend, LogisticLoss f, double theta, double *x,
+                          double *diagonal) {
+    FOR_PARTS(f.count, team_size(backend, 64 * f.count),
+              prox_of_losses(mine, f, theta, x, diagonal));
+}
+
 void AT_THIS_LEVEL(bind_terms)(Backend *backend) {
-    backend->terms = (TermOps){prox, derive, slopes, probe, logistic};
+    backend->terms = (TermOps){prox, derive, slopes, probe, logistic, logistic_prox};
 }

@@ -15,6 +15,14 @@ static void finish_customs(const TermsFunction *self, double theta, double *x) {
     }
 }
 
+static void finish_loss(const TermsFunction *self, double theta, double *x, TermJacobian P) {
+    Backend *backend = self->base.backend;
+    const int64_t first = self->terms.size - self->loss.count;
+    if (self->loss.count > 0) {
+        backend->terms.logistic_prox(backend, self->loss, theta, x + first, P.diagonal + first);
+    }
+}
+
 void terms_try_prox(const TermsFunction *self, Terms terms, ProxPoint at, const double *w, double t,
                     double *x) {
     self->base.backend->terms.prox(self->base.backend, terms, at, w, t, x, self->trial_P);
@@ -57,6 +65,7 @@ static ProxNorms prox(Function *base, ProxPoint at, double *x) {
     ProxJacobian *P = &base->jacobian;
     const int64_t n = self->terms.size;
     backend->terms.prox(backend, self->terms, at, at.g, 0, x, P->parts);
+    finish_loss(self, at.theta, x, P->parts);
     self->last = (CustomPoint){at.theta, self->argument, x};
     if (self->custom_count > 0) {
         vector_copy(backend, n, x, self->argument);
@@ -94,6 +103,7 @@ static LineSums line(const Function *base, ProxPoint at, const double *w, double
     const TermsFunction *self = (const TermsFunction *)base;
     Backend *backend = base->backend;
     backend->terms.prox(backend, self->terms, at, w, t, self->trial_x, self->trial_P);
+    finish_loss(self, at.theta, self->trial_x, self->trial_P);
     double energy = 0;
     for (int64_t k = 0; k < self->custom_count; k++) {
         energy += try_custom(self, &self->customs[k], at.theta, w + self->customs[k].first);

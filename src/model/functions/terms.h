@@ -11,6 +11,8 @@ typedef struct {
     CustomTerm *customs;
     int64_t custom_count;
 
+    LogisticLoss loss; /* on the last entries, which have no other terms */
+
     int64_t columns; /* the entries of x, which the slacks follow */
     bool has_x_blocks;
     int64_t *indices;

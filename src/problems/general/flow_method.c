@@ -40,7 +40,8 @@ bool barrier_pays(Scaled *scaled) {
     const double affordable = fmax(AFFORDABLE_ITERATIONS * policy_iteration_nanoseconds(policy),
                                    policy->spent / FACTORISATIONS_TO_WAIT);
     return stated->is_smooth && stated->run->options.method == PDFLOW_METHOD_AUTO &&
-           !scaled->steps_on_h && policy_plan(policy, stated->n, policy->Q ? INFINITY : affordable);
+           scaled_is_quadratic(scaled) &&
+           policy_plan(policy, stated->n, policy->Q ? INFINITY : affordable);
 }
 
 /* The linear terms ride in g, where the entries that cancel keep their accuracy from step to step.

@@ -48,7 +48,8 @@ static void load_terms(Scaled *self) {
         }
         term_table_scale(&given, unit, self->units.cost, &table);
         for (int64_t i = 0; i < size; i++) {
-            const double of_h = i < n ? self->h_diagonal[i] : i >= given.terms.size;
+            const double of_h =
+                i < n ? self->h_diagonal[i] : i >= given.terms.size && !self->is_logistic;
             table.terms.curvature[i] +=
                 of_h > 0 ? of_h * (unit[i] / self->units.cost) * unit[i] : 0;
         }
@@ -70,10 +71,26 @@ static void move_rows_and_h(Scaled *self) {
     vector_add(backend, stated->m, 1, self->origin + n, b);
     scaled_import_rows(self, b, self->b);
     backend->vector.fill(backend, self->A.rows - self->m, 0, self->b + self->m);
-    if (stated->h.given.kind && !self->steps_on_h) {
+    if (stated->h.given.kind && scaled_is_quadratic(self)) {
         smooth_evaluate(&stated->h, self->origin, gradient);
         backend->vector.multiply(backend, n, gradient, self->unit, gradient);
         vector_add(backend, n, 1 / self->units.cost, gradient, self->linear);
+    }
+}
+
+/* A slack is the row's value less its label, so its margin is 1 at zero. */
+static void load_loss(Scaled *self) {
+    Backend *backend = self->backend;
+    const int64_t n = self->A.columns, m = self->m;
+    LogisticLoss *loss = &self->g.loss;
+    const double *labels = self->stated->h.data, *unit = self->unit + n + m;
+    loss->weight = 1 / self->units.cost;
+    backend->vector.multiply(backend, loss->count, labels, unit, loss->slopes);
+    if (self->has_origin) {
+        backend->vector.divide(backend, n, self->origin, self->unit, self->work[0]);
+        map_apply(&self->A, select_all(n), self->work[0], self->work[1]);
+        backend->vector.divide(backend, loss->count, labels, unit, self->b + m);
+        vector_add(backend, loss->count, -1, self->work[1] + m, self->b + m);
     }
 }
 
@@ -89,11 +106,14 @@ static void load(Scaled *self) {
     load_terms(self);
     if (self->has_origin) {
         move_rows_and_h(self);
-        return;
+    } else {
+        scaled_import_rows(self, self->stated->b, self->b);
+        vector_upload(backend, lifted, self->lifted_b, self->b + m);
+        backend->vector.divide(backend, lifted, self->b + m, self->unit + n + m, self->b + m);
     }
-    scaled_import_rows(self, self->stated->b, self->b);
-    vector_upload(backend, lifted, self->lifted_b, self->b + m);
-    backend->vector.divide(backend, lifted, self->b + m, self->unit + n + m, self->b + m);
+    if (self->is_logistic) {
+        load_loss(self);
+    }
 }
 
 static bool is_near(double a, double b) {
@@ -163,5 +183,14 @@ void scaled_import(const Scaled *self, Point point, Point out) {
         vector_combine(backend, lifted, 1, self->work[2] + m, -1, self->b + m, out.x + n + m);
         backend->vector.multiply(backend, lifted, self->g.terms.curvature + n + m, out.x + n + m,
                                  out.lambda + m);
+    }
+    if (self->is_logistic) {
+        const double *labels = self->stated->h.data, *unit = self->unit + n + m;
+        double *lambda = out.lambda + m;
+        backend->vector.multiply(backend, lifted, unit, out.x + n + m, lambda);
+        vector_add(backend, lifted, 1, labels, lambda);
+        backend->terms.logistic(backend, lifted, labels, lambda);
+        backend->vector.multiply(backend, lifted, unit, lambda, lambda);
+        vector_scale(backend, lifted, self->g.loss.weight, lambda, lambda);
     }
 }

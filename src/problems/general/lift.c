@@ -164,7 +164,8 @@ static Lift lift_quadratic(Pool *pool, Backend *host, Csr Q, const TermTable *ta
 Lift lift_find(Pool *pool, Backend *host, const SmoothTerm *h, const TermTable *table) {
     const pdflow_smooth_kind kind = h->given.kind;
     const MapSource M = map_source(&h->M);
-    if (kind == PDFLOW_SMOOTH_LEAST_SQUARES && map_is_explicit(M.kind)) {
+    if ((kind == PDFLOW_SMOOTH_LEAST_SQUARES || kind == PDFLOW_SMOOTH_LOGISTIC) &&
+        map_is_explicit(M.kind)) {
         return (Lift){true, M, pool_to_host(pool, M.rows, sizeof(double), h->data), NULL};
     }
     if (kind == PDFLOW_SMOOTH_QUADRATIC && map_is_explicit(M.kind)) {

@@ -1,4 +1,5 @@
-/* Writes h as |Rx - target|^2 / 2 + the sum of diagonal x^2 / 2. */
+/* Writes h as |Rx - target|^2 / 2 + the sum of diagonal x^2 / 2, or as a logistic loss of
+   Rx - target with the labels for a target. */
 #ifndef PDFLOW_PROBLEMS_LIFT_H
 #define PDFLOW_PROBLEMS_LIFT_H
 

@@ -43,6 +43,17 @@ static void weigh(Polish *self) {
     backend->vector.divide(backend, size, ones, self->weights, self->weights);
 }
 
+/* From the Jacobian 1 / (1 + theta H) of the flow's last prox. */
+static void set_loss_hessian(const Scaled *scaled, double *H) {
+    Backend *backend = scaled->backend;
+    const TermsFunction *g = &scaled->g;
+    const int64_t count = g->loss.count, first = g->terms.size - count;
+    const double *P = g->base.jacobian.parts.diagonal + first;
+    backend->vector.fill(backend, count, 1, H + first);
+    vector_combine(backend, count, 1 / g->last.theta, H + first, -1 / g->last.theta, P, H + first);
+    backend->vector.divide(backend, count, H + first, P, H + first);
+}
+
 static bool factorise(Polish *self, Point point) {
     const Scaled *scaled = self->scaled;
     Stated *stated = scaled->stated;
@@ -59,6 +70,9 @@ static bool factorise(Polish *self, Point point) {
     backend->vector.multiply(backend, own, H, scaled->unit, H);
     vector_add(backend, size, 1, scaled->g.terms.curvature, H);
     vector_add(backend, own, 1, self->fixed, H);
+    if (scaled->is_logistic) {
+        set_loss_hessian(scaled, H);
+    }
     return saddle_factorise(self->saddle, H, (Damping){POLISH_DAMPING, POLISH_DAMPING});
 }
 

@@ -25,13 +25,13 @@ static Lift settle_h(Scaled *self, Pool *scratch, Backend *host) {
     const Lift lift = lift_find(scratch, host, &stated->h, &stated->data.table);
     if (lift.exists && method != PDFLOW_METHOD_SEMI_PDPG &&
         (map_is_explicit(stated->A.kind) || lift.R.rows == 0)) {
+        self->is_logistic = h.kind == PDFLOW_SMOOTH_LOGISTIC;
         return lift;
     }
     if (method == PDFLOW_METHOD_IM_PD) {
-        backend_fail(
-            self->backend, PDFLOW_ERROR_ARGUMENT,
-            "the method im-pd takes an h only if it is quadratic or least squares, and all "
-            "matrices are explicit; use auto or semi-pdpg");
+        backend_fail(self->backend, PDFLOW_ERROR_ARGUMENT,
+                     "the method im-pd takes an h only if it is built in, and all "
+                     "matrices are explicit; use auto or semi-pdpg");
     }
     self->steps_on_h = true;
     const bool is_unchecked = h.kind == PDFLOW_SMOOTH_QUADRATIC && !lift.exists;
@@ -98,15 +98,15 @@ void scaled_init(Scaled *self, Stated *stated, Backend *host, ScaledForm form) {
     self->shape = POOL_ZEROS(&self->pool, stated->n + stated->m + lift.R.rows, double);
     const LinearMap rows = stack(&self->pool, &scratch, &stated->A, lift.R);
     pool_free(&scratch);
-    const Ties ties = {&stated->data.table, self->steps_on_h, stated->is_smooth,
-                       form.keeps_columns};
+    const Ties ties = {&stated->data.table, self->steps_on_h,
+                       stated->is_smooth && !self->is_logistic, form.keeps_columns};
     if (!backend->error && keeps_Q) {
         scale_with_Q(self, ties);
     } else if (!backend->error) {
         self->A = equilibrate(&self->pool, &rows, ties, form.precision, self->shape);
     }
     if (!backend->error && !keeps_Q && self->A.kind == MAP_SPARSE && stated->is_separable &&
-        !self->steps_on_h) {
+        scaled_is_quadratic(self)) {
         balance_parts(self);
     }
     stated_set_shape(stated, self->shape);
@@ -128,6 +128,10 @@ void scaled_assemble(Scaled *self, Backend *host) {
         scaled_smooth_init(&self->h, &stated->h, self->origin, size);
     }
     terms_function(&self->g, &self->pool, &table, stated->n);
+    if (self->is_logistic) {
+        self->g.loss.count = self->A.rows - self->m;
+        self->g.loss.slopes = vector_new(backend, self->g.loss.count);
+    }
     matrix_operator(&self->K, &self->A, true);
     if (!backend->error) {
         scaled_load(self);

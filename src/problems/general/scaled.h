@@ -27,7 +27,8 @@ typedef struct {
     double *shape;      /* of the units, in host memory, as are the next two */
     double *h_diagonal; /* what h adds to the curvatures of x */
     double *lifted_b;
-    bool steps_on_h; /* there is an h, and it is neither kept nor lifted */
+    bool is_logistic; /* the lifted rows carry that loss, not a square */
+    bool steps_on_h;  /* there is an h, and it is neither kept nor lifted */
 
     Units units;
     bool has_origin; /* other than the caller's */
@@ -38,6 +39,11 @@ typedef struct {
     Policy policy;
     double *work[3];
 } Scaled;
+
+/* Whether its h, if any, is. */
+static inline bool scaled_is_quadratic(const Scaled *self) {
+    return !self->steps_on_h && !self->is_logistic;
+}
 
 /* Settles h and scales the matrix. Destroy it even after an error. `host` is a CPU back end, and
    may be the run's own. */
