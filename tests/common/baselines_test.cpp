@@ -80,7 +80,7 @@ TEST_F(Printed, SemiPdpgFollowsItsSettings) {
 }
 
 TEST_F(Printed, SemiPdpgRecoversFromASingularJacobian) {
-    settings.beta = 1e-20;
+    settings.beta = 1e-300; // at 1e-20 or 1e-150, rounding decides whether the printed method fails
     options.linear_solver = PDFLOW_LINEAR_SOLVER_DIRECT;
     const Values planted = sparse_signal(120, 4);
     const L1Answer answer =
