@@ -44,7 +44,7 @@ static const double STUCK_SHARE = 0.9;
 /* A step is tried as a ray once a solution would have to be this many times the iterate. */
 static const double RAY_DISTANCE = 1e6;
 /* The ray must then be exact for a matrix whose entries are each off by at most this share. */
-static const double RAY_ERROR = 1e-9;
+static const double RAY_ERROR = 1e-11;
 
 /* ---- The safeguards ---- */
 

@@ -96,6 +96,22 @@ def test_a_flat_direction_along_no_axis(random, n):
     assert result.objective == pytest.approx(-(1 / q).sum() / 2, rel=1e-5)
 
 
+@pytest.mark.parametrize("n", [2, 1500])
+@pytest.mark.parametrize("ridge", [1e-8, 1e-10])
+def test_a_slight_curvature_bounds_the_objective(n, ridge):
+    D = sparse.diags([1.0, -1], [0, 1], shape=(n - 1, n))
+    result = pdflow.solve(Linear(-1), h=QuadraticForm(D.T @ D + ridge * sparse.identity(n)))
+    assert result.status == "solved"
+    assert result.objective == pytest.approx(-n / ridge / 2, rel=1e-4)
+
+
+@pytest.mark.parametrize("angle", [1e-6, 1e-8, 1e-10])
+def test_nearly_parallel_rows_bound_the_objective(angle):
+    result = solve_lp([-1, 0], np.array([[1.0, -1], [angle - 1, 1]]), [0, 1])
+    assert result.status == "solved"
+    assert result.objective == pytest.approx(-1 / angle, rel=1e-4)
+
+
 def least_squares(A, b, as_h):
     if as_h:
         return pdflow.solve(h=LeastSquares(A, b))

@@ -75,6 +75,12 @@ static bool leaves_h_alone(Stated *self, const double *ray) {
     }
     map_sums(&h->M, false, select_all(self->n), (RowSums){ray, NULL, h->image, h->terms, NULL},
              h->work);
+    /* The curvature is of second order in the ray's error, so any beyond rounding is real. */
+    if (h->given.kind == PDFLOW_SMOOTH_QUADRATIC &&
+        vector_dot(backend, self->n, ray, h->image) >
+            ROUNDING * absolute_product(self, self->n, ray, h->terms)) {
+        return false;
+    }
     vector_scale(backend, h->M.rows, RAY_ERROR, h->terms, h->terms);
     backend->vector.chop(backend, h->M.rows, h->terms, h->image);
     return vector_largest(backend, h->M.rows, h->image) == 0;
