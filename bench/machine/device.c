@@ -33,8 +33,8 @@ void *device_noise(Device *self, int64_t count, Precision precision) {
     if (!narrow) {
         return wide;
     }
-    backend->dense.convert(backend, matrix_packed(wide, count, 1, FLOAT64), select_all(1), unscaled(),
-                           matrix_packed(narrow, count, 1, FLOAT32));
+    backend->dense.convert(backend, matrix_packed(wide, count, 1, FLOAT64), select_all(1),
+                           unscaled(), matrix_packed(narrow, count, 1, FLOAT32));
     backend_release(backend, wide);
     return narrow;
 }

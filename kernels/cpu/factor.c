@@ -59,7 +59,8 @@ static bool cholesky(Backend *backend, Matrix G, double ridge, const double *shi
         if (to != from) {
             memcpy(to, from, (size_t)(n - j) * bytes);
         }
-        store_real(to, 0, L.precision, load_real(to, 0, L.precision) + ridge * (shift ? shift[j] : 1));
+        store_real(to, 0, L.precision,
+                   load_real(to, 0, L.precision) + ridge * (shift ? shift[j] : 1));
     }
     int info = 0;
     if (L.precision == FLOAT32) {

@@ -10,7 +10,7 @@ static const double GENERAL_TOLERANCE = 1e-6;
 /* Start from a zeroed one, and destroy it in any case, before its call's back end closes. */
 typedef struct {
     Recovery task; /* or only the general problem in it */
-    Backend host; /* for factorisations; open only beside a GPU */
+    Backend host;  /* for factorisations; open only beside a GPU */
 } Engine;
 
 /* Sets up an opened problem, as sparse recovery if a form is given. False after any error. */

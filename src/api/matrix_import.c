@@ -142,8 +142,8 @@ static bool are_adjoint(Call *call, Pool *pool, MapSource source, double sides[2
     return backend->error || fabs(sides[0] - sides[1]) <= ADJOINT_ERROR * scale;
 }
 
-bool matrix_import(Call *call, Pool *pool, const char *name, const pdflow_matrix *known, DenseUse use,
-                   MapSource *source) {
+bool matrix_import(Call *call, Pool *pool, const char *name, const pdflow_matrix *known,
+                   DenseUse use, MapSource *source) {
     *source = (MapSource){.rows = known->rows, .columns = known->columns};
     if (known->rows == 0) {
         source->sparse = (Csr){.columns = known->columns, .starts = POOL_ZEROS(pool, 1, int64_t)};

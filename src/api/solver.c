@@ -15,7 +15,8 @@ pdflow_error pdflow_solve(const pdflow_problem *problem, const pdflow_options *o
     Problem known;
     Engine engine = {0};
     const bool ready = call_begin(&call, options, GENERAL_TOLERANCE, report) &&
-                       problem_open(&call, problem, DENSE_BORROWED, &known) && engine_init(&engine, &call, &known, NULL);
+                       problem_open(&call, problem, DENSE_BORROWED, &known) &&
+                       engine_init(&engine, &call, &known, NULL);
     const Outcome outcome = ready ? engine_solve(&engine, &call, x, lambda) : (Outcome){0};
     engine_destroy(&engine);
     return call_finish(&call, outcome);
@@ -92,7 +93,8 @@ pdflow_error pdflow_solver_update(pdflow_solver *solver, const pdflow_problem *p
     }
     Call *call = &solver->call;
     General *general = &solver->engine.task.base;
-    Problem known = {.A = {.rows = general->stated.m, .columns = general->stated.n}, .weight_factor = 1};
+    Problem known = {.A = {.rows = general->stated.m, .columns = general->stated.n},
+                     .weight_factor = 1};
     Pool pool = {&call->backend, NULL};
     GeneralData data;
     if (resume(solver, NULL, report) &&

@@ -104,9 +104,9 @@ static bool list_columns(NormalColumns *self, Pool *pool, Terms f) {
     }
     const Csr At = A->host_At;
     for (int64_t j = 0; j < n; j++) {
-        self->columns[self->count++] = (Column){At.starts[j + 1] - At.starts[j],
-                                                At.indices + At.starts[j],
-                                                (double *)At.values + At.starts[j]};
+        self->columns[self->count++] =
+            (Column){At.starts[j + 1] - At.starts[j], At.indices + At.starts[j],
+                     (double *)At.values + At.starts[j]};
     }
     return add_block_columns(self, pool);
 }
@@ -125,7 +125,8 @@ bool normal_columns_init(NormalColumns *self, Pool *pool, Backend *backend, cons
     self->mask = backend_allocate(backend, dense_columns, sizeof(uint8_t));
     self->indices = backend_allocate(backend, dense_columns, sizeof(int64_t));
     return !backend_adopt_error(A->backend, backend) &&
-           ((A->kind == MAP_DENSE && pattern.block_count == 0) || list_columns(self, pool, pattern));
+           ((A->kind == MAP_DENSE && pattern.block_count == 0) ||
+            list_columns(self, pool, pattern));
 }
 
 /* column = [A -I] vector. False, with nothing done, if the vector is zero. */
@@ -139,7 +140,7 @@ static bool combine_members(NormalColumns *self, Block block, const double *vect
         for (int64_t e = 0; vector[k] != 0 && member.values && e < member.count; e++) {
             self->sums[member.rows[e]] += vector[k] * member.values[e];
         }
-        for (int64_t i = 0; vector[k] != 0 && !member.values && i < A.rows; i++) {
+        for (int64_t i = 0; vector[k] != 0 && !member.values && A.values && i < A.rows; i++) {
             self->sums[i] += vector[k] * load_real(A.values, i + j * A.leading, A.precision);
         }
         is_used |= vector[k] != 0;

@@ -22,7 +22,8 @@ typedef struct {
     DenseCholesky dense;
     double theta;
     double *staging;
-    double *factored; /* the weights and the shift; a sparse factor serves while they hardly change */
+    double
+        *factored; /* the weights and the shift; a sparse factor serves while they hardly change */
     bool has_factor;
 } NormalFactor;
 

@@ -30,7 +30,8 @@ CgScalars pcg_iterate(Pcg *self, NewtonMatrix J, const double *rhs, double toler
     if (!self->preconditioner) {
         self->A->normal_diagonal(self->A, J, cg.diagonal);
         backend->cg.start(backend, cg, rhs, tolerance);
-    } else if (!self->preconditioner->prepare || self->preconditioner->prepare(self->preconditioner, J)) {
+    } else if (!self->preconditioner->prepare ||
+               self->preconditioner->prepare(self->preconditioner, J)) {
         backend->cg.start(backend, cg, rhs, tolerance);
         turn(self, cg);
     } else {

@@ -19,7 +19,7 @@ void saddle_init(Saddle *self, Policy *policy) {
     self->residual = vector_new(backend, size);
     self->work = vector_new(backend, size);
     self->weights = vector_new(backend, size);
-    self->basis = vector_new(backend, 2 * SADDLE_DIRECTIONS * size);
+    self->basis = vector_new(backend, 2 * size * SADDLE_DIRECTIONS);
 }
 
 bool saddle_factorise(Saddle *self, const double *H, Damping damping) {
@@ -100,7 +100,7 @@ static double iterate(Saddle *self, SaddleGoal goal, double *solution) {
     backend->vector.multiply(backend, size, self->weights, residual, residual);
     double error = vector_norm(backend, size, residual);
     for (int k = 0; k < SADDLE_DIRECTIONS && (k == 0 || error > goal.tolerance); k++) {
-        double *direction = self->basis + 2 * k * size, *image = direction + size;
+        double *direction = self->basis + 2 * size * k, *image = direction + size;
         backend->vector.divide(backend, size, residual, self->weights, direction);
         precondition(self, direction);
         multiply(self, goal.is_undamped, direction, image);

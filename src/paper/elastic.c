@@ -5,10 +5,12 @@ static ProxNorms prox(Function *base, ProxPoint at, double *x) {
     const ElasticFunction *self = (ElasticFunction *)base;
     Backend *backend = base->backend;
     ProxJacobian *P = &base->jacobian;
-    const ProxNorms norms = backend->prox.elastic(backend, self->size, self->terms, at, x, P->parts.mask);
+    const ProxNorms norms =
+        backend->prox.elastic(backend, self->size, self->terms, at, x, P->parts.mask);
     P->gain = elastic_gain(self->terms, at.theta);
-    P->active = (Selection){
-        self->indices, backend->vector.select(backend, self->size, P->parts.mask, NULL, self->indices)};
+    P->active =
+        (Selection){self->indices, backend->vector.select(backend, self->size, P->parts.mask, NULL,
+                                                          self->indices)};
     return norms;
 }
 

@@ -49,7 +49,7 @@ static inline double above_rounding(double residual, double rounding, double tol
 }
 
 /* `ceiling` is the lowest that any point has shown. */
-Verdict verdict_on(const Run *run, Measurement measurement, double ceiling);
+Verdict verdict_on(const Run *run, Measurement found, double ceiling);
 
 /* The status of a run that is over. `certified` is what a certificate has shown, if anything. */
 pdflow_status verdict_status(const Run *run, bool solved, pdflow_status certified);

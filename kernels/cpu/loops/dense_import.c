@@ -68,7 +68,8 @@ SPECIALISED void convert_column(const Conversion *job, Precision from_precision,
 #pragma omp simd
     for (int64_t i = rows.begin; i < rows.end; i++) {
         const double value = load_real(from, source + i * from_step, from_precision);
-        store_real(to, target + i * to_step, to_precision, (scale ? scale[i] * value : value) * factor);
+        store_real(to, target + i * to_step, to_precision,
+                   (scale ? scale[i] * value : value) * factor);
     }
 }
 

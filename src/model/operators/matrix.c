@@ -77,7 +77,8 @@ static void normal_diagonal(const Operator *base, NewtonMatrix J, double *out) {
     const int64_t m = A->rows, n = A->columns;
     const double *p = P->parts.diagonal;
     if (base->columns == n) {
-        backend->dense.normal_diagonal(backend, A->dense, P->active, J.beta, J.theta * P->gain, out);
+        backend->dense.normal_diagonal(backend, A->dense, P->active, J.beta, J.theta * P->gain,
+                                       out);
         return;
     }
     if (A->kind == MAP_SPARSE && (double)P->active.count > FULL_RANK_COLUMNS * (double)m) {

@@ -37,6 +37,6 @@ typedef struct {
 void barrier_method_init(BarrierMethod *self, Scaled *scaled, Rays *rays, Saddle *saddle,
                          Point out);
 /* Near a point in the caller's units, or without vectors from scratch. */
-Method *barrier_method_start(BarrierMethod *self, Point start);
+Method *barrier_method_start(BarrierMethod *self, Point point);
 
 #endif

@@ -152,7 +152,7 @@ static void balance_dense(LinearMap *A, Balance balance, Precision precision, do
         return;
     }
     backend->dense.convert(backend, given, select_all(n), (Scaling){factors, NULL}, A->dense);
-    if (m > 4 * SAMPLE_ROWS && ends_are_alike(backend, A->dense, factors)) {
+    if (m / 4 > SAMPLE_ROWS && ends_are_alike(backend, A->dense, factors)) {
         return;
     }
     backend->dense.row_scales(backend, matrix_transposed(A->dense), factors);

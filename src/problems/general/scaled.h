@@ -70,10 +70,10 @@ void scaled_import_rows(const Scaled *self, const double *given, double *out);
 
 /* units.c: those in which x and the multiplier are likely to be of size 1. Units beyond the range
    of double precision are an argument error. */
-Units units_of_data(const Scaled *scaled);
+Units units_of_data(const Scaled *self);
 
 /* A sparse matrix leaves one factor open in the shape of each part that shares no row with the
    rest. This sets it from the data, so that the dampings weigh alike on all parts. */
-void balance_parts(Scaled *scaled);
+void balance_parts(Scaled *self);
 
 #endif

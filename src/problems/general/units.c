@@ -240,7 +240,7 @@ void balance_parts(Scaled *self) {
         add_to_part(self, i, &parts[parent[i]]);
     }
     const double main_ratio = parts ? ratio_of(parts[largest]) : 0;
-    for (int64_t i = 0; isnormal(main_ratio) && i < size; i++) {
+    for (int64_t i = 0; parts && isnormal(main_ratio) && i < size; i++) {
         const double factor = sqrt(ratio_of(parts[parent[i]]) / main_ratio);
         self->shape[i] *= isnormal(factor) && fmax(factor, 1 / factor) > UNLIKE_PARTS ? factor : 1;
     }
