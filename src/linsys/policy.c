@@ -12,8 +12,8 @@ static const double ILL_CONDITIONED_ITERATIONS = 2e4;
 /* The systems only get harder as the damping falls, so PCG gets another trial only once the
    factorisation has become this much dearer. */
 static const double RETRIAL_RATIO = 2;
-/* The analysis is done once, so it may take as long as this many factorisations. */
-enum { ANALYSES_PER_FACTORISATION = 4 };
+/* The most that dense blocks gain over a factorisation column by column. */
+static const double LARGEST_BLAS_GAIN = 30;
 /* Ordering the KKT matrix takes about this long for each entry of A. */
 static const double KKT_ANALYSIS_NANOSECONDS = 300;
 /* With fewer operations for each entry, a factor has no dense blocks for the BLAS to speed up. */
@@ -130,10 +130,9 @@ double policy_iteration_nanoseconds(const Policy *self) {
 
 /* The KKT matrix is the safer choice, so the normal equations are analysed only where their dense
    blocks could make up for that. */
-bool policy_plan(Policy *self, int64_t active, double nanoseconds) {
+bool policy_plan(Policy *self, int64_t active, double nanoseconds, double for_analysis) {
     NormalFactor *factor = &self->factor;
     const LinearMap *A = self->A->A;
-    const double for_analysis = ANALYSES_PER_FACTORISATION * nanoseconds;
     if (!self->may_factorise) {
         return false;
     }
@@ -145,7 +144,10 @@ bool policy_plan(Policy *self, int64_t active, double nanoseconds) {
     const Expense kkt = self->kkt.factor ? kkt_factor_expense(&self->kkt) : (Expense){INFINITY, 0};
     const bool is_lean =
         self->kkt.factor && self->kkt.cost.flops < LEAN_FLOPS * self->kkt.cost.entries;
-    if (!self->Q && !is_lean && !factor->is_analysed &&
+    const bool is_hopeless =
+        self->kkt.factor &&
+        kkt.nanoseconds > LARGEST_BLAS_GAIN * self->run->backend->threads * nanoseconds;
+    if (!self->Q && !is_lean && !is_hopeless && !factor->is_analysed &&
         fits(self, factor->analysis, fmin(for_analysis, KKT_STEPS * kkt.nanoseconds))) {
         normal_factor_analyse(factor);
     }

@@ -38,8 +38,8 @@ void policy_go_direct(Policy *self);
 double policy_iteration_nanoseconds(const Policy *self);
 
 /* For saddle-point systems with so many active columns: chooses between the KKT matrix and the
-   normal equations. False if both are ruled out, or take longer than that. */
-bool policy_plan(Policy *self, int64_t active, double nanoseconds);
+   normal equations. False if both are ruled out, or take longer than they or their analysis may. */
+bool policy_plan(Policy *self, int64_t active, double nanoseconds, double for_analysis);
 /* By that choice. `diagonal` is that of the KKT matrix, without Q and its signs. */
 bool policy_factorise(Policy *self, NewtonMatrix J, const double *diagonal);
 

@@ -95,6 +95,8 @@ static const double DENSE_LINEAR_TOLERANCE = 0.1, LINEAR_TOLERANCE = 0.02;
 /* A factorisation that costs this many PCG iterations is taken at once. A dearer one waits until
    PCG has spent half of what the barrier's 16 or so factorisations would. */
 static const double AFFORDABLE_ITERATIONS = 500, FACTORISATIONS_TO_WAIT = 8;
+/* The analysis of the pattern is done once, so it may take as long as this many of them. */
+enum { ANALYSES_PER_FACTORISATION = 4 };
 /* Its first steps can be short for a long time. */
 enum { BARRIER_PATIENCE = 30 };
 /* Below this weight, all that is left of the gaps is rounding. */
@@ -127,6 +129,9 @@ static const double LEAST_WARM_SHIFT = 1e-2;
 /* What a polish may cost, as a share of the solve so far: of a point with a proven gap, and of any
    other. Below this many nanoseconds it is always worth its time. */
 static const double PROVEN_POLISH_SHARE = 0.1, POLISH_SHARE = 1, NEGLIGIBLE_POLISH = 1e5;
+/* The analysis of a sparse pattern may only show that the factor is too dear, so it gets this share
+   of that, or these nanoseconds. */
+static const double ANALYSIS_SHARE = 0.2, NEGLIGIBLE_ANALYSIS = 2e6;
 /* The dampings of its factor, whose effect the Krylov method takes out again. */
 static const double POLISH_DAMPING = 1e-8;
 /* Each pass starts from fresh residuals, and aims to cut them by this much. */

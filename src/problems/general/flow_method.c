@@ -37,11 +37,13 @@ bool rows_are_well_conditioned(const Scaled *scaled) {
 bool barrier_pays(Scaled *scaled) {
     const Stated *stated = scaled->stated;
     Policy *policy = &scaled->policy;
-    const double affordable = fmax(AFFORDABLE_ITERATIONS * policy_iteration_nanoseconds(policy),
-                                   policy->spent / FACTORISATIONS_TO_WAIT);
+    const double affordable =
+        policy->Q ? INFINITY
+                  : fmax(AFFORDABLE_ITERATIONS * policy_iteration_nanoseconds(policy),
+                         policy->spent / FACTORISATIONS_TO_WAIT);
     return stated->is_smooth && stated->run->options.method == PDFLOW_METHOD_AUTO &&
            scaled_is_quadratic(scaled) &&
-           policy_plan(policy, stated->n, policy->Q ? INFINITY : affordable);
+           policy_plan(policy, stated->n, affordable, ANALYSES_PER_FACTORISATION * affordable);
 }
 
 /* The linear terms ride in g, where the entries that cancel keep their accuracy from step to step.

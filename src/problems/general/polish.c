@@ -146,7 +146,7 @@ Point polish_point(Polish *self, Point point, double nanoseconds) {
     Backend *backend = scaled->backend;
     const int64_t non_zeros = backend->vector.mark(backend, stated->n, point.x, 0, NULL);
     if (!policy_plan(&scaled->policy, stated->A.kind == MAP_DENSE ? non_zeros : stated->n,
-                     nanoseconds)) {
+                     nanoseconds, fmax(ANALYSIS_SHARE * nanoseconds, NEGLIGIBLE_ANALYSIS))) {
         return (Point){0};
     }
     stated_measure(stated, point, stated->is_sparse);
