@@ -34,16 +34,18 @@ void engine_destroy(Engine *self) {
 Outcome engine_solve(Engine *self, Call *call, double *x, double *lambda) {
     Backend *backend = &call->backend;
     General *general = &self->task.base;
-    lambda = general->stated.m > 0 ? lambda : NULL;
+    const int64_t n = general_given(general)->n, m = general_given(general)->m;
+    lambda = m > 0 ? lambda : NULL;
     if (backend->addresses_callers_data) { /* only to check them */
-        backend_map_output(backend, general->stated.n, x);
-        backend_map_output(backend, general->stated.m, lambda);
+        backend_map_output(backend, n, x);
+        backend_map_output(backend, m, lambda);
     }
     if (!(x || REFUSE(call, "x is NULL")) || backend->error) {
         return (Outcome){0};
     }
-    const Outcome outcome = general_solve(general);
-    backend_commit_output(backend, general->stated.n, general->base.best.x, x);
-    backend_commit_output(backend, general->stated.m, general->base.best.lambda, lambda);
+    Point result;
+    const Outcome outcome = general_solve(general, &result);
+    backend_commit_output(backend, n, result.x, x);
+    backend_commit_output(backend, m, result.lambda, lambda);
     return outcome;
 }

@@ -93,7 +93,7 @@ pdflow_error pdflow_solver_update(pdflow_solver *solver, const pdflow_problem *p
     }
     Call *call = &solver->call;
     General *general = &solver->engine.task.base;
-    Problem known = {.A = {.rows = general->stated.m, .columns = general->stated.n},
+    Problem known = {.A = {.rows = general_given(general)->m, .columns = general_given(general)->n},
                      .weight_factor = 1};
     Pool pool = {&call->backend, NULL};
     GeneralData data;

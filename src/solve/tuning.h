@@ -90,6 +90,12 @@ static const double CONFLICT_BETA = 1e-7, CONFLICT_SHARE = 1e-3;
 /* The residual that a Newton system may keep. A dense matrix makes each CG iteration dear. */
 static const double DENSE_LINEAR_TOLERANCE = 0.1, LINEAR_TOLERANCE = 0.02;
 
+/* ---- The presolve ---- */
+
+/* Stating a second problem costs more than removing fewer lines than this share of the rows saves.
+ */
+static const double PRESOLVE_SHARE = 0.02;
+
 /* ---- The barrier ---- */
 
 /* A factorisation that costs this many PCG iterations is taken at once. A dearer one waits until

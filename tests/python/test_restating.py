@@ -34,6 +34,7 @@ class Program:
 
     def solve(self):
         nearest = np.where(np.isfinite(self.high), self.high, self.low)
+        nearest = np.where(np.isfinite(nearest), nearest, 0)
         b = nearest if self.limits_in_b else np.where(self.low == self.high, self.low, 0)
         return pdflow.solve(
             [Linear(self.c), Box(self.lower, self.upper)],
@@ -111,6 +112,17 @@ def add_dust(p, random):
     return replace(p, low=p.low + dust, high=p.high + dust)
 
 
+def move_bounds_to_rows(p, random):
+    p = with_row(p, np.eye(len(p.c)), p.lower, p.upper)
+    return replace(p, lower=np.full(len(p.c), -np.inf), upper=np.full(len(p.c), np.inf))
+
+
+def repeat_rows(p, random):
+    f = random.choice([-3, 0.1, 1], len(p.A))
+    limits = np.sort([f * p.low, f * p.high], axis=0)
+    return with_row(p, f[:, None] * p.A, *limits)
+
+
 def move_limits_to_b(p, random):
     return replace(p, limits_in_b=True)
 
@@ -124,6 +136,8 @@ RESTATEMENTS = [
     scale_columns,
     scale_cost,
     move_limits_to_b,
+    move_bounds_to_rows,
+    repeat_rows,
 ]
 CHAINS = [[one] for one in RESTATEMENTS] + [[]]
 

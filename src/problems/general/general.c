@@ -1,8 +1,15 @@
 #include "problems/general/general.h"
 #include "support/vector.h"
 
+static Point for_caller(General *self, Point point) {
+    return self->presolve.reduced ? postsolve_point(&self->presolve, point) : point;
+}
+
 static Measurement measure(Task *task, Point point) {
-    return stated_measure(&((General *)task)->stated, point, false);
+    General *self = (General *)task;
+    const Measurement found = stated_measure(general_given(self), for_caller(self, point), false);
+    self->stated.typical = general_given(self)->typical;
+    return found;
 }
 
 static void keep(Task *task, Point point) {
@@ -144,12 +151,15 @@ void general_assemble(General *self) {
     if (!self->scaled.backend->error) {
         scaled_assemble(&self->scaled, self->host);
     }
+    if (!self->scaled.backend->error && self->presolve.reduced) {
+        postsolve_shape(&self->presolve, self->scaled.shape);
+    }
     if (self->scaled.A.kind == MAP_DENSE) { /* so that a device need not allocate between steps */
         can_polish(self);
     }
 }
 
-void general_prepare(General *self) {
+static void scale_to_suit(General *self) {
     const pdflow_options *options = &self->stated.run->options;
     general_scale(self,
                   (ScaledForm){.precision = FLOAT64,
@@ -159,35 +169,72 @@ void general_prepare(General *self) {
     general_assemble(self);
 }
 
+void general_prepare(General *self) {
+    const Backend *backend = self->stated.run->backend;
+    presolve_init(&self->presolve, &self->stated);
+    if (!backend->error) {
+        scale_to_suit(self);
+    }
+}
+
+/* After the presolve has found other reductions. */
+static void restate(General *self) {
+    scaled_destroy(&self->scaled);
+    presolve_restate(&self->presolve);
+    self->is_warm = self->rays.has_descent = false;
+    if (!self->presolve.given.run->backend->error) {
+        scale_to_suit(self);
+    }
+    self->is_stale = self->presolve.given.run->backend->error;
+}
+
 void general_destroy(General *self) {
     scaled_destroy(&self->scaled);
+    presolve_destroy(&self->presolve);
     stated_destroy(&self->stated);
 }
 
 void general_update(General *self, const GeneralData *data) {
-    stated_update(&self->stated, data);
+    if (!self->presolve.reduced) {
+        stated_update(&self->stated, data);
+    } else if (presolve_update(&self->presolve, data) ||
+               (self->is_stale && !self->stated.run->backend->error)) {
+        restate(self);
+        return;
+    }
     if (!self->stated.run->backend->error) {
         self->is_warm &= scaled_load(&self->scaled);
     }
 }
 
-Outcome general_solve(General *self) {
-    const Stated *stated = &self->stated;
-    Backend *backend = stated->run->backend;
+static Outcome solve(General *self) {
     if (self->scaled.has_origin || self->rays.has_descent) {
         scaled_load(&self->scaled);
     }
     self->method = NULL;
-    self->rays = (Rays){.scaled = &self->scaled};
+    self->rays = (Rays){.scaled = &self->scaled, .presolve = &self->presolve};
     self->corrections = 0;
     self->last_error = INFINITY;
     self->scaled.policy.spent = 0;
-    const Outcome outcome = drive(stated->run, &self->base);
-    if (outcome.status == PDFLOW_STATUS_INFEASIBLE && !backend->error) {
-        vector_copy(backend, stated->m, stated->rays[0], self->base.best.lambda);
-    } else if (outcome.status == PDFLOW_STATUS_UNBOUNDED && !backend->error) {
-        vector_copy(backend, stated->n, stated->rays[1], self->base.best.x);
+    return drive(self->stated.run, &self->base);
+}
+
+/* The presolve's rounding can make rows conflict that do not, so a stall is tried without it. */
+Outcome general_solve(General *self, Point *result) {
+    const Stated *given = general_given(self);
+    const Backend *backend = given->run->backend;
+    if (self->is_stale) {
+        restate(self);
     }
+    Outcome outcome = backend->error ? (Outcome){0} : solve(self);
+    if (outcome.status == PDFLOW_STATUS_STALLED && self->presolve.reduced && !backend->error &&
+        presolve_undo(&self->presolve)) {
+        restate(self);
+        outcome = backend->error ? outcome : solve(self);
+    }
+    *result = backend->error ? self->base.best : for_caller(self, self->base.best);
+    result->lambda = outcome.status == PDFLOW_STATUS_INFEASIBLE ? given->rays[0] : result->lambda;
+    result->x = outcome.status == PDFLOW_STATUS_UNBOUNDED ? given->rays[1] : result->x;
     self->is_warm = outcome.status < PDFLOW_STATUS_STALLED && !backend->error;
     return outcome;
 }

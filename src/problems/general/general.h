@@ -6,13 +6,16 @@
 #include "problems/general/barrier.h"
 #include "problems/general/flow_method.h"
 #include "problems/general/polish.h"
+#include "problems/general/presolve.h"
 
 typedef struct {
     Task base;
     Backend *host; /* a CPU back end for factorisations, which may be the run's own */
-    Stated stated;
+    Stated stated; /* after a presolve, the reduced problem */
+    Presolve presolve;
     bool is_warm;   /* the best point is an earlier solve's */
     bool has_proof; /* of its gap */
+    bool is_stale;  /* an error has left the presolve's new problem unscaled */
 
     /* These live as long as the scaled problem, and are built when they are first needed. */
     Scaled scaled;
@@ -38,7 +41,7 @@ void general_destroy(General *self);
 void general_scale(General *self, ScaledForm form);
 /* Then makes it ready to be solved. */
 void general_assemble(General *self);
-/* Both, in the form that suits the terms. */
+/* Presolves it, and does both in the form that suits the terms. */
 void general_prepare(General *self);
 
 /* Blocks and custom terms that differ from the first ones are an argument error. */
@@ -47,7 +50,12 @@ void general_update(General *self, const GeneralData *data);
 /* The hook, for a task that builds on this one. */
 Method *general_next_method(Task *task, const Verdict *best);
 
-/* Leaves the result in the task's best point, with a certificate in the place of x or lambda. */
-Outcome general_solve(General *self);
+/* The problem as the caller gave it. */
+static inline Stated *general_given(General *self) {
+    return self->presolve.reduced ? &self->presolve.given : &self->stated;
+}
+
+/* Points `result` at the given problem's x and lambda, or at a certificate in the place of one. */
+Outcome general_solve(General *self, Point *result);
 
 #endif

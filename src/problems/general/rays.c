@@ -7,7 +7,13 @@ static bool is_far(double proof, double residual, double iterate_norm) {
     return proof > 0 && proof >= RAY_DISTANCE * residual * fmax(1, iterate_norm);
 }
 
-static bool is_infeasible(const Scaled *scaled, const double *step, RayHints now) {
+static bool certify(const Rays *self, pdflow_status status, const double *x) {
+    return stated_certify(self->scaled->stated, status, x) &&
+           (!self->presolve->reduced || postsolve_certify(self->presolve, status, x));
+}
+
+static bool is_infeasible(const Rays *self, const double *step, RayHints now) {
+    const Scaled *scaled = self->scaled;
     Backend *backend = scaled->backend;
     const Operator *K = &scaled->K.base;
     double *ray = scaled->work[0], *force = scaled->work[1], *remainder = scaled->work[2];
@@ -23,10 +29,11 @@ static bool is_infeasible(const Scaled *scaled, const double *step, RayHints now
         return false;
     }
     scaled_restore_multiplier(scaled, ray, scaled->stated->rays[0]);
-    return stated_certify(scaled->stated, PDFLOW_STATUS_INFEASIBLE, now.restored.x);
+    return certify(self, PDFLOW_STATUS_INFEASIBLE, now.restored.x);
 }
 
-static bool is_descent(const Scaled *scaled, RayHints now) {
+static bool is_descent(const Rays *self, RayHints now) {
+    const Scaled *scaled = self->scaled;
     Backend *backend = scaled->backend;
     const Operator *K = &scaled->K.base;
     double *image = scaled->work[1], *remainder = scaled->work[2];
@@ -44,24 +51,23 @@ static bool is_descent(const Scaled *scaled, RayHints now) {
     }
     backend->vector.multiply(backend, scaled->A.columns, scaled->unit, now.step.x,
                              scaled->stated->rays[1]);
-    return stated_certify(scaled->stated, PDFLOW_STATUS_UNBOUNDED, now.restored.x);
+    return certify(self, PDFLOW_STATUS_UNBOUNDED, now.restored.x);
 }
 
 pdflow_status rays_look(Rays *self, RayHints now) {
-    const Scaled *scaled = self->scaled;
-    Stated *stated = scaled->stated;
+    Stated *stated = self->scaled->stated;
     const double tolerance = stated->run->options.tolerance;
     const bool rows_are_stuck = now.primal > STUCK_SHARE * self->last_primal;
     const bool x_is_stuck = now.dual > STUCK_SHARE * self->last_dual;
     self->last_primal = now.primal;
     self->last_dual = now.dual;
     if (rows_are_stuck &&
-        (is_infeasible(scaled, now.step.lambda, now) ||
-         (now.primal > tolerance && is_infeasible(scaled, now.iterate.lambda, now)))) {
+        (is_infeasible(self, now.step.lambda, now) ||
+         (now.primal > tolerance && is_infeasible(self, now.iterate.lambda, now)))) {
         return PDFLOW_STATUS_INFEASIBLE;
     }
     if (!self->has_descent) {
-        self->has_descent = x_is_stuck && is_descent(scaled, now);
+        self->has_descent = x_is_stuck && is_descent(self, now);
         return PDFLOW_STATUS_NONE;
     }
     const bool is_feasible =

@@ -6,6 +6,7 @@
 #ifndef PDFLOW_PROBLEMS_GENERAL_RAYS_H
 #define PDFLOW_PROBLEMS_GENERAL_RAYS_H
 
+#include "problems/general/presolve.h"
 #include "problems/general/scaled.h"
 
 typedef struct {
@@ -16,6 +17,7 @@ typedef struct {
 
 typedef struct {
     Scaled *scaled;
+    Presolve *presolve;
     double last_primal, last_dual;
     /* The objective falls along a ray. That makes the problem unbounded once a point is feasible.
      */
