@@ -315,10 +315,10 @@ typedef enum pdflow_smooth_kind {
     PDFLOW_SMOOTH_QUADRATIC = 1,     /**< x'Mx / 2, with both triangles of a semidefinite M. */
     PDFLOW_SMOOTH_LEAST_SQUARES = 2, /**< |Mx - data|^2 / 2 */
     PDFLOW_SMOOTH_LOGISTIC = 3,      /**< sum log(1 + exp(-data_i (Mx)_i)), with labels +1 or -1. */
-    PDFLOW_SMOOTH_CUSTOM = 4         /**< `evaluate` */
+    PDFLOW_SMOOTH_CUSTOM = 4         /**< `evaluate`, and if possible `hessian_product` */
 } pdflow_smooth_kind;
 
-/** A convex function of all of x, with a Lipschitz gradient. */
+/** A convex function of all of x. Gradient steps need its gradient to be Lipschitz. */
 typedef struct pdflow_smooth {
     size_t size;
     pdflow_smooth_kind kind;
@@ -330,6 +330,11 @@ typedef struct pdflow_smooth {
     /** Sets *value, in host memory, and the gradient, by the rules of pdflow_product. */
     int (*evaluate)(const double *x, double *value, double *gradient, void *stream, void *context);
     void *context;
+    /** out = H d, with H the Hessian at x, or a generalised one. It may be singular. With it a
+       custom h gets Newton steps; if NULL, gradient steps serve. It shares the rules and the
+       context. */
+    int (*hessian_product)(const double *x, const double *d, double *out, void *stream,
+                           void *context);
 } pdflow_smooth;
 
 /**
@@ -401,8 +406,8 @@ PDFLOW_API void pdflow_solver_destroy(pdflow_solver *solver);
 
 /**
  * Tries a problem's callbacks at seeded points: each adjoint against its product, each prox for
- * firm non-expansiveness and against its value, and each Jacobian and gradient against finite
- * differences. A mismatch is PDFLOW_ERROR_ARGUMENT, and the message names it.
+ * firm non-expansiveness and against its value, and each Jacobian, gradient and Hessian product
+ * against finite differences. A mismatch is PDFLOW_ERROR_ARGUMENT, and the message names it.
  */
 PDFLOW_API pdflow_error pdflow_check_callbacks(const pdflow_problem *problem,
                                                const pdflow_options *options,

@@ -62,9 +62,14 @@ class Logistic(Smooth):
 
 @dataclass(frozen=True, eq=False)
 class CustomSmooth(Smooth):
-    """evaluate(x) returns the value and the gradient."""
+    """evaluate(x) returns the value and the gradient.
+
+    hessian_product(x, d) returns the Hessian at x times d. With it, h gets Newton steps in place of
+    gradient steps.
+    """
 
     evaluate: Callable[[Vector], tuple[float, AnyArray]]
+    hessian_product: Callable[[Vector, Vector], AnyArray] | None = None
 
     def _describe(self, call: Call, variables: int | None) -> dict[str, Any]:
         count = variables or 0
@@ -73,8 +78,17 @@ class CustomSmooth(Smooth):
             value[0], slope = self.evaluate(borrow(x, count).copy())
             give(gradient, count, slope, "evaluate")
 
-        signature = dict(ffi.typeof("pdflow_smooth").fields)["evaluate"].type
-        return dict(kind=lib.PDFLOW_SMOOTH_CUSTOM, evaluate=call.callback(signature, evaluate))
+        def hessian_product(x: Any, d: Any, out: Any, *_: Any) -> None:
+            assert self.hessian_product
+            product = self.hessian_product(borrow(x, count).copy(), borrow(d, count).copy())
+            give(out, count, product, "hessian_product")
+
+        fields = dict(ffi.typeof("pdflow_smooth").fields)
+        described = dict(evaluate=call.callback(fields["evaluate"].type, evaluate))
+        if self.hessian_product is not None:
+            signature = fields["hessian_product"].type
+            described["hessian_product"] = call.callback(signature, hessian_product)
+        return dict(kind=lib.PDFLOW_SMOOTH_CUSTOM, **described)
 
 
 def smooth_of(call: Call, h: Smooth | None, variables: int | None) -> Any:

@@ -1,6 +1,9 @@
 /* pdflow_check_callbacks. */
 #include "api/engine.h"
+#include "model/functions/curvature.h"
 #include "support/vector.h"
+
+#include <float.h>
 
 /* Each trial has its own size of point and its own theta. */
 static const double SIZES[] = {1, 0.1, 10, 1, 3}, THETAS[] = {1, 0.3, 2, 0.05, 10};
@@ -117,6 +120,60 @@ static bool check_gradient(const Bench *bench, const SmoothTerm *h) {
     return !backend->error;
 }
 
+/* An entry's error counts against its own size, so that no large variable hides it. Where h bends
+   quickly only a short step agrees, and where its gradient is large only a long one. */
+static double hessian_error(const Bench *bench, const SmoothTerm *h, const double *x,
+                            const double *d) {
+    static const double STEPS[] = {1e-5, 1e-2, 1e-8, 1e-11};
+    Backend *backend = h->backend;
+    const int64_t n = h->size;
+    double *product = bench->other_x, *error = bench->work[0], *gradient = bench->work[1];
+    double *size = bench->work[2], least = INFINITY;
+    smooth_evaluate(h, x, gradient);
+    smooth_hessian_product(h, x, d, product);
+    for (size_t k = 0; k < sizeof STEPS / sizeof *STEPS && least > DERIVATIVE_ERROR; k++) {
+        backend->vector.fill(backend, n, 0, error);
+        for (int side = -1; side <= 1; side += 2) {
+            vector_combine(backend, n, 1, x, side * STEPS[k], d, bench->x);
+            smooth_evaluate(h, bench->x, gradient);
+            vector_add(backend, n, side, gradient, error);
+        }
+        vector_combine(backend, n, 1 / (2 * STEPS[k]), error, -1, product, error);
+        backend->vector.divide(backend, n, product, h->column_sizes, size);
+        backend->vector.divide(backend, n, error, h->column_sizes, error);
+        backend->vector.divide(backend, n, gradient, h->column_sizes, gradient);
+        least = fmin(least, worse(vector_norm(backend, n, error), 0) /
+                                (vector_norm(backend, n, size) +
+                                 ROUNDING_SHARE * vector_norm(backend, n, gradient) + DBL_MIN));
+    }
+    return least;
+}
+
+/* The points are drawn in the units that h's columns suggest, where a loss does not saturate. */
+static bool check_hessian(const Bench *bench, Pool *pool, SmoothTerm *h) {
+    Backend *backend = h->backend;
+    const int64_t n = h->size;
+    double *x = bench->v, *d = bench->other_v, *sizes = POOL_ZEROS(pool, n, double);
+    if (sizes) {
+        curvature_find_sizes(h, sizes);
+    }
+    int failures = 0;
+    for (int trial = 0; trial < TRIALS && !backend->error; trial++) {
+        draw(bench, n, 2 * trial, SIZES[trial], x);
+        draw(bench, n, 2 * trial + 1, SIZES[trial], d);
+        backend->vector.divide(backend, n, x, h->column_sizes, x);
+        backend->vector.divide(backend, n, d, h->column_sizes, d);
+        const double error = hessian_error(bench, h, x, d);
+        if (!(error <= DERIVATIVE_ERROR) && ++failures > FORGIVEN) {
+            return REFUSE(bench->call,
+                          "the Hessian product of h differs from finite differences of its "
+                          "gradient by %.2g of its size",
+                          error);
+        }
+    }
+    return !backend->error;
+}
+
 /* Importing the matrices checks their adjoints. */
 static bool check_problem(Call *call, Pool *pool, const Problem *problem) {
     Backend *backend = &call->backend;
@@ -139,7 +196,9 @@ static bool check_problem(Call *call, Pool *pool, const Problem *problem) {
     if (source.given.kind == PDFLOW_SMOOTH_CUSTOM) {
         SmoothTerm h;
         smooth_term_init(&h, pool, A.columns, source);
-        check_gradient(&bench, &h);
+        if (check_gradient(&bench, &h) && h.given.hessian_product) {
+            check_hessian(&bench, pool, &h);
+        }
     }
     return !backend->error;
 }

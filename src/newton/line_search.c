@@ -5,7 +5,9 @@
 /* A step is taken once this share of the first slope is left. A trial is so much cheaper than a
    Newton system that a nearly exact search pays. */
 static const double SLOPE_SHARE = 0.01;
-enum { MAX_TRIALS = 60 };
+/* After the first few, a move must halve the last, or an exponential would make the search creep.
+ */
+enum { MAX_TRIALS = 60, FREE_TRIALS = 8 };
 
 Merit line_merit(const Line *line, double t) {
     const LineSums sums = line->f->line(line->f, line->at, line->w, t);
@@ -39,7 +41,7 @@ double line_minimise(const Line *line) {
         if (!(next > low && next < high && fabs(next - t) < last_move)) {
             next = split(low, high);
         }
-        last_move = fabs(next - t);
+        last_move = fabs(next - t) / (trial < FREE_TRIALS ? 1 : 2);
         t = next;
     }
     return low;

@@ -96,6 +96,23 @@ static const double DENSE_LINEAR_TOLERANCE = 0.1, LINEAR_TOLERANCE = 0.02;
  */
 static const double PRESOLVE_SHARE = 0.02;
 
+/* ---- Newton steps with a Hessian product ---- */
+
+/* The line search on h itself keeps a long step safe, so beta is small, and may fall tenfold a
+   step. The terms start softer than h, since stiff kinks enter the active set one at a time. */
+static const Damping DUAL_FIRST_DAMPING = {.beta = 1e-2, .gamma = 10};
+static const double DUAL_STEP_SIZE = 9;
+/* A residual that falls to this share in a step needs no smaller damping. */
+static const double DUAL_FAST_FALL = 0.1;
+/* The estimate stays this many times above the rounding errors of the multipliers. */
+static const double DUAL_ROUNDING_MARGIN = 100;
+/* Gradient steps come first, since they solve a well-conditioned problem sooner, and find most of
+   the active set of any other. With few variables, a Newton step is about as cheap. */
+enum { FEW_VARIABLES = 64, FIRST_FORECAST = 32 };
+/* They go on while they need no more than Newton's method would: some forty systems, each of a
+   product for every second variable, or of a few hundred products. */
+static const double WARM_UP_PER_VARIABLE = 20, LONGEST_WARM_UP = 1e4;
+
 /* ---- The barrier ---- */
 
 /* A factorisation that costs this many PCG iterations is taken at once. A dearer one waits until

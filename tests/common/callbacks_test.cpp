@@ -123,6 +123,44 @@ TEST(CheckCallbacks, FindsOneWrongEntryOfTheGradient) {
                        "the gradient of h");
 }
 
+GeneralProblem with_a_hessian(Tamper tamper = {}) {
+    GeneralProblem problem = with_every_callback(std::move(tamper));
+    problem.h = with_hessian(logistic_loss_of(gaussian_matrix(9, 4, 2)));
+    for (auto &[i, j, value] : problem.h.M.entries) {
+        value *= j == 1 ? 300 : 1;
+    }
+    return problem;
+}
+
+TEST(CheckCallbacks, FindsOneWrongEntryOfTheHessianProductBesideALargeOne) {
+    expect_check_passes(with_a_hessian());
+    for (const double factor : {1.01, 0.0, double(NAN)}) {
+        expect_check_finds(with_a_hessian([=](const std::string &name, Values &result) {
+                               result[0] *= name == "hessian_product" ? factor : 1;
+                               return 0;
+                           }),
+                           "the Hessian product of h");
+    }
+}
+
+TEST(Callbacks, AHessianProductThatFailsOrIsWrong) {
+    const auto fail = [](const std::string &name, Values &) {
+        return -(name == "hessian_product");
+    };
+    expect_error(with_a_hessian(fail).solve(), PDFLOW_ERROR_CALLBACK,
+                 "'hessian_product' returned -1");
+    pdflow_options brief = default_options();
+    brief.max_iterations = 12;
+    for (const double factor : {2.0, 0.0, -1.0, double(NAN)}) {
+        const GeneralProblem problem = with_a_hessian(scaling("hessian_product", factor));
+        const GeneralAnswer answer = problem.solve(brief);
+        EXPECT_EQ(answer.error, PDFLOW_OK);
+        if (answer.report.status == PDFLOW_STATUS_SOLVED) {
+            problem.expect_solved(answer);
+        }
+    }
+}
+
 TEST(CheckCallbacks, FindsNaN) {
     for (const char *callback : CALLBACK_NAMES) {
         EXPECT_NE(check_callbacks_of(with_every_callback(scaling(callback, NAN))).error, PDFLOW_OK)

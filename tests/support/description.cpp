@@ -68,6 +68,16 @@ struct Description::Context {
         write_result(result, gradient, stream);
         return code;
     }
+
+    static int hessian_product(const double *x, const double *d, double *out, void *stream,
+                               void *context) {
+        const auto &self = *static_cast<Context *>(context);
+        Values result = self.owner->source.h.hessian_product(read_argument(self.count, x, stream),
+                                                             read_argument(self.count, d, stream));
+        const int code = self.tamper("hessian_product", result, stream);
+        write_result(result, out, stream);
+        return code;
+    }
 };
 
 std::shared_ptr<void> Description::copy_on_host(const void *host, size_t bytes) {
@@ -177,6 +187,7 @@ void Description::describe_smooth() {
     if (source.h.by_callback) {
         h.kind = PDFLOW_SMOOTH_CUSTOM;
         h.evaluate = Context::evaluate;
+        h.hessian_product = source.h.has_hessian ? Context::hessian_product : nullptr;
         h.context = new_context(source.A.columns, nullptr, nullptr);
     } else {
         M = describe(source.h.M);

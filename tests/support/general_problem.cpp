@@ -51,6 +51,15 @@ double TestSmooth::evaluate(const Values &x, Values &gradient) const {
     return value;
 }
 
+Values TestSmooth::hessian_product(const Values &x, const Values &d) const {
+    const Values z = M.apply(x);
+    Values image = M.apply(d);
+    for (size_t i = 0; kind == PDFLOW_SMOOTH_LOGISTIC && i < z.size(); i++) {
+        image[i] /= 2 + 2 * std::cosh(z[i]);
+    }
+    return kind == PDFLOW_SMOOTH_QUADRATIC ? image : M.adjoint(image);
+}
+
 GeneralProblem::GeneralProblem(TestMatrix A, Values b, TermSum terms, TermSum row_terms,
                                TestSmooth h)
     : A(std::move(A)), b(std::move(b)), terms(std::move(terms)), row_terms(std::move(row_terms)),
@@ -181,6 +190,11 @@ TestSmooth logistic_loss_of(const TestMatrix &M) {
 TestSmooth by_callback(TestSmooth h) {
     h.by_callback = true;
     return h;
+}
+
+TestSmooth with_hessian(TestSmooth h) {
+    h.has_hessian = true;
+    return by_callback(h);
 }
 
 pdflow_options options_for(pdflow_method method, pdflow_linear_solver solver) {

@@ -20,10 +20,11 @@ struct TestSmooth {
     pdflow_smooth_kind kind = {}; // none
     TestMatrix M;
     Values data;
-    bool by_callback = false;
+    bool by_callback = false, has_hessian = false;
     double lipschitz = 0, convexity = 0;
 
     double evaluate(const Values &x, Values &gradient) const;
+    Values hessian_product(const Values &x, const Values &d) const;
 };
 
 // Sees the result of each callback, may change it, and gives the callback's return code. The names
@@ -74,6 +75,8 @@ TestSmooth quadratic_form(const TestMatrix &Q);
 TestSmooth least_squares(const TestMatrix &M);
 TestSmooth logistic_loss_of(const TestMatrix &M);
 TestSmooth by_callback(TestSmooth h);
+// By callbacks, of which one is its Hessian product.
+TestSmooth with_hessian(TestSmooth h);
 
 pdflow_options options_for(pdflow_method method,
                            pdflow_linear_solver solver = PDFLOW_LINEAR_SOLVER_AUTO);

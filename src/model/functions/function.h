@@ -23,6 +23,16 @@ struct ProxJacobian {
     BallBlocks blocks; /* of a function of a picture's differences, in place of all the above */
 };
 
+/* out = P d */
+static inline void jacobian_apply(Backend *backend, const ProxJacobian *P, const double *d,
+                                  double *out) {
+    if (P->apply) {
+        P->apply(P, d, out);
+    } else {
+        backend->terms.derive(backend, P->pattern, P->parts, d, out);
+    }
+}
+
 typedef struct Function Function;
 struct Function {
     Backend *backend;

@@ -2,7 +2,6 @@
 #ifndef PDFLOW_MODEL_FUNCTIONS_SMOOTH_TERM_H
 #define PDFLOW_MODEL_FUNCTIONS_SMOOTH_TERM_H
 
-#include "model/functions/smooth.h"
 #include "model/operators/linear_map.h"
 
 /* As given, but checked. The kind is zero if there is none. */
@@ -21,7 +20,11 @@ typedef struct {
     double *data;
     double *image;        /* M x */
     double *terms, *work; /* for its RowSums */
-    double lipschitz;     /* once it is known */
+
+    /* These are known only if it is not lifted; see curvature.h. */
+    double *column_sizes; /* about the roots of the Hessian's diagonal, and positive */
+    bool is_flat;         /* so those mean nothing */
+    double lipschitz, convexity;
 } SmoothTerm;
 
 /* Destroy its M even after an error. */
@@ -30,30 +33,17 @@ void smooth_term_init(SmoothTerm *self, Pool *pool, int64_t size, SmoothSource s
 /* Returns h(x). */
 double smooth_evaluate(const SmoothTerm *self, const double *x, double *gradient);
 
+static inline bool smooth_has_hessian(const SmoothTerm *self) {
+    return self->given.kind != PDFLOW_SMOOTH_CUSTOM || self->given.hessian_product;
+}
+
+/* out = the Hessian at x times d, where x is the point that was evaluated last. */
+void smooth_hessian_product(const SmoothTerm *self, const double *x, const double *d, double *out);
+
 /* Adds to `sum` a bound on what changes of x up to v make of the gradient, and with `of_data` also
    the terms that the data brings to it. `work` has the size of x. */
 void smooth_add_sizes(const SmoothTerm *self, const double *v, bool of_data, double *sum,
                       double *work);
-
-/* The largest curvature at zero, by power iteration, which for all built-in kinds is the largest
-   anywhere. If a quadratic h shows a negative one, that is an argument error. */
-double smooth_estimate_lipschitz(const SmoothTerm *self);
-
-/* h(origin + unit x) / cost, on a vector that has other entries after x. It raises its L whenever
-   the gradients at two points in a row show that to be too low. */
-typedef struct {
-    Smooth base;
-    const SmoothTerm *h;
-    double unit, cost;
-    const double *origin;
-    double *point, *gradient; /* the last evaluation, in the caller's units */
-    double *new_point, *new_gradient;
-    bool has_evaluated;
-} ScaledSmooth;
-
-void scaled_smooth_init(ScaledSmooth *self, const SmoothTerm *h, const double *origin,
-                        int64_t size);
-void scaled_smooth_set_units(ScaledSmooth *self, double lipschitz, double unit, double cost);
 
 void refuse_nonconvex_quadratic(Backend *backend);
 

@@ -116,6 +116,10 @@ void matrix_apply(Backend *backend, Matrix A, const double *x, double *out) {
 
 void map_apply(const LinearMap *self, Selection columns, const double *x, double *out) {
     Backend *backend = self->backend;
+    if (self->column_factors) {
+        backend->vector.multiply(backend, self->columns, self->column_factors, x, self->scaled_x);
+        x = self->scaled_x;
+    }
     if (self->kind == MAP_SPARSE) {
         backend->sparse.apply_columns(backend, self->A, self->At, columns, x, out);
     } else if (self->dense.row_major) {
@@ -144,6 +148,9 @@ void map_adjoint(const LinearMap *self, Selection columns, const double *d, doub
         CALL_BACK(backend, "adjoint", self->adjoint, d, out, backend->stream, self->context);
     }
     apply_factor(self, self->columns, out);
+    if (self->column_factors) {
+        backend->vector.multiply(backend, self->columns, self->column_factors, out, out);
+    }
 }
 
 static void map_product(const LinearMap *self, bool is_adjoint, const double *in, double *out) {

@@ -43,7 +43,9 @@ typedef struct {
     Matrix dense;
     const double *row_scales; /* if known */
 
-    double factor; /* on the products of the next two */
+    double factor;                /* on the products of the next two */
+    const double *column_factors; /* likewise, if given, */
+    double *scaled_x;             /* with room for their product with x */
     Dct *dct;
     Harmonic *harmonics;
     pdflow_product apply, adjoint;

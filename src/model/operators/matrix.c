@@ -27,14 +27,6 @@ static void adjoint(const Operator *base, const double *d, double *out) {
     }
 }
 
-static void derive(Backend *backend, const ProxJacobian *P, const double *d, double *out) {
-    if (P->apply) {
-        P->apply(P, d, out);
-    } else {
-        backend->terms.derive(backend, P->pattern, P->parts, d, out);
-    }
-}
-
 /* The dense and the sparse matrix each have a fused product for the usual P. */
 static void normal(const Operator *base, NewtonMatrix J, const double *d, double *out) {
     Backend *backend = base->backend;
@@ -59,7 +51,7 @@ static void normal(const Operator *base, NewtonMatrix J, const double *d, double
         return;
     }
     vector_scale(backend, m, -1, d, work[0] + n);
-    derive(backend, P, work[0], work[1]);
+    jacobian_apply(backend, P, work[0], work[1]);
     if (!is_fused) {
         map_apply(&A, P->active, work[1], out);
         vector_combine(backend, m, J.beta, d, J.theta, out, out);

@@ -84,7 +84,7 @@ static void balance_sparse(LinearMap *scaled, Pool *pool, Pool *scratch, Balance
         return;
     }
     for (int64_t k = 0; k < A.count; k++) {
-        values[k] = A.values[k];
+        values[k] = A.values[k] * balance.shape[A.indices[k]];
     }
     sparse_pass(balance, A, values, least, ROW_LARGEST);
     for (int pass = 0; balance.ties.is_model && pass < GEOMETRIC_PASSES; pass++) {
@@ -143,11 +143,17 @@ static bool ends_are_alike(Backend *backend, Matrix A, double *scales) {
 static void balance_dense(LinearMap *A, Balance balance, Precision precision, double *factors) {
     Backend *backend = A->backend;
     const int64_t m = A->rows, n = A->columns;
-    const Matrix given = A->dense;
+    Matrix given = A->dense;
     A->dense = matrix_packed(backend_allocate(backend, m * n, precision_bytes(precision)), m, n,
                              precision);
     A->dense.sums_in_float32 = precision == FLOAT32;
     vector_copy(backend, m, A->row_scales, factors);
+    if (balance.ties.columns && !backend->error) {
+        vector_upload(backend, n, balance.shape, factors);
+        backend->dense.convert(backend, given, select_all(n), (Scaling){NULL, factors}, A->dense);
+        backend->dense.row_scales(backend, A->dense, factors);
+        given = A->dense;
+    }
     if (!dense_pass(backend, balance, n, m, 0, factors)) {
         return;
     }
@@ -180,22 +186,39 @@ static void balance_products(LinearMap *A, Balance balance, double *work) {
     }
 }
 
+static void divide_columns(LinearMap *A, Balance balance) {
+    for (int64_t j = 0; j < A->columns; j++) {
+        balance.size[j] = balance.ties.columns[j];
+    }
+    balance.ties.all_of_x = false;
+    divide_lines(balance, 1);
+    if (!map_is_explicit(A->kind)) {
+        double *factors = vector_new(A->backend, 2 * A->columns);
+        vector_upload(A->backend, A->columns, balance.shape, factors);
+        A->column_factors = factors;
+        A->scaled_x = factors ? factors + A->columns : NULL;
+    }
+}
+
 LinearMap equilibrate(Pool *pool, const LinearMap *A, Ties ties, Precision precision,
                       double *shape) {
     Backend *backend = pool->backend;
     const int64_t lines = A->columns + A->rows;
     Pool scratch = {backend, NULL};
     const Balance balance = {A->columns, A->rows, ties, POOL_ZEROS(&scratch, lines, double), shape};
-    double *work = vector_new(backend, A->kind == MAP_SPARSE ? 0 : lines);
     LinearMap scaled = *A;
     for (int64_t i = 0; i < lines; i++) {
         shape[i] = 1;
     }
+    if (ties.columns && balance.size) {
+        divide_columns(&scaled, balance);
+    }
+    double *work = vector_new(backend, A->kind == MAP_SPARSE ? 0 : lines);
     if (work && A->kind == MAP_SPARSE) {
         balance_sparse(&scaled, pool, &scratch, balance);
     } else if (work && A->kind == MAP_DENSE) {
         balance_dense(&scaled, balance, precision, work);
-    } else if (work && A->kind == MAP_CALLBACKS) {
+    } else if (work && (A->kind == MAP_CALLBACKS || ties.columns)) {
         balance_products(&scaled, balance, work);
     }
     backend_release(backend, work);

@@ -3,8 +3,15 @@
 #ifndef PDFLOW_PROBLEMS_GENERAL_FLOW_METHOD_H
 #define PDFLOW_PROBLEMS_GENERAL_FLOW_METHOD_H
 
+#include "problems/general/dual_model.h"
 #include "problems/general/rays.h"
 #include "solve/flow.h"
+
+/* Gradient steps and their least estimate: so far, and at the last forecast. */
+typedef struct {
+    int64_t steps, steps_before;
+    double least, least_before;
+} WarmUp;
 
 typedef struct {
     Method base;
@@ -12,6 +19,13 @@ typedef struct {
     Rays *rays;
     Flow flow;
     Smooth no_h;
+    /* Gradient steps on an h with a Hessian product are a warm-up. The flow then moves to the dual
+       model for good. */
+    WarmUp warm_up;
+    DualModel model;
+    Newton dual_newton;
+    bool is_dual;
+    Point iterate; /* of the scaled problem */
     Point step;    /* the last one */
     uint8_t *mask; /* the active set before it */
     double primal, dual, step_ratio;

@@ -100,8 +100,7 @@ static void load(Scaled *self) {
     const Units units = self->units;
     self->Q.factor = units.size / units.cost * units.size;
     if (self->steps_on_h) {
-        scaled_smooth_set_units(&self->h, self->stated->h.lipschitz, units.size * self->shape[0],
-                                units.cost);
+        scaled_smooth_set_units(&self->h, units.size, units.cost);
     }
     load_terms(self);
     if (self->has_origin) {

@@ -1,4 +1,5 @@
 #include "problems/general/scaled.h"
+#include "model/functions/curvature.h"
 #include "model/operators/csr.h"
 #include "problems/general/equilibrate.h"
 #include "problems/general/lift.h"
@@ -28,18 +29,25 @@ static Lift settle_h(Scaled *self, Pool *scratch, Backend *host) {
         self->is_logistic = h.kind == PDFLOW_SMOOTH_LOGISTIC;
         return lift;
     }
-    if (method == PDFLOW_METHOD_IM_PD) {
-        backend_fail(self->backend, PDFLOW_ERROR_ARGUMENT,
-                     "the method im-pd takes an h only if it is built in, and all "
-                     "matrices are explicit; use auto or semi-pdpg");
-    }
     self->steps_on_h = true;
-    const bool is_unchecked = h.kind == PDFLOW_SMOOTH_QUADRATIC && !lift.exists;
-    if (is_unchecked || h.lipschitz == 0) {
-        stated->h.lipschitz = fmax(smooth_estimate_lipschitz(&stated->h), 0);
+    self->has_hessian = smooth_has_hessian(&stated->h) && method != PDFLOW_METHOD_SEMI_PDPG;
+    if (method == PDFLOW_METHOD_IM_PD && !self->has_hessian) {
+        backend_fail(self->backend, PDFLOW_ERROR_ARGUMENT,
+                     "the method im-pd takes an h only if it is built in or has a "
+                     "'hessian_product'; use auto or semi-pdpg");
     }
-    stated->h.lipschitz = h.lipschitz > 0 ? h.lipschitz : stated->h.lipschitz;
-    return (Lift){0};
+    return (Lift){.exists = lift.exists};
+}
+
+/* The columns of an h that is not lifted take their sizes from it, since its steps are those that
+   suffer from unlike ones. */
+static void scale_with_h(Scaled *self, Ties ties, bool is_convex) {
+    Stated *stated = self->stated;
+    double *sizes = POOL_ZEROS(&self->pool, stated->n, double);
+    ties.columns = sizes && curvature_find_sizes(&stated->h, sizes) ? sizes : NULL;
+    self->A = equilibrate(&self->pool, &stated->A, ties, FLOAT64, self->shape);
+    stated_set_shape(stated, self->shape);
+    curvature_find_bounds(&stated->h, stated->shape, !is_convex);
 }
 
 static LinearMap stack(Pool *pool, Pool *scratch, const LinearMap *top, MapSource bottom) {
@@ -99,9 +107,11 @@ void scaled_init(Scaled *self, Stated *stated, Backend *host, ScaledForm form) {
     const LinearMap rows = stack(&self->pool, &scratch, &stated->A, lift.R);
     pool_free(&scratch);
     const Ties ties = {&stated->data.table, self->steps_on_h,
-                       stated->is_smooth && !self->is_logistic, form.keeps_columns};
+                       stated->is_smooth && !self->is_logistic, form.keeps_columns, NULL};
     if (!backend->error && keeps_Q) {
         scale_with_Q(self, ties);
+    } else if (!backend->error && self->steps_on_h) {
+        scale_with_h(self, ties, lift.exists || stated->h.given.kind != PDFLOW_SMOOTH_QUADRATIC);
     } else if (!backend->error) {
         self->A = equilibrate(&self->pool, &rows, ties, form.precision, self->shape);
     }
@@ -125,7 +135,7 @@ void scaled_assemble(Scaled *self, Backend *host) {
         self->work[k] = vector_new(backend, size);
     }
     if (self->steps_on_h) {
-        scaled_smooth_init(&self->h, &stated->h, self->origin, size);
+        scaled_smooth_init(&self->h, &stated->h, self->origin, self->unit, size);
     }
     terms_function(&self->g, &self->pool, &table, stated->n);
     if (self->is_logistic) {

@@ -7,6 +7,7 @@
 #define PDFLOW_PROBLEMS_GENERAL_SCALED_H
 
 #include "linsys/policy.h"
+#include "model/functions/scaled_smooth.h"
 #include "problems/general/stated.h"
 
 typedef struct {
@@ -29,6 +30,7 @@ typedef struct {
     double *lifted_b;
     bool is_logistic; /* the lifted rows carry that loss, not a square */
     bool steps_on_h;  /* there is an h, and it is neither kept nor lifted */
+    bool has_hessian; /* so it may get Newton steps all the same */
 
     Units units;
     bool has_origin; /* other than the caller's */

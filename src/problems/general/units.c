@@ -65,11 +65,12 @@ static double curvature_of(const Scaled *self, Terms f, int64_t i) {
     return curvature;
 }
 
-/* The root mean square of h's gradient at zero. */
+/* The root mean square of h's gradient at zero, in the shape's units. */
 static double first_slope(const Stated *self) {
     Backend *backend = self->run->backend;
     backend->vector.fill(backend, self->n, 0, self->work[0]);
     smooth_evaluate(&self->h, self->work[0], self->work[1]);
+    backend->vector.multiply(backend, self->n, self->shape, self->work[1], self->work[1]);
     return vector_norm(backend, self->n, self->work[1]) / sqrt((double)self->n);
 }
 
@@ -94,7 +95,7 @@ static void tally_terms(const Scaled *self, double h_slope, Tally *bounds, Tally
                                   shape[f.members[block.begin]]);
         }
     }
-    tally_add(minima, h_slope / self->stated->h.lipschitz / shape[0]);
+    tally_add(minima, h_slope / self->stated->h.lipschitz);
 }
 
 /* How far x = 0 is from meeting row i, which is the same whether its limits stand in b or in a box,
@@ -142,7 +143,8 @@ static double typical_cost(const Scaled *self, double size, double h_slope) {
     Mean costs = {0};
     for (int64_t i = 0; i < self->K.base.columns; i++) {
         const double unit = size * shape[i];
-        const double of_h = i < self->A.columns ? h_slope + self->stated->h.lipschitz * unit : 0;
+        const double of_h =
+            i < self->A.columns ? (h_slope + self->stated->h.lipschitz * size) / shape[i] : 0;
         const double slope = i >= f.size ? unit
                                          : fabs(data->table.linear[i]) + entry_steepness(f, i) +
                                                curvature_of(self, f, i) * unit + of_h;
