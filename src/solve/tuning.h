@@ -128,7 +128,11 @@ static const double LEAST_WEIGHT = 1e-30;
 static const double STEP_TO_BOUND = 0.995;
 /* The weight falls by no more than this in a step. A predictor shorter than the second is a poor
    guide, so its second-order term counts only for the way that it could go. */
-static const double LEAST_CENTRING = 1e-6, SHORT_PREDICTOR = 0.1;
+static const double LEAST_CENTRING = 1e-6, SHORT_STEP = 0.1;
+/* After this many short steps in a row, one aims at a weight that is so much higher. The first few
+   of those start the count towards a stall afresh, since they raise the error on purpose. */
+enum { JAMMED_STEPS = 2, PATIENT_RAISES = 8 };
+static const double JAM_RAISE = 1000;
 /* The dampings only keep the factorisation stable. Each falls gently while it accounts for more
    than the first share of its residual, and steeply above the second. */
 static const double BARRIER_DAMPING = 1e-9, LEAST_BARRIER_DAMPING = 1e-24;

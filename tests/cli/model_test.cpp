@@ -131,13 +131,18 @@ class PublishedModels : public ProgramTest {
         }
     }
 
-    static void expect_optima(const std::string &directory, const std::string &extension) {
+    static void expect_optima(const std::string &directory, const std::string &extension,
+                              uintmax_t largest_bytes = UINTMAX_MAX) {
         std::ifstream table(sample_directory(directory) / "optima.tsv");
         std::string name;
         ASSERT_TRUE(std::getline(table, name));
         for (double optimum = 0; table >> name >> optimum;) {
             SCOPED_TRACE(name);
-            put("model", content_of(sample_directory(directory) / (name + extension)));
+            const auto path = sample_directory(directory) / (name + extension);
+            if (std::filesystem::file_size(path) > largest_bytes) {
+                continue;
+            }
+            put("model", content_of(path));
             EXPECT_NEAR(run_expecting(0, "solve model --json").number("objective"), optimum,
                         1e-5 * std::abs(optimum));
         }
@@ -178,6 +183,7 @@ LeastValue least_residual(const Model &model, const Values &lambda) {
 
 TEST_F(PublishedModels, LinearOnesReachTheirOptima) {
     expect_optima("lp", ".mps");
+    expect_optima("lp/more", ".mps.gz", 100000);
 }
 
 TEST_F(PublishedModels, QuadraticOnesReachTheirOptima) {
@@ -185,9 +191,12 @@ TEST_F(PublishedModels, QuadraticOnesReachTheirOptima) {
 }
 
 TEST_F(PublishedModels, InfeasibleOnesComeWithAProof) {
-    for (const std::string name : {"forest6", "galenet", "itest2", "klein1"}) {
+    for (const std::string name :
+         {"infeasible/forest6.mps", "infeasible/galenet.mps", "infeasible/itest2.mps",
+          "infeasible/klein1.mps", "more/infeasible-cplex1.mps.gz", "more/infeasible-gran.mps.gz",
+          "more/infeasible-klein3.mps.gz"}) {
         SCOPED_TRACE(name);
-        put("model", content_of(sample_directory("lp/infeasible") / (name + ".mps")));
+        put("model", content_of(sample_directory("lp") / name));
         EXPECT_EQ(run_expecting(3, "solve model --json --dual y.npy").json("status"),
                   "\"infeasible\"");
         const LeastValue least = least_residual(OwnedModel("model"), load("y.npy").by_rows());

@@ -72,11 +72,20 @@ static double products_after(const BarrierMethod *self, BarrierStep step, Length
            t.primal * t.dual * step.of_both;
 }
 
-/* The further a step to no barrier at all would get, the lower the next weight is set. */
+static bool is_jammed(const BarrierMethod *self) {
+    return self->short_steps == JAMMED_STEPS;
+}
+
+/* The further a step to no barrier at all would get, the lower the next weight is set. Steps jam
+   when the weight has fallen far ahead of the residuals, so then it is raised. */
 static Lengths choose_step(BarrierMethod *self) {
     if (self->count == 0) {
         aim(self, 0, 0, false);
         return (Lengths){1, 1};
+    }
+    if (is_jammed(self)) {
+        const double raised = JAM_RAISE * self->products / self->count;
+        return lengths_of(aim(self, raised, 0, false), STEP_TO_BOUND);
     }
     const BarrierStep predictor = aim(self, 0, 0, true);
     const Lengths reach = lengths_of(predictor, 1);
@@ -84,7 +93,7 @@ static Lengths choose_step(BarrierMethod *self) {
     const double weight =
         fmax(share * share * share, LEAST_CENTRING) * self->products / self->count;
     const double memory =
-        fmin(reach.primal, reach.dual) < SHORT_PREDICTOR ? reach.primal * reach.dual : 1;
+        fmin(reach.primal, reach.dual) < SHORT_STEP ? reach.primal * reach.dual : 1;
     return lengths_of(aim(self, weight, memory, false), STEP_TO_BOUND);
 }
 
@@ -163,6 +172,9 @@ static bool step(Method *base) {
     run->progress.iterations++;
     run->progress.newton_steps++;
     run->progress.beta = self->damping.beta;
+    self->has_raised = is_jammed(self);
+    self->short_steps =
+        fmin(t.primal, t.dual) < SHORT_STEP && !self->has_raised ? self->short_steps + 1 : 0;
     advance(self, t);
     if (!isfinite(base->estimate) || run->backend->error) {
         return false;
@@ -176,10 +188,12 @@ static bool step(Method *base) {
 
 static Continuation adapt(Method *base, const Verdict *verdict) {
     (void)verdict;
-    const BarrierMethod *self = (BarrierMethod *)base;
+    BarrierMethod *self = (BarrierMethod *)base;
     const bool is_spent = self->count > 0 && self->products < LEAST_WEIGHT * self->count;
-    return is_spent || self->rays->has_descent != self->seeks_feasibility ? METHOD_ENDS
-                                                                          : METHOD_GOES_ON;
+    if (is_spent || self->rays->has_descent != self->seeks_feasibility) {
+        return METHOD_ENDS;
+    }
+    return self->has_raised && ++self->raises <= PATIENT_RAISES ? METHOD_RESTARTS : METHOD_GOES_ON;
 }
 
 void barrier_method_init(BarrierMethod *self, Scaled *scaled, Rays *rays, Saddle *saddle,
@@ -259,6 +273,7 @@ static BarrierStart warm_start(BarrierMethod *self, Point point) {
 Method *barrier_method_start(BarrierMethod *self, Point point) {
     Backend *backend = self->scaled->backend;
     self->least_product = 0;
+    self->short_steps = self->raises = 0;
     self->damping = (Damping){BARRIER_DAMPING, BARRIER_DAMPING};
     self->seeks_feasibility = self->rays->has_descent;
     const BarrierStart start = point.x ? warm_start(self, point) : cold_start(self);

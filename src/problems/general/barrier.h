@@ -29,6 +29,9 @@ typedef struct {
     double row_norm, dual_norm, dual_unit;
     double primal, dual; /* relative */
     double linear_error;
+    int short_steps; /* in a row */
+    int raises;      /* of the weight, after such steps */
+    bool has_raised; /* in the last step */
 
     double *rhs, *weights;
 } BarrierMethod;
