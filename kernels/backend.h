@@ -100,6 +100,7 @@ typedef struct {
     /* The rest take either layout. */
     /* Over the selected columns of a float64 A, and for its selected rows. */
     void (*sums)(Backend *, Matrix A, Selection rows, Selection columns, RowSums);
+    void (*moments)(Backend *, Matrix A, const double *d, Moments); /* of a float64 A */
     /* scale = 1 / the norm of each row, roughly where squares leave double's range;
        1 for a zero row, NaN for one that is not finite. */
     void (*row_scales)(Backend *, Matrix A, double *scale);
@@ -140,7 +141,7 @@ typedef struct {
                    double theta, const double *d, double *work, double *out);
     /* out = the diagonal of A diag(weights) A' */
     void (*weighted_squares)(Backend *, Csr A, const double *weights, double *out);
-    void (*sums)(Backend *, Csr A, RowSums);
+    void (*sums)(Backend *, Csr A, Selection rows, RowSums);
 } SparseOps;
 
 typedef struct {

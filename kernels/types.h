@@ -76,6 +76,13 @@ typedef struct {
     double *sizes;   /* |A| v */
 } RowSums;
 
+/* For each column a of a matrix, given a vector d. */
+typedef struct {
+    double *products; /* <a, d> */
+    double *sums;     /* of its entries */
+    double *squares;  /* |a|^2 */
+} Moments;
+
 /* ---- Sparse matrices ---- */
 
 /* Compressed rows: row i has the entries starts[i], ..., starts[i + 1] - 1, without repeats. */

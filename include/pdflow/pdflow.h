@@ -67,7 +67,7 @@ typedef enum pdflow_status {
 
 typedef enum pdflow_method {
     /** Im-PD restarted at every step: on a barrier for LPs and QPs, and after a first-order warm-up
-        for denoising. */
+        for denoising. Penalised regression tries working sets first. */
     PDFLOW_METHOD_AUTO = 0,
     /** The implicit scheme; always takes Newton steps. For denoising, the paper's Algorithm 4. */
     PDFLOW_METHOD_IM_PD = 1,
@@ -170,7 +170,7 @@ typedef struct pdflow_report {
     double objective;
     double kkt_residual; /**< On the caller's data, with no allowance for rounding. */
     /** |objective - dual objective|, from a feasible dual point if gap_is_proven. Otherwise, as for
-        an LP, a QP or any other pdflow_problem, an estimate to first order in the residuals. */
+        an LP, a QP and most other problems, an estimate to first order in the residuals. */
     double duality_gap;
     double relative_gap; /**< duality_gap / max(|objective|, |dual objective|); 0 if both are 0. */
     /** Denoising: a proven bound on the RMS distance to the exact minimiser. Otherwise infinite. */
@@ -189,6 +189,7 @@ typedef struct pdflow_report {
         It is 0 for denoising. */
     double row_violation;
     int32_t gap_is_proven; /**< Non-zero if the gap is a bound, and zero if it is an estimate. */
+    double intercept;      /**< Of a Lasso that fits one; 0 otherwise. */
 } pdflow_report;
 
 typedef enum pdflow_layout {
@@ -244,6 +245,9 @@ typedef struct pdflow_l1_problem {
     const double *weights;  /**< NULL, or a factor for each |x_j| or for each group's norm. */
     int64_t weights_length; /**< The number of columns or of groups. */
     int32_t nonnegative;    /**< Non-zero for x >= 0. */
+    /** Non-zero to give the Lasso the misfit |Ax + c - b|^2 / 2, where the number c is free. The
+        report has it as `intercept`. A must be dense or sparse, and stays as it is. */
+    int64_t fit_intercept;
 } pdflow_l1_problem;
 
 /**
@@ -261,6 +265,46 @@ typedef struct pdflow_l1_problem {
  */
 PDFLOW_API pdflow_error pdflow_l1(const pdflow_l1_problem *problem, const pdflow_options *options,
                                   double *x, double *lambda, pdflow_report *report);
+
+/** One solution on a path. Its arrays are in host memory, and last until `receive` returns. */
+typedef struct pdflow_path_point {
+    size_t size;
+    int64_t index; /**< Along the path, from 0. */
+    double lasso;
+    int64_t nonzeros;       /**< The entries of x that are not zero, */
+    const int64_t *indices; /**< their columns in ascending order, */
+    const double *values;   /**< and their values. */
+    /** The point's own status, objective, gap and intercept. Counts and seconds run from the start
+        of the path. */
+    const pdflow_report *report;
+} pdflow_path_point;
+
+/** The weights of a path, and where its points go. */
+typedef struct pdflow_path {
+    size_t size;
+    /** Positive, strictly descending, and in host memory. If NULL, they fall geometrically from
+        the least weight at which every entry with a weight is zero. */
+    const double *lassos;
+    int64_t count; /**< Of the weights: 100 by default without `lassos`. */
+    double ratio;  /**< Without `lassos`, the last weight over the first: 0.001. */
+    /** Takes each point as it is finished, on the calling thread. Non-zero ends the path there. */
+    int (*receive)(const pdflow_path_point *point, void *context);
+    void *context;
+} pdflow_path;
+
+/**
+ * The Lasso for a list of weights, each solved from the solution before it. The problem's own
+ * `lasso` is not read, and A must be dense or sparse.
+ *
+ * The limits of the options hold for the whole path. One that is cut short has delivered its
+ * finished points, and no others. A point that stalls is delivered with that status, and the path
+ * goes on. The report's status is PDFLOW_STATUS_SOLVED if every point's is, and its figures are
+ * those of the last point delivered.
+ *
+ * @param options  NULL for the defaults.
+ */
+PDFLOW_API pdflow_error pdflow_l1_path(const pdflow_l1_problem *problem, const pdflow_path *path,
+                                       const pdflow_options *options, pdflow_report *report);
 
 /** Functions of a block z, with weights w. */
 typedef enum pdflow_term_kind {
@@ -360,7 +404,8 @@ typedef struct pdflow_problem {
  * The general solver. With s = Ax - b, the KKT residual is the larger of
  * |s - prox_r(s + lambda)| / (1 + |b|) and |x - prox_g(x - A'lambda)| / (1 + |x| + |c + grad h|).
  * Here h and the linear and quadratic terms enter by their gradients, not by the prox, and c is the
- * gradient of g's linear terms. The report's gap is an estimate.
+ * gradient of g's linear terms. The report's gap is an estimate, except for most penalised
+ * regressions: no rows, least squares or the logistic loss for h, and l1 or group terms.
  *
  * PDFLOW_STATUS_INFEASIBLE: lambda is a certificate of norm 1. <lambda, Ax - b - s> is positive for
  * every x that g admits and every s that r admits.

@@ -103,6 +103,23 @@ void sums(Backend *backend, Matrix A, Selection rows, Selection columns, RowSums
     }
 }
 
+void moments(Backend *backend, Matrix A, const double *d, Moments out) {
+    const auto term = [=] __device__(int64_t along, int64_t line) {
+        const double value = load_real(A.values, line * A.leading + along, FLOAT64);
+        return Sums<3>{{value * d[A.row_major ? line : along], value, value * value}};
+    };
+    const auto finish = [=] __device__(int64_t j, Sums<3> total) {
+        out.products[j] = total.at[0];
+        out.sums[j] = total.at[1];
+        out.squares[j] = total.at[2];
+    };
+    if (A.row_major) {
+        sum_across<Sums<3>>(backend, {A.columns, A.rows, nullptr}, term, finish);
+    } else {
+        sum_along<Sums<3>>(backend, {A.rows, A.columns, nullptr}, term, finish);
+    }
+}
+
 void row_scales(Backend *backend, Matrix A, double *scale) {
     const auto term = [=] __device__(int64_t i, int64_t k) {
         const double value = load_real(A.values, k * A.leading + i, A.precision);
@@ -156,6 +173,7 @@ void convert(Backend *backend, Matrix from, Selection columns, Scaling scale, Ma
 } // namespace
 
 void cuda_bind_dense(Backend *backend) {
-    backend->dense = {reserve, apply, adjoint, normal, normal_diagonal, sums, row_scales, convert};
+    backend->dense = {reserve, apply,   adjoint,    normal, normal_diagonal,
+                      sums,    moments, row_scales, convert};
     backend->paper.respond = respond;
 }

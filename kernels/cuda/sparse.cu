@@ -97,8 +97,9 @@ void weighted_squares(Backend *backend, Csr A, const double *weights, double *ou
     launch<sum_weighted_squares>(backend, {A.rows, dim3(WARP)}, A, weights, out);
 }
 
-__global__ void sum_rows(Csr A, RowSums out) {
-    for (int64_t row = blockIdx.x; row < A.rows; row += gridDim.x) {
+__global__ void sum_rows(Csr A, Selection rows, RowSums out) {
+    for (int64_t e = blockIdx.x; e < rows.count; e += gridDim.x) {
+        const int64_t row = selected(rows, e);
         Sums<3> own = Sums<3>::none();
         for (int64_t k = A.starts[row] + threadIdx.x; k < A.starts[row + 1]; k += WARP) {
             const RowSum term = row_sum_term(out, A.values[k], A.indices[k]);
@@ -111,8 +112,8 @@ __global__ void sum_rows(Csr A, RowSums out) {
     }
 }
 
-void sums(Backend *backend, Csr A, RowSums out) {
-    launch<sum_rows>(backend, {A.rows, dim3(WARP)}, A, out);
+void sums(Backend *backend, Csr A, Selection rows, RowSums out) {
+    launch<sum_rows>(backend, {rows.count, dim3(WARP)}, A, rows, out);
 }
 
 } // namespace

@@ -62,6 +62,7 @@ static void describe_solve(const Call *call, Outcome outcome, pdflow_report *rep
     report->rms_error_bound = outcome.quality.rms_error_bound;
     report->row_violation = outcome.quality.row_violation;
     report->gap_is_proven = outcome.quality.gap_is_proven;
+    report->intercept = outcome.quality.intercept;
     report->warmup_iterations = run->progress.warmup_iterations;
     report->iterations = run->progress.iterations;
     report->warmup_seconds = run->warm_up_seconds;
@@ -71,17 +72,22 @@ static void describe_solve(const Call *call, Outcome outcome, pdflow_report *rep
     report->cg_iterations = run->progress.cg_iterations;
 }
 
+pdflow_report call_report(const Call *call, Outcome outcome) {
+    pdflow_report report = {.size = sizeof report, .seconds = run_clock() - call->run.start_time};
+    if (call->backend.error) {
+        snprintf(report.message, sizeof report.message, "%s", call->backend.message);
+    } else {
+        describe_solve(call, outcome, &report);
+    }
+    return report;
+}
+
 static pdflow_error write_report(Call *call, Outcome outcome) {
     free(call->host_copy);
     call->host_copy = NULL;
     if (report_is_usable(call->report)) {
-        pdflow_report report = {.size = call->report->size};
-        if (call->backend.error) {
-            snprintf(report.message, sizeof report.message, "%s", call->backend.message);
-        } else {
-            describe_solve(call, outcome, &report);
-        }
-        report.seconds = run_clock() - call->run.start_time;
+        pdflow_report report = call_report(call, outcome);
+        report.size = call->report->size;
         memcpy(call->report, &report, report.size < sizeof report ? report.size : sizeof report);
     }
     return call->backend.error;

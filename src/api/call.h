@@ -11,6 +11,8 @@ bool call_begin(Call *call, const pdflow_options *options, double default_tolera
 /* Opens the back end, once the size of the problem is known. */
 bool call_open(Call *call, Demand demand);
 pdflow_error call_finish(Call *call, Outcome outcome);
+/* The report as it would be now. */
+pdflow_report call_report(const Call *call, Outcome outcome);
 
 /* In place of call_finish and call_begin, for a back end that stays open. Of the options, only the
    tolerance, the limits and the callback are taken anew. A lack of memory or a fault of the device

@@ -9,8 +9,9 @@ static const double GENERAL_TOLERANCE = 1e-6;
 
 /* Start from a zeroed one, and destroy it in any case, before its call's back end closes. */
 typedef struct {
-    Recovery task; /* or only the general problem in it */
-    Backend host;  /* for factorisations; open only beside a GPU */
+    Recovery task;  /* or only the general problem in it */
+    Backend host;   /* for factorisations; open only beside a GPU */
+    double *last_x; /* of a regression, in host memory */
 } Engine;
 
 /* Sets up an opened problem, as sparse recovery if a form is given. False after any error. */

@@ -13,6 +13,10 @@ bool matrix_is_dense(const pdflow_matrix *known) {
     return known->layout == PDFLOW_ROW_MAJOR || known->layout == PDFLOW_COLUMN_MAJOR;
 }
 
+bool matrix_has_entries(const pdflow_matrix *known) {
+    return known->layout < PDFLOW_PARTIAL_DCT;
+}
+
 Matrix matrix_as_dense(const pdflow_matrix *known) {
     const bool row_major = known->layout == PDFLOW_ROW_MAJOR;
     const int64_t line = row_major ? known->columns : known->rows;

@@ -171,6 +171,62 @@ bool matrix_import(Call *call, Pool *pool, const char *name, const pdflow_matrix
            !call->backend.error;
 }
 
+static bool rows_ascend(Csr A) {
+    bool ascend = true;
+    for (int64_t i = 0; i < A.rows; i++) {
+        for (int64_t k = A.starts[i] + 1; k < A.starts[i + 1]; k++) {
+            ascend &= A.indices[k - 1] < A.indices[k];
+        }
+    }
+    return ascend;
+}
+
+bool matrix_import_design(Call *call, Pool *pool, const char *name, const pdflow_matrix *known,
+                          DesignSource *source) {
+    Backend *backend = &call->backend;
+    *source = (DesignSource){0};
+    if (matrix_is_dense(known)) {
+        source->dense = matrix_as_dense(known);
+        source->dense.values =
+            (void *)backend_map_input(backend, matrix_span(source->dense), known->values);
+        return !backend->error;
+    }
+    source->columns = read_columns(call, pool, name, known);
+    if (!backend->error && !rows_ascend(source->columns)) { /* so entries may be repeated */
+        Pool scratch = {backend, NULL};
+        source->columns = csr_transpose(pool, csr_transpose(&scratch, source->columns));
+        pool_free(&scratch);
+    }
+    return !backend->error;
+}
+
+bool matrix_append_ones(Pool *pool, MapSource *source) {
+    Backend *backend = pool->backend;
+    const int64_t m = source->rows, n = source->columns++;
+    if (source->kind == MAP_DENSE) {
+        double *values = vector_new(backend, m * (n + 1));
+        if (values) {
+            backend->dense.convert(backend, source->dense, select_all(n), unscaled(),
+                                   matrix_packed(values, m, n, FLOAT64));
+            backend->vector.fill(backend, m, 1, values + m * n);
+            source->dense = matrix_packed(values, m, n + 1, FLOAT64);
+            backend->dense.row_scales(backend, source->dense, (double *)source->row_scales);
+        }
+        return !backend->error;
+    }
+    const Csr A = source->sparse;
+    CsrBuilder wider;
+    const bool has_room = csr_begin(&wider, pool, m, n + 1, A.count + m);
+    for (int64_t i = 0; has_room && i < m; i++, csr_end_row(&wider)) {
+        for (int64_t k = A.starts[i]; k < A.starts[i + 1]; k++) {
+            csr_append(&wider, A.indices[k], A.values[k]);
+        }
+        csr_append(&wider, n, 1);
+    }
+    source->sparse = csr_built(wider);
+    return has_room;
+}
+
 /* `row` holds zeros before and after. */
 static bool check_row_symmetric(Call *call, const char *name, Csr Q, Csr Qt, int64_t i,
                                 double *row) {

@@ -8,8 +8,8 @@ static const double ENTRY_BYTES = 48 * sizeof(double);
 static const double MAX_VARIABLES = 1e15;
 
 static TermList terms_on_x(const Problem *problem) {
-    return (TermList){"terms", problem->known.terms, problem->known.term_count, problem->A.columns,
-                      problem->weight_factor};
+    return (TermList){"terms", problem->known.terms, problem->known.term_count,
+                      problem->A.columns + problem->has_intercept, problem->weight_factor};
 }
 
 static TermList terms_on_rows(const Problem *problem) {
@@ -108,6 +108,18 @@ bool problem_open(Call *call, const pdflow_problem *given, DenseUse use, Problem
     return call_open(call, demand);
 }
 
+const double *problem_import_smooth_data(Call *call, Pool *pool, const Problem *problem) {
+    const double *data = array_of_finite(call, pool, "h.data", problem->M.rows, problem->h.data);
+    for (long long i = 0; data && problem->h.kind == PDFLOW_SMOOTH_LOGISTIC && i < problem->M.rows;
+         i++) {
+        if (fabs(data[i]) != 1) {
+            (void)REFUSE(call, "h.data[%lld] is %g, but a label is +1 or -1", i, data[i]);
+            return NULL;
+        }
+    }
+    return data;
+}
+
 static bool import_smooth(Call *call, Pool *pool, const Problem *problem, SmoothSource *h) {
     if (!matrix_import(call, pool, "h.M", &problem->M, problem->use, &h->M)) {
         return false;
@@ -115,13 +127,7 @@ static bool import_smooth(Call *call, Pool *pool, const Problem *problem, Smooth
     if (h->given.kind == PDFLOW_SMOOTH_QUADRATIC) {
         return matrix_check_symmetric(call, pool, "the quadratic matrix", h->M);
     }
-    h->data = array_of_finite(call, pool, "h.data", h->M.rows, h->given.data);
-    for (long long i = 0; h->data && h->given.kind == PDFLOW_SMOOTH_LOGISTIC && i < h->M.rows;
-         i++) {
-        if (fabs(h->data[i]) != 1) {
-            return REFUSE(call, "h.data[%lld] is %g, but a label is +1 or -1", i, h->data[i]);
-        }
-    }
+    h->data = problem_import_smooth_data(call, pool, problem);
     return h->data != NULL;
 }
 
@@ -129,6 +135,7 @@ bool problem_import_matrices(Call *call, Pool *pool, const Problem *problem, Map
                              SmoothSource *h) {
     *h = (SmoothSource){.given = problem->h};
     return matrix_import(call, pool, "A", &problem->A, problem->use, A) &&
+           (!problem->has_intercept || matrix_append_ones(pool, A)) &&
            (problem->M.rows == 0 || import_smooth(call, pool, problem, h));
 }
 

@@ -12,6 +12,7 @@ typedef struct {
     pdflow_smooth h;
     DenseUse use;
     double weight_factor; /* on the weights of the terms on x */
+    bool has_intercept;   /* a last variable, for a column of ones that A is given */
 } Problem;
 
 /* Checks all that needs no look into the arrays, and opens the back end. */
@@ -21,5 +22,7 @@ bool problem_open(Call *call, const pdflow_problem *given, DenseUse use, Problem
 bool problem_import_matrices(Call *call, Pool *pool, const Problem *problem, MapSource *A,
                              SmoothSource *h);
 bool problem_import_data(Call *call, Pool *pool, const Problem *problem, GeneralData *data);
+/* The data or labels of h; NULL after an error. */
+const double *problem_import_smooth_data(Call *call, Pool *pool, const Problem *problem);
 
 #endif

@@ -1,5 +1,5 @@
 /* pdflow_solve and the solver handle. */
-#include "api/engine.h"
+#include "api/regressor.h"
 
 #include <stdlib.h>
 
@@ -15,9 +15,12 @@ pdflow_error pdflow_solve(const pdflow_problem *problem, const pdflow_options *o
     Problem known;
     Engine engine = {0};
     const bool ready = call_begin(&call, options, GENERAL_TOLERANCE, report) &&
-                       problem_open(&call, problem, DENSE_BORROWED, &known) &&
-                       engine_init(&engine, &call, &known, NULL);
-    const Outcome outcome = ready ? engine_solve(&engine, &call, x, lambda) : (Outcome){0};
+                       problem_open(&call, problem, DENSE_BORROWED, &known);
+    Outcome outcome = {0};
+    if (ready && !solve_as_regression(&call, &known, x, &outcome) &&
+        engine_init(&engine, &call, &known, NULL)) {
+        outcome = engine_solve(&engine, &call, x, lambda);
+    }
     engine_destroy(&engine);
     return call_finish(&call, outcome);
 }
@@ -111,9 +114,12 @@ pdflow_error pdflow_solver_solve(pdflow_solver *solver, const pdflow_options *op
     if (!solver) {
         return fail_without_solver(PDFLOW_ERROR_ARGUMENT, "the solver is NULL", report);
     }
-    const bool ready = resume(solver, options, report);
-    return suspend(solver,
-                   ready ? engine_solve(&solver->engine, &solver->call, x, lambda) : (Outcome){0});
+    Outcome outcome = {0};
+    if (resume(solver, options, report) &&
+        !resolve_as_regression(&solver->call, &solver->engine, x, &outcome)) {
+        outcome = engine_solve(&solver->engine, &solver->call, x, lambda);
+    }
+    return suspend(solver, outcome);
 }
 
 void pdflow_solver_destroy(pdflow_solver *solver) {

@@ -22,6 +22,7 @@ const Check CHECKS[] = {
     {"logistic_prox", check_logistic_prox, 0, 4099},
     {"dense_products", check_dense_products, 0, 4099},
     {"dense_sums", check_dense_sums, 0, 1025},
+    {"column_moments", check_moments, 1, 1025},
     {"row_scales", check_row_scales, 1, 1025},
     {"convert", check_convert, 0, 1025},
     {"sparse_products", check_sparse, 0, 4099},

@@ -23,7 +23,7 @@ CheckFunction check_dense_products, check_row_scales, check_convert, check_spars
 CheckFunction check_terms, check_barrier, check_term_probes, check_logistic, check_logistic_prox,
     check_sparse_factor;
 CheckFunction check_dense_sums, check_sparse_ldl, check_distances, check_natural_step, check_freeze;
-CheckFunction check_product, check_gram, check_cholesky, check_qr, check_svd;
+CheckFunction check_moments, check_product, check_gram, check_cholesky, check_qr, check_svd;
 CheckFunction check_gradient, check_stencil_normal, check_grid_factor, check_multigrid;
 CheckFunction check_rof_load, check_rof_point, check_rof_warm_up, check_taut_string;
 CheckFunction check_pdhg, check_admm, check_poisson, check_split_product, check_split_factor;

@@ -127,6 +127,29 @@ void check_dense_sums(Rig *rig, int64_t size) {
     }
 }
 
+static void check_moments_of(Rig *rig, int64_t m, int64_t n, bool row_major) {
+    const MatrixMirror A = rig_matrix(rig, m, n, FLOAT64, row_major);
+    const Mirror d = rig_random(rig, m, 1), products = rig_output(rig, n);
+    const Mirror sums = rig_output(rig, n), squares = rig_output(rig, n);
+    for (int64_t k = 0; k < m * n; k++) {
+        products.host[k / m] += A.host[k] * d.host[k % m];
+        sums.host[k / m] += A.host[k];
+        squares.host[k / m] += A.host[k] * A.host[k];
+    }
+    rig->backend->dense.moments(rig->backend, A.device, d.device,
+                                (Moments){products.device, sums.device, squares.device});
+    rig_expect(rig, "A'd beside the moments", products, DOUBLE_TOLERANCE);
+    rig_expect(rig, "sums of the columns", sums, DOUBLE_TOLERANCE);
+    rig_expect(rig, "squares of the columns", squares, DOUBLE_TOLERANCE);
+}
+
+void check_moments(Rig *rig, int64_t size) {
+    for (int variant = 0; variant < 4; variant++) {
+        const bool tall = variant & 1;
+        check_moments_of(rig, tall ? size : OTHER_SIDE, tall ? OTHER_SIDE : size, variant & 2);
+    }
+}
+
 static void check_row_scales_of(Rig *rig, int64_t m, int64_t n, Precision precision,
                                 bool row_major) {
     enum { ZERO_ROW = 1, HUGE_ROW, TINY_ROW, INFINITE_ROW, NAN_ROW };

@@ -70,12 +70,22 @@ static void check_sums(Rig *rig, Csr A, const double *dense, bool has_v) {
     }
     const RowSums out = {x.device, has_v ? v.device : NULL, product.device, terms.device,
                          has_v ? sizes.device : NULL};
-    rig->backend->sparse.sums(rig->backend, A, out);
+    rig->backend->sparse.sums(rig->backend, A, select_all(m), out);
     rig_expect(rig, "A x beside its terms", product, DOUBLE_TOLERANCE);
     rig_expect(rig, "|A| |x|", terms, DOUBLE_TOLERANCE);
     if (has_v) {
         rig_expect(rig, "|A| v", sizes, DOUBLE_TOLERANCE);
     }
+    const SelectionMirror S = rig_selection(rig, m);
+    const Mirror some = rig_random(rig, m, 1);
+    for (int64_t k = 0; k < S.device.count; k++) {
+        some.host[S.host[k]] = product.host[S.host[k]];
+    }
+    rig->backend->sparse.sums(rig->backend, A, S.device,
+                              (RowSums){x.device, NULL, some.device, terms.device, NULL});
+    rig_expect_values(rig, "selected rows of A x", m,
+                      rig_download(rig, m, sizeof(double), some.device), some.host,
+                      DOUBLE_TOLERANCE);
 }
 
 static SelectionMirror every_column(Rig *rig, int64_t n) {

@@ -15,6 +15,7 @@ typedef struct {
     double rms_error_bound;
     double row_violation;
     bool gap_is_proven;
+    double intercept;
 } Quality;
 
 typedef struct {

@@ -57,8 +57,7 @@ double L1Variant::lower_bound(const Values &lambda) const {
     return rho > 0 ? std::fmax(shortened, dual_of_rows(lambda) - outside / (2 * rho)) : shortened;
 }
 
-GeneralAnswer L1Variant::solve(const pdflow_options &options) const {
-    Description stored({A, b});
+pdflow_l1_problem L1Variant::describe(Description &stored) const {
     pdflow_l1_problem problem = PDFLOW_INIT(pdflow_l1_problem);
     problem.A = &stored.A;
     problem.b = b.data();
@@ -70,6 +69,13 @@ GeneralAnswer L1Variant::solve(const pdflow_options &options) const {
     problem.weights = stored.keep(weights);
     problem.weights_length = int64_t(weights.size());
     problem.nonnegative = nonnegative;
+    problem.fit_intercept = fit_intercept;
+    return problem;
+}
+
+GeneralAnswer L1Variant::solve(const pdflow_options &options) const {
+    Description stored({A, b});
+    const pdflow_l1_problem problem = describe(stored);
     GeneralAnswer answer = stored.source.blank_answer();
     answer.error =
         pdflow_l1(&problem, &options, answer.x.data(), answer.lambda.data(), &answer.report);

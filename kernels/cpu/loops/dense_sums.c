@@ -77,6 +77,61 @@ static void sums(Backend *backend, Matrix A, Selection rows, Selection columns, 
               sum_rows(A, rows, mine, columns, out));
 }
 
+static void moments_along(Matrix A, Span mine, const double *d, Moments out) {
+    for (int64_t j = mine.begin; j < mine.end; j++) {
+        const double *column = (const double *)A.values + j * A.leading;
+        double product = 0, sum = 0, square = 0;
+#pragma omp simd reduction(+ : product, sum, square)
+        for (int64_t i = 0; i < A.rows; i++) {
+            product += column[i] * d[i];
+            sum += column[i];
+            square += column[i] * column[i];
+        }
+        out.products[j] = product;
+        out.sums[j] = sum;
+        out.squares[j] = square;
+    }
+}
+
+SPECIALISED void add_moments(Matrix A, int64_t first, int rows, Span mine, const double *d,
+                             Moments out) {
+    const double *top = (const double *)A.values + first * A.leading;
+#pragma omp simd
+    for (int64_t j = mine.begin; j < mine.end; j++) {
+        double product = 0, sum = 0, square = 0;
+        UNROLLED
+        for (int e = 0; e < rows; e++) {
+            const double value = top[e * A.leading + j];
+            product += value * d[first + e];
+            sum += value;
+            square += value * value;
+        }
+        out.products[j] += product;
+        out.sums[j] += sum;
+        out.squares[j] += square;
+    }
+}
+
+static void moments_across(Matrix A, Span mine, const double *d, Moments out) {
+    enum { LINES = 8 };
+    for (int64_t j = mine.begin; j < mine.end; j++) {
+        out.products[j] = out.sums[j] = out.squares[j] = 0;
+    }
+    int64_t i = 0;
+    for (; i + LINES <= A.rows; i += LINES) {
+        add_moments(A, i, LINES, mine, d, out);
+    }
+    for (; i < A.rows; i++) {
+        add_moments(A, i, 1, mine, d, out);
+    }
+}
+
+static void moments(Backend *backend, Matrix A, const double *d, Moments out) {
+    FOR_PARTS(A.columns, team_size(backend, A.rows * A.columns),
+              (A.row_major ? moments_across : moments_along)(A, mine, d, out));
+}
+
 void AT_THIS_LEVEL(bind_dense_sums)(Backend *backend) {
     backend->dense.sums = sums;
+    backend->dense.moments = moments;
 }

@@ -116,8 +116,9 @@ static void weighted_squares(Backend *backend, Csr A, const double *weights, dou
     }
 }
 
-static void sum_rows(Span part, Csr A, RowSums out) {
-    for (int64_t i = part.begin; i < part.end; i++) {
+static void sum_rows(Span part, Csr A, Selection rows, RowSums out) {
+    for (int64_t e = part.begin; e < part.end; e++) {
+        const int64_t i = selected(rows, e);
         RowSum sum = {0, 0, 0};
         for (int64_t k = A.starts[i]; k < A.starts[i + 1]; k++) {
             const RowSum term = row_sum_term(out, A.values[k], A.indices[k]);
@@ -128,8 +129,9 @@ static void sum_rows(Span part, Csr A, RowSums out) {
     }
 }
 
-static void sums(Backend *backend, Csr A, RowSums out) {
-    FOR_PARTS(A.rows, team_size(backend, A.count), sum_rows(mine, A, out));
+static void sums(Backend *backend, Csr A, Selection rows, RowSums out) {
+    FOR_PARTS(rows.count, team_size(backend, rows.count * (A.count / (A.rows + 1) + 1)),
+              sum_rows(mine, A, rows, out));
 }
 
 void AT_THIS_LEVEL(bind_sparse)(Backend *backend) {

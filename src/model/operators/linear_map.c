@@ -23,7 +23,7 @@ Csr map_source_entries(Pool *pool, MapSource source) {
     return csr_from_dense(pool, A);
 }
 
-static Csr on_device(Pool *pool, Csr A) {
+Csr csr_to_device(Pool *pool, Csr A) {
     A.starts = pool_to_device(pool, A.rows + 1, sizeof(int64_t), A.starts);
     A.indices = pool_to_device(pool, A.count, sizeof(int64_t), A.indices);
     A.values = pool_to_device(pool, A.count, sizeof(double), A.values);
@@ -32,9 +32,9 @@ static Csr on_device(Pool *pool, Csr A) {
 
 static void copy_sparse(LinearMap *self, Pool *pool, Csr A) {
     self->host_At = csr_transpose(pool, A);
-    self->At = on_device(pool, self->host_At);
+    self->At = csr_to_device(pool, self->host_At);
     self->host_A = csr_stack(pool, A, (Csr){0});
-    self->A = on_device(pool, self->host_A);
+    self->A = csr_to_device(pool, self->host_A);
 }
 
 static void scale_values(Pool *pool, Scaling scale, Csr *host, Csr *device) {
@@ -179,7 +179,8 @@ void map_sums(const LinearMap *self, bool is_adjoint, Selection columns, RowSums
     Backend *backend = self->backend;
     const Selection rows = select_all(self->rows);
     if (self->kind == MAP_SPARSE) {
-        backend->sparse.sums(backend, is_adjoint ? self->At : self->A, sums);
+        const Csr A = is_adjoint ? self->At : self->A;
+        backend->sparse.sums(backend, A, select_all(A.rows), sums);
     } else if (self->kind == MAP_DENSE && is_adjoint) {
         backend->vector.fill(backend, self->columns, 0, sums.product);
         backend->vector.fill(backend, self->columns, 0, sums.terms);

@@ -30,6 +30,9 @@ static inline bool map_is_explicit(MapKind kind) {
     return kind == MAP_SPARSE || kind == MAP_DENSE;
 }
 
+/* As pool_to_device, for each of its arrays. */
+Csr csr_to_device(Pool *pool, Csr A);
+
 /* The entries of an explicit matrix. */
 Csr map_source_entries(Pool *pool, MapSource source);
 

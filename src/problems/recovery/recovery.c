@@ -137,5 +137,5 @@ void recovery_init(Recovery *self, RecoveryForm form) {
     self->base.base.measure = measure;
     dual_bound_init(self);
     /* A weight of zero leaves the dual no interior, and the estimate is all there is. */
-    self->base.has_proof = self->least_weight > 0 || form.rho > 0;
+    self->base.has_proof = self->least_weight > 0 || (form.rho > 0 && !form.has_intercept);
 }

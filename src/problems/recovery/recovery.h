@@ -11,7 +11,8 @@
 typedef struct {
     double rho, sigma;
     bool is_lasso;
-    bool is_plain; /* the paper's (64), with a dense A */
+    bool has_intercept; /* a last variable without any term */
+    bool is_plain;      /* the paper's (64), with a dense A */
 } RecoveryForm;
 
 /* What has run last. */
