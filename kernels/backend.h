@@ -165,6 +165,7 @@ typedef struct {
 /* Sparse LDL' without pivoting in host memory, for a quasi-definite matrix. All NULL where there is
    none. */
 typedef struct SparseLdl SparseLdl;
+typedef struct Panels Panels;
 typedef struct {
     /* Orders the pattern of an upper triangle. NULL on failure, or without an error if the factor
        would be too large. */
@@ -173,6 +174,7 @@ typedef struct {
     bool (*factorise)(Backend *, SparseLdl *, const double *values);
     void (*solve)(SparseLdl *, double *x);
     void (*destroy)(SparseLdl *);
+    bool (*eliminate)(const Panels *); /* the loop that `factorise` runs */
 } SparseLdlOps;
 
 /* Distinct rows of the DCT of a size n > 1. All NULL where there is no FFT. */

@@ -33,6 +33,7 @@ void AT_THIS_LEVEL(bind_dense_products)(Backend *backend);
 void AT_THIS_LEVEL(bind_dense_import)(Backend *backend);
 void AT_THIS_LEVEL(bind_dense_sums)(Backend *backend);
 void AT_THIS_LEVEL(bind_sparse)(Backend *backend);
+void AT_THIS_LEVEL(bind_panels)(Backend *backend);
 void AT_THIS_LEVEL(bind_cg)(Backend *backend);
 void AT_THIS_LEVEL(bind_stencil)(Backend *backend);
 void AT_THIS_LEVEL(bind_grid_factor)(Backend *backend);

@@ -10,6 +10,7 @@ void AT_THIS_LEVEL(bind_loops)(Backend *backend) {
     AT_THIS_LEVEL(bind_dense_import)(backend);
     AT_THIS_LEVEL(bind_dense_sums)(backend);
     AT_THIS_LEVEL(bind_sparse)(backend);
+    AT_THIS_LEVEL(bind_panels)(backend);
     AT_THIS_LEVEL(bind_cg)(backend);
     AT_THIS_LEVEL(bind_stencil)(backend);
     AT_THIS_LEVEL(bind_grid_factor)(backend);
