@@ -90,6 +90,16 @@ def real_array(array: AnyArray, name: str) -> NDArray[Any]:
     return values
 
 
+def is_plain(array: AnyArray, shape: tuple[int, ...], dtype: type) -> bool:
+    """Whether it is a NumPy array of that shape, and converts without any check."""
+    return (
+        type(array) is np.ndarray
+        and array.shape == shape
+        and array.dtype.kind in ("biu" if dtype is np.int64 else "biuf")
+        and array.flags.aligned
+    )
+
+
 def view_of(array: AnyArray, name: str, dtype: type = np.float64) -> View:
     """Copies only to change the type, the byte order or the alignment."""
     if is_on_device(array):

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from itertools import count, takewhile
 from typing import Any, Literal, TypedDict, get_args
 
 import numpy as np
@@ -13,6 +14,7 @@ from ._arrays import (
     borrow,
     empty_like_device,
     is_on_device,
+    is_plain,
     numbered,
     view_of,
 )
@@ -28,6 +30,9 @@ Method = Literal["auto", "im-pd", "semi-pdpg", "alb", "pdhg", "a-admm", "fgp"]
 LinearSolver = Literal["auto", "direct", "pcg"]
 Device = Literal["auto", "cpu", "cuda"]
 CHOICES = {"method": Method, "linear_solver": LinearSolver, "device": Device}
+
+C_ARRAYS = {"f": ffi.typeof("double[]"), "i": ffi.typeof("int64_t[]")}
+HISTORY = [text(name) for name in takewhile(bool, map(lib.pdflow_watch_column, count()))]
 
 
 class Options(TypedDict, total=False):
@@ -103,10 +108,20 @@ class Call:
             self.options.stream = stream
         return self.keep(view).pointer
 
+    def _is_on_device(self) -> bool:
+        return self.first is not None and is_on_device(self.first[1])
+
+    def _lend(self, name: str, array: AnyArray) -> Any:
+        """`take` for a packed NumPy array. A View would cost as much as solving a small model."""
+        self.first = self.first or (name, array)
+        return self.keep(ffi.from_buffer(C_ARRAYS[array.dtype.kind], array))
+
     def vector(self, name: str, array: AnyArray, length: int, dtype: type = np.float64) -> Any:
         """A row or a column will do too. None becomes NULL."""
         if array is None:
             return ffi.NULL
+        if is_plain(array, (length,), dtype) and not self._is_on_device():
+            return self._lend(name, np.ascontiguousarray(array, dtype))
         view = view_of(array, name, dtype)
         if view.size != length or max(view.shape, default=1) < length:
             raise ValueError(f"{name} must have {length} values, but its shape is {view.shape}")
@@ -118,17 +133,19 @@ class Call:
 
     def output(self, name: str, given: AnyArray, shape: tuple[int, ...]) -> tuple[Any, Any]:
         """An array for a result, beside the inputs, and its address."""
-        if given is None and self.first and is_on_device(self.first[1]):
+        if given is None and not self._is_on_device():
+            array = np.empty(shape)
+            return array, self._lend(name, array)
+        if given is None and self.first:
             given = empty_like_device(self.first[1], shape)
             if given is None:
                 raise TypeError(f"pdflow cannot allocate on the GPU for such arrays; pass {name}")
-        array = np.empty(shape) if given is None else given
-        view = view_of(array, name)
-        if view.owner is not array or view.shape != shape or not view.is_packed:
+        view = view_of(given, name)
+        if view.owner is not given or view.shape != shape or not view.is_packed:
             raise ValueError(f"{name} must be a float64 array of shape {shape}, in C order")
         if not view.is_writable:
             raise ValueError(f"{name} is read-only")
-        return array, self.take(name, view)
+        return given, self.take(name, view)
 
     def callback(self, signature: Any, function: Callable[..., int | None]) -> Any:
         """An exception in it, Ctrl-C too, stops the solve and is raised from the call."""
@@ -183,8 +200,5 @@ class Call:
         values = lib.pdflow_watch_finish(watch, self.report, rows)
         if not values:
             raise MemoryError
-        names: list[str] = []
-        while name := lib.pdflow_watch_column(len(names)):
-            names.append(text(name))
-        table = borrow(values, rows[0] * len(names)).reshape(-1, len(names))
-        return {name: table[:, column].copy() for column, name in enumerate(names)}
+        table = borrow(values, rows[0] * len(HISTORY)).reshape(-1, len(HISTORY))
+        return dict(zip(HISTORY, table.T.copy(), strict=True))

@@ -1,6 +1,7 @@
 """Loads the C library. cffi releases the GIL for each call into it."""
 
 import ctypes
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -17,9 +18,14 @@ def _load_blas() -> None:
         ctypes.CDLL(str(Path(spec.origin).with_name("lib") / "libscipy_openblas.so"))
 
 
+@cache
+def _blank(name: str) -> tuple[Any, list[int]]:
+    return ffi.typeof(f"pdflow_{name} *"), [ffi.sizeof(f"pdflow_{name}")]
+
+
 def new(name: str, **fields: Any) -> Any:
     """A struct of the API. It does not keep alive what its fields point to."""
-    struct = ffi.new(f"pdflow_{name} *", {"size": ffi.sizeof(f"pdflow_{name}")})
+    struct = ffi.new(*_blank(name))
     for field, value in fields.items():
         try:
             setattr(struct, field, value)

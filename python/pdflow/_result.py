@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from ._arrays import AnyArray, Vector
 from ._errors import NotSolvedWarning
-from ._native import lib, read, text
+from ._native import ffi, lib, text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -115,14 +115,23 @@ class Result:
         return ax
 
 
+REPORTED = {field.name for field in fields(Result)} & dict(
+    ffi.typeof("pdflow_report").fields
+).keys()
+
+
 def result_of(report: Any, **rest: Any) -> Result:
-    known = {field.name for field in fields(Result)}
-    values = {name: value for name, value in read(report).items() if name in known}
-    for name in ("status", "method", "device"):
-        values[name] = text(getattr(lib, f"pdflow_{name}_name")(values[name]))
-    for name in ("safeguarded", "gap_is_proven"):
-        values[name] = bool(values[name])
-    return Result(**values, **rest)
+    values = {name: getattr(report, name) for name in REPORTED}
+    values.update(
+        rest,
+        status=text(lib.pdflow_status_name(report.status)),
+        method=text(lib.pdflow_method_name(report.method)),
+        device=text(lib.pdflow_device_name(report.device)),
+        device_reason=text(report.device_reason),
+        safeguarded=bool(report.safeguarded),
+        gap_is_proven=bool(report.gap_is_proven),
+    )
+    return Result(**values)
 
 
 def warn_unless_solved(result: Result) -> Result:

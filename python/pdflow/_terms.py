@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import KW_ONLY, MISSING, dataclass, fields, replace
+from functools import cache
 from math import inf
 from typing import Any, ClassVar
 
@@ -12,6 +13,13 @@ from ._call import Call
 from ._native import ffi, lib
 
 PER_ENTRY = ("weight", "lower", "upper")
+
+
+@cache
+def _parameters(kind: type) -> list[tuple[str, Any, str]]:
+    """Each one's name, default and label in messages."""
+    own = (field for field in fields(kind) if field.name != "block")
+    return [(field.name, field.default, f"{kind.__name__}.{field.name}") for field in own]
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,19 +39,16 @@ class Term:
     def _describe(self, call: Call, count: int) -> dict[str, Any]:
         """The attributes are named like the fields of pdflow_term."""
         described: dict[str, Any] = {}
-        for field in fields(self):
-            name, value = field.name, getattr(self, field.name)
-            value, label = (
-                field.default if value is None else value,
-                f"{type(self).__name__}.{name}",
-            )
+        for name, default, label in _parameters(type(self)):
+            value = getattr(self, name)
+            value = default if value is None else value
             if value is MISSING:
                 raise TypeError(f"{label} needs a value")
             if name == "groups":
                 described[name] = call.groups(label, value, count)
             elif name in PER_ENTRY and (is_on_device(value) or np.ndim(value) > 0):
                 described[f"{name}s"] = call.vector(label, value, self._weight_count(count))
-            elif name != "block" and value is not None:
+            elif value is not None:
                 described[name] = value
         return described
 
