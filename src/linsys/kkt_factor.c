@@ -2,8 +2,8 @@
 #include "model/operators/csr.h"
 #include "support/vector.h"
 
-/* In operations per nanosecond, and nanoseconds per entry: LDL works column by column. */
-static const double LDL_RATE = 2.5, ENTRY_NANOSECONDS = 6;
+/* In operations per nanosecond, and nanoseconds per entry, on one core. */
+static const double LDL_RATE = 12, ENTRY_NANOSECONDS = 6;
 
 bool kkt_factor_analyse(KktFactor *self, Pool *pool, Backend *host, const LinearMap *A,
                         const LinearMap *Q) {

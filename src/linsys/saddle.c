@@ -3,6 +3,9 @@
 
 /* Stands for an infinite Hessian. */
 static const double FIXED = 1e60;
+/* Up to this P, a slack's own equation loses too few digits to matter. A factor that is trusted
+   loses more itself. */
+static const double MILD_SLACK = 1e2, ROUGH_SLACK = 1e8;
 
 void saddle_init(Saddle *self, Policy *policy) {
     Backend *backend = policy->run->backend;
@@ -145,9 +148,13 @@ double saddle_solve(Saddle *self, const double *r1, const double *r2, SaddleGoal
     const double error = iterate(self, goal, dz);
 
     vector_copy(backend, m, ds, dlambda);
+    vector_combine(backend, m, 1, r1 + n, 1, dlambda, ds);
+    if (vector_magnitudes(backend, m, P).largest <= (goal.weights ? MILD_SLACK : ROUGH_SLACK)) {
+        backend->vector.multiply(backend, m, P, ds, ds);
+        return error;
+    }
     map_apply(&self->A, self->P.active, dz, from_row);
     vector_combine(backend, m, 1, from_row, -1, r2, from_row);
-    vector_combine(backend, m, 1, r1 + n, 1, dlambda, ds);
     vector_combine(backend, m, 1, from_row, goal.is_undamped ? 0 : -self->damping.beta, dlambda,
                    from_row);
     vector_combine(backend, m, 1, ds, 1, from_row, ds);

@@ -143,6 +143,9 @@ enum { MAX_REFACTORISATIONS = 3 };
 /* A Newton system may leave this share of the residuals that it removes. One below the second
    share of the weight no longer holds the method back. */
 static const double BARRIER_LINEAR_TOLERANCE = 1e-2, RESIDUAL_FLOOR = 1e-2;
+/* After a factor that left less than this, the next one is not checked. Its error seldom grows a
+   hundredfold in a step. */
+static const double TRUSTED_ERROR = 1e-5;
 /* Below this estimate, gaps and multipliers tell the active bounds from the others. */
 static const double BARRIER_SETTLED = 1e-6;
 /* A cold start meets the rows up to this damping, and clears its worst bound by that margin. A

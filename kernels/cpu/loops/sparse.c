@@ -62,11 +62,12 @@ static void add_column(Csr At, int64_t j, double factor, double *out) {
 
 static void apply_columns(Backend *backend, Csr A, Csr At, Selection columns, const double *x,
                           double *out) {
-    int64_t non_zeros = columns.indices ? columns.count : 0;
-    for (int64_t j = 0; j < (columns.indices ? 0 : columns.count); j++) {
-        non_zeros += x[j] != 0;
+    /* Zeros that are not listed each cost a branch, so they must be the most. */
+    int64_t work = columns.indices ? columns.count : 0;
+    for (int64_t j = 0; !columns.indices && j < columns.count && work < A.columns; j++) {
+        work += x[j] != 0 ? 2 : 0;
     }
-    if (!are_few(backend, A, non_zeros)) {
+    if (!are_few(backend, A, work)) {
         apply(backend, A, select_all(A.rows), x, out);
         return;
     }

@@ -47,12 +47,13 @@ static BarrierStep aim(BarrierMethod *self, double weight, double memory, bool i
     Backend *backend = self->scaled->backend;
     const int64_t n = self->scaled->A.columns, rows = self->scaled->A.rows;
     const double least = fmax(fmin(weight, 1) * RESIDUAL_FLOOR, ROUNDING);
-    if (!is_predictor) {
+    const bool is_checked = !is_predictor && !self->is_trusted;
+    if (is_checked) {
         backend->vector.fill(backend, n, 1 / fmax(self->dual_norm, least * self->dual_unit),
                              self->weights);
         backend->vector.fill(backend, rows, 1 / fmax(self->row_norm, least), self->weights + n);
     }
-    const SaddleGoal goal = {is_predictor ? NULL : self->weights, BARRIER_LINEAR_TOLERANCE, false};
+    const SaddleGoal goal = {is_checked ? self->weights : NULL, BARRIER_LINEAR_TOLERANCE, false};
     backend->barrier.aim(backend, self->bounds, self->dual_residual, weight, memory, self->rhs);
     self->linear_error = saddle_solve(self->saddle, self->rhs, self->row_residual, goal,
                                       self->step.x, self->step.lambda);
@@ -172,6 +173,7 @@ static bool step(Method *base) {
     run->progress.iterations++;
     run->progress.newton_steps++;
     run->progress.beta = self->damping.beta;
+    self->is_trusted = !self->is_trusted && self->linear_error < TRUSTED_ERROR;
     self->has_raised = is_jammed(self);
     self->short_steps =
         fmin(t.primal, t.dual) < SHORT_STEP && !self->has_raised ? self->short_steps + 1 : 0;
@@ -238,6 +240,9 @@ static BarrierStart cold_start(BarrierMethod *self) {
                         self->iterate.x, scaled->g.trial_P);
     backend->barrier.start(backend, self->bounds, zeros, (BarrierStart){1, 1, INFINITY});
     linearise(self);
+    if (backend->vector.mark(backend, 2 * size, self->bounds.multiplier, 0, NULL) == 0) {
+        return (BarrierStart){1, 1, 1};
+    }
     vector_scale(backend, size, -1, self->g, self->rhs);
     if (saddle_factorise(self->saddle, self->hessian, (Damping){START_DAMPING, START_DAMPING})) {
         saddle_solve(self->saddle, self->rhs, self->row_residual, (SaddleGoal){0}, self->step.x,
@@ -274,6 +279,7 @@ Method *barrier_method_start(BarrierMethod *self, Point point) {
     Backend *backend = self->scaled->backend;
     self->least_product = 0;
     self->short_steps = self->raises = 0;
+    self->is_trusted = false;
     self->damping = (Damping){BARRIER_DAMPING, BARRIER_DAMPING};
     self->seeks_feasibility = self->rays->has_descent;
     const BarrierStart start = point.x ? warm_start(self, point) : cold_start(self);

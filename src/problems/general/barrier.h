@@ -29,6 +29,7 @@ typedef struct {
     double row_norm, dual_norm, dual_unit;
     double primal, dual; /* relative */
     double linear_error;
+    bool is_trusted; /* the next factor needs no check, since the last was so accurate */
     int short_steps; /* in a row */
     int raises;      /* of the weight, after such steps */
     bool has_raised; /* in the last step */

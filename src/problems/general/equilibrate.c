@@ -24,8 +24,8 @@ static void tie(double *size, const int64_t *members, int64_t begin, int64_t end
     }
 }
 
-/* Divides each line by a power of its size. Afterwards `size` holds those divisors. */
-static void divide_lines(Balance balance, double power) {
+/* Divides each line by a power of its size. `factors` receives the inverses, and may be `size`. */
+static void divide_lines(Balance balance, double power, double *factors) {
     const TermTable *table = balance.ties.table;
     const Terms f = table->terms;
     for (int64_t k = 0; k < f.block_count; k++) {
@@ -37,64 +37,79 @@ static void divide_lines(Balance balance, double power) {
     }
     tie(balance.size, NULL, 0, balance.ties.all_of_x ? balance.columns : 0);
     for (int64_t i = 0; i < balance.columns + balance.rows; i++) {
-        const double size = balance.size[i] > 0 ? fmax(balance.size[i], 1e-300) : 1;
-        balance.size[i] = power == 1 ? size : sqrt(size);
-        balance.shape[i] *= i < balance.columns ? 1 / balance.size[i] : balance.size[i];
+        const double size = balance.size[i];
+        factors[i] = 1;
+        if (size > 0) {
+            const double divisor = power == 1 ? larger(size, 1e-300) : sqrt(larger(size, 1e-300));
+            factors[i] = 1 / divisor;
+            balance.shape[i] *= i < balance.columns ? factors[i] : divisor;
+        }
     }
 }
 
 typedef enum { ROW_LARGEST, ROW_NORM, BOTH_LARGEST, ROW_GEOMETRIC, COLUMN_GEOMETRIC } Measure;
 
-static void sparse_pass(Balance balance, Csr A, double *values, double *least, Measure measure) {
+/* The magnitudes of A's entries. Each pass applies the factors of the one before as it reads them.
+ */
+typedef struct {
+    Csr A;
+    double *values, *factors, *least;
+} Sweep;
+
+static inline __attribute__((always_inline)) void sparse_pass(Balance balance, Sweep sweep,
+                                                              Measure measure) {
+    const Csr A = sweep.A;
     const int64_t n = A.columns, lines = n + A.rows;
-    double *size = balance.size;
-    for (int64_t i = 0; i < lines; i++) {
-        size[i] = 0;
-        least[i] = INFINITY;
+    double *size = balance.size, *least = sweep.least;
+    for (int64_t j = 0; j < n; j++) {
+        size[j] = 0;
+        least[j] = INFINITY;
     }
     for (int64_t i = 0; i < A.rows; i++) {
+        const double factor = sweep.factors[n + i];
+        double own = 0, own_least = INFINITY;
         for (int64_t k = A.starts[i]; k < A.starts[i + 1]; k++) {
-            const double entry = fabs(values[k]);
-            const int64_t line = measure == COLUMN_GEOMETRIC ? A.indices[k] : n + i;
-            size[line] = measure == ROW_NORM  ? size[line] + entry * entry
-                         : entry > size[line] ? entry
-                                              : size[line];
-            least[line] = entry < least[line] ? entry : least[line];
-            if (measure == BOTH_LARGEST && entry > size[A.indices[k]]) {
-                size[A.indices[k]] = entry;
+            const int64_t j = A.indices[k];
+            const double entry = sweep.values[k] *= factor * sweep.factors[j];
+            own = measure == ROW_NORM ? own + entry * entry : larger(entry, own);
+            own_least = smaller(entry, own_least);
+            if (measure == BOTH_LARGEST || measure == COLUMN_GEOMETRIC) {
+                size[j] = larger(entry, size[j]);
+                least[j] = smaller(entry, least[j]);
             }
         }
+        size[n + i] = measure == COLUMN_GEOMETRIC ? 0 : own;
+        least[n + i] = own_least;
     }
     for (int64_t i = 0; measure >= ROW_GEOMETRIC && i < lines; i++) {
-        size[i] = size[i] > 0 ? size[i] * fmax(least[i], 1e-6 * size[i]) : 0;
+        size[i] = size[i] > 0 ? size[i] * larger(least[i], 1e-6 * size[i]) : 0;
     }
-    divide_lines(balance, measure == ROW_LARGEST ? 1 : 0.5);
-    for (int64_t i = 0; i < A.rows; i++) {
-        for (int64_t k = A.starts[i]; k < A.starts[i + 1]; k++) {
-            values[k] /= size[n + i] * size[A.indices[k]];
-        }
-    }
+    divide_lines(balance, measure == ROW_LARGEST ? 1 : 0.5, sweep.factors);
 }
 
 static void balance_sparse(LinearMap *scaled, Pool *pool, Pool *scratch, Balance balance) {
     const Csr A = scaled->host_A;
-    double *values = POOL_ZEROS(scratch, A.count, double);
+    double *factors = POOL_ZEROS(scratch, A.columns + A.rows, double);
     double *least = POOL_ZEROS(scratch, A.columns + A.rows, double);
-    if (!values || !least) {
+    const Sweep sweep = {A, POOL_ZEROS(scratch, A.count, double), factors, least};
+    if (!sweep.values) {
         return;
     }
     for (int64_t k = 0; k < A.count; k++) {
-        values[k] = A.values[k] * balance.shape[A.indices[k]];
+        sweep.values[k] = fabs(A.values[k]);
     }
-    sparse_pass(balance, A, values, least, ROW_LARGEST);
+    for (int64_t i = 0; i < A.columns + A.rows; i++) {
+        factors[i] = i < A.columns ? balance.shape[i] : 1;
+    }
+    sparse_pass(balance, sweep, ROW_LARGEST);
     for (int pass = 0; balance.ties.is_model && pass < GEOMETRIC_PASSES; pass++) {
-        sparse_pass(balance, A, values, least, COLUMN_GEOMETRIC);
-        sparse_pass(balance, A, values, least, ROW_GEOMETRIC);
+        sparse_pass(balance, sweep, COLUMN_GEOMETRIC);
+        sparse_pass(balance, sweep, ROW_GEOMETRIC);
     }
     for (int pass = 0; pass < RUIZ_PASSES; pass++) {
-        sparse_pass(balance, A, values, least, BOTH_LARGEST);
+        sparse_pass(balance, sweep, BOTH_LARGEST);
     }
-    sparse_pass(balance, A, values, least, ROW_NORM);
+    sparse_pass(balance, sweep, ROW_NORM);
     for (int64_t i = 0; i < A.rows; i++) {
         least[i] = 1 / balance.shape[A.columns + i];
     }
@@ -118,10 +133,7 @@ static bool dense_pass(Backend *backend, Balance balance, int64_t first, int64_t
     if (backend->error || largest < spread * least) {
         return false;
     }
-    divide_lines(balance, 1);
-    for (int64_t i = 0; i < count; i++) {
-        size[i] = 1 / size[i];
-    }
+    divide_lines(balance, 1, balance.size);
     vector_upload(backend, count, size, factors);
     return true;
 }
@@ -191,7 +203,7 @@ static void divide_columns(LinearMap *A, Balance balance) {
         balance.size[j] = balance.ties.columns[j];
     }
     balance.ties.all_of_x = false;
-    divide_lines(balance, 1);
+    divide_lines(balance, 1, balance.size);
     if (!map_is_explicit(A->kind)) {
         double *factors = vector_new(A->backend, 2 * A->columns);
         vector_upload(A->backend, A->columns, balance.shape, factors);
