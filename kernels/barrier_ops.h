@@ -23,6 +23,9 @@ typedef struct {
    the reach, multipliers fall as the gap grows, so that loose bounds weigh no more than others. */
 typedef struct {
     double gap_shift, multiplier_shift, reach;
+    /* If positive, each gap and its multiplier move by the same amount instead, until their product
+       is this. */
+    double weight;
 } BarrierStart;
 
 typedef struct {

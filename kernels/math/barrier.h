@@ -27,9 +27,17 @@ FORMULA BarrierSums barrier_start(Barrier at, const double *g, BarrierStart star
     BarrierSums sums = {0, 0, 0, 0};
     FOR_SIDES(is_upper) {
         const Side side = side_of(at, i, is_upper);
-        const double gap = side.exists ? larger(side.distance, 0) + start.gap_shift : 1;
-        const double balance = larger(side.sign * g[i], 0) + start.multiplier_shift;
-        const double multiplier = side.exists ? balance * smaller(start.reach / gap, 1) : 0;
+        const double distance = larger(side.distance, 0), force = larger(side.sign * g[i], 0);
+        double gap = distance + start.gap_shift;
+        double multiplier = (force + start.multiplier_shift) * smaller(start.reach / gap, 1);
+        if (start.weight > 0) {
+            const double half = (distance - force) / 2;
+            const double greater = fabs(half) + sqrt(half * half + start.weight);
+            gap = half > 0 ? greater : start.weight / greater;
+            multiplier = start.weight / gap;
+        }
+        gap = side.exists ? gap : 1;
+        multiplier = side.exists ? multiplier : 0;
         at.gap[side.k] = gap;
         at.multiplier[side.k] = multiplier;
         at.gap_step[side.k] = at.multiplier_step[side.k] = 0;

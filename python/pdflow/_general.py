@@ -36,8 +36,12 @@ class _Data:
     b: AnyArray | None
     constant: float
 
-    def snapshot(self) -> _Data:
-        terms, row_terms = ([t._snapshot() for t in ts] for ts in (self.terms, self.row_terms))
+    def snapshot(self, *safe: list[Term]) -> _Data:
+        """Copies all but the lists that are copies already."""
+        terms, row_terms = (
+            own if any(own is copy for copy in safe) else [term._snapshot() for term in own]
+            for own in (self.terms, self.row_terms)
+        )
         return _Data(terms, row_terms, snapshot(self.b), self.constant)
 
     def describe(self, call: Call, rows: int, variables: int) -> Any:
@@ -167,7 +171,8 @@ class Solver:
             held = self._latest_callbacks
             self._latest_callbacks = held + call.callbacks  # Ctrl-C may come at any moment.
             call.check(lib.pdflow_solver_update(self._handle, problem, call.report))
-            self._data, self._latest_callbacks = data.snapshot(), call.callbacks
+            self._data = data.snapshot(old.terms, old.row_terms)
+            self._latest_callbacks = call.callbacks
 
     def solve(
         self,

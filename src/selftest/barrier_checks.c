@@ -89,6 +89,22 @@ static void check_start(Rig *rig, const BarrierMirror *b) {
     rig_expect_value(rig, "violation", got.violation, sums.violation, DOUBLE_TOLERANCE);
 }
 
+static void check_centred_start(Rig *rig, const BarrierMirror *b) {
+    const BarrierStart start = {.reach = 1, .weight = 0.3};
+    for (int64_t k = 0; k < 2 * b->size; k++) {
+        Bound at;
+        b->gap.host[k] = 1;
+        if (find_bound(b, k, &at)) {
+            const double lead = fmax(at.distance, 0) - fmax(at.inward * b->g.host[at.entry], 0);
+            b->gap.host[k] = (lead + sqrt(lead * lead + 4 * start.weight)) / 2;
+            b->multiplier.host[k] = b->gap.host[k] - lead;
+        }
+    }
+    rig->backend->barrier.start(rig->backend, b->device, b->g.device, start);
+    rig_expect(rig, "centred gaps", b->gap, DOUBLE_TOLERANCE);
+    rig_expect(rig, "centred multipliers", b->multiplier, DOUBLE_TOLERANCE);
+}
+
 static void check_linearise(Rig *rig, const BarrierMirror *b) {
     const Mirror hessian = rig_output(rig, b->size);
     double products = 0, square = 0;
@@ -186,6 +202,7 @@ static void check_settle(Rig *rig, const BarrierMirror *b) {
 
 void check_barrier(Rig *rig, int64_t size) {
     const BarrierMirror b = make_barrier(rig, size);
+    check_centred_start(rig, &b);
     check_start(rig, &b);
     check_linearise(rig, &b);
     check_step(rig, &b, 0, 1); /* the start has left no step to remember */

@@ -151,8 +151,10 @@ static const double BARRIER_SETTLED = 1e-6;
 /* A cold start meets the rows up to this damping, and clears its worst bound by that margin. A
    bound beyond so many of those lengths is loose, and starts with a smaller multiplier. */
 static const double START_DAMPING = 1e-6, START_MARGIN = 1.5, START_REACH = 100;
-/* A warm start any closer to its bounds takes short steps. */
-static const double LEAST_WARM_SHIFT = 1e-2;
+/* A warm start's weight is this share of the rows' root-mean-square residual, which leaves its
+   first steps room to remove that. Any closer to its bounds than the second, it takes short steps.
+ */
+static const double WARM_BARRIER_WEIGHT = 1e-2, LEAST_WARM_WEIGHT = 1e-8;
 
 /* ---- The polish and corrections ---- */
 
@@ -171,7 +173,8 @@ static const double POLISH_PASS_GAIN = 1e-7;
 static const double SLOW_PASS = 0.1, UNDAMPED_PASS_GAIN = 1e-2;
 /* The goal for each entry's residual. Within that ratio of it, a slow pass has met rounding. */
 static const double POLISH_GOAL = 2e-16, POLISH_FLOOR_RATIO = 100;
-enum { POLISH_PASSES = 6 };
+/* The old point of a changed problem gets fewer, since its active set is often wrong. */
+enum { POLISH_PASSES = 6, REUSE_PASSES = 2 };
 /* A point whose typical sizes are this far from the units has outgrown them. */
 static const double UNIT_MISMATCH = 1e4;
 /* Each correction gains the tolerance's digits, so few are ever needed. */

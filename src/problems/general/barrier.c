@@ -238,10 +238,10 @@ static BarrierStart cold_start(BarrierMethod *self) {
     backend->vector.fill(backend, rows, 0, self->iterate.lambda);
     backend->terms.prox(backend, scaled->g.terms, (ProxPoint){0, zeros, zeros}, zeros, 0,
                         self->iterate.x, scaled->g.trial_P);
-    backend->barrier.start(backend, self->bounds, zeros, (BarrierStart){1, 1, INFINITY});
+    backend->barrier.start(backend, self->bounds, zeros, (BarrierStart){1, 1, INFINITY, 0});
     linearise(self);
     if (backend->vector.mark(backend, 2 * size, self->bounds.multiplier, 0, NULL) == 0) {
-        return (BarrierStart){1, 1, 1};
+        return (BarrierStart){1, 1, 1, 0};
     }
     vector_scale(backend, size, -1, self->g, self->rhs);
     if (saddle_factorise(self->saddle, self->hessian, (Damping){START_DAMPING, START_DAMPING})) {
@@ -251,11 +251,11 @@ static BarrierStart cold_start(BarrierMethod *self) {
     }
     differentiate(self);
     const double violation =
-        backend->barrier.start(backend, self->bounds, zeros, (BarrierStart){1, 1, 1}).violation;
+        backend->barrier.start(backend, self->bounds, zeros, (BarrierStart){1, 1, 1, 0}).violation;
     backend->barrier.linearise(backend, self->bounds, self->g, self->dual_residual, self->hessian);
     const double length = fmax(START_MARGIN * violation, 1);
     BarrierStart start = {length, fmax(vector_largest(backend, size, self->dual_residual), 1),
-                          START_REACH * length};
+                          START_REACH * length, 0};
     const BarrierSums sums = backend->barrier.start(backend, self->bounds, self->g, start);
     if (sums.products > 0) {
         start.gap_shift += sums.products / (2 * sums.multipliers);
@@ -269,10 +269,10 @@ static BarrierStart warm_start(BarrierMethod *self, Point point) {
     Backend *backend = self->scaled->backend;
     scaled_import(self->scaled, point, self->iterate);
     differentiate(self);
-    const double shift =
-        clamped(sqrt(vector_largest(backend, self->scaled->A.rows, self->row_residual)),
-                LEAST_WARM_SHIFT, 1);
-    return (BarrierStart){shift, shift, 1};
+    const int64_t rows = self->scaled->A.rows;
+    const double residual = vector_norm(backend, rows, self->row_residual) / sqrt(1 + (double)rows);
+    return (BarrierStart){.reach = 1,
+                          .weight = clamped(WARM_BARRIER_WEIGHT * residual, LEAST_WARM_WEIGHT, 1)};
 }
 
 Method *barrier_method_start(BarrierMethod *self, Point point) {

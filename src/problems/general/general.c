@@ -38,8 +38,12 @@ static Point polish(Task *task, Point point, PolishReason reason) {
     General *self = (General *)task;
     const double share =
         self->has_proof && reason != POLISH_TO_RESCUE ? PROVEN_POLISH_SHARE : POLISH_SHARE;
-    const double nanoseconds = fmax(share * self->scaled.policy.spent, NEGLIGIBLE_POLISH);
-    return self->method && can_polish(self) ? polish_point(&self->polish, point, nanoseconds)
+    const PolishBudget budget =
+        self->method == &self->reuse
+            ? (PolishBudget){INFINITY, REUSE_PASSES}
+            : (PolishBudget){fmax(share * self->scaled.policy.spent, NEGLIGIBLE_POLISH),
+                             POLISH_PASSES};
+    return self->method && can_polish(self) ? polish_point(&self->polish, point, budget)
                                             : (Point){0};
 }
 
@@ -76,13 +80,11 @@ static Method *first_method(General *self, const Verdict *best) {
     Task *task = &self->base;
     if (self->is_warm && self->method != &self->reuse && self->stated.is_smooth &&
         can_polish(self) && barrier_pays(&self->scaled)) {
-        self->reuse = (Method){.point = polish_point(&self->polish, task->best, INFINITY)};
+        self->reuse = (Method){.point = self->point};
         vector_copy(self->scaled.backend, self->stated.n + self->stated.m, task->best.x,
                     self->point.x);
         vector_copy(self->scaled.backend, self->stated.m, task->best.lambda, self->point.lambda);
-        if (self->reuse.point.x) {
-            return &self->reuse;
-        }
+        return &self->reuse;
     }
     const Point start = self->method == &self->reuse ? self->point
                         : self->is_warm              ? task->best

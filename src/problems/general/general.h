@@ -27,7 +27,7 @@ typedef struct {
     Polish polish;
 
     Method *method; /* that has run last */
-    Method reuse;   /* offers the old active set's solution for the new data */
+    Method reuse;   /* offers the old point, which the driver polishes for the new data */
     int corrections;
     double last_error;
 } General;

@@ -140,7 +140,8 @@ static void clean(Polish *self, Point before) {
                         stated->g.trial_P);
 }
 
-Point polish_point(Polish *self, Point point, double nanoseconds) {
+Point polish_point(Polish *self, Point point, PolishBudget budget) {
+    const double nanoseconds = budget.nanoseconds;
     Scaled *scaled = self->scaled;
     Stated *stated = scaled->stated;
     Backend *backend = scaled->backend;
@@ -160,7 +161,7 @@ Point polish_point(Polish *self, Point point, double nanoseconds) {
     const double rounding = POLISH_GOAL * sqrt((double)scaled->K.base.columns);
     double error = find_residuals(self, columns);
     bool is_undamped = false;
-    for (int pass = 0; pass < POLISH_PASSES && (pass == 0 || error > rounding); pass++) {
+    for (int pass = 0; pass < budget.passes && (pass == 0 || error > rounding); pass++) {
         const double before = error;
         if (!correct(self,
                      fmax((is_undamped ? UNDAMPED_PASS_GAIN : POLISH_PASS_GAIN) * error, rounding),

@@ -19,8 +19,13 @@ typedef struct {
 
 void polish_init(Polish *self, Scaled *scaled, Saddle *saddle);
 
+typedef struct {
+    double nanoseconds; /* for its factorisation */
+    int passes;
+} PolishBudget;
+
 /* The result is the polish's own. It has no vectors if the polish does not apply, or if its
-   factorisation would take longer than that. */
-Point polish_point(Polish *self, Point point, double nanoseconds);
+   factorisation would take too long. */
+Point polish_point(Polish *self, Point point, PolishBudget budget);
 
 #endif
