@@ -137,8 +137,9 @@ static const double JAM_RAISE = 1000;
    than the first share of its residual, and steeply above the second. */
 static const double BARRIER_DAMPING = 1e-9, LEAST_BARRIER_DAMPING = 1e-24;
 static const double DAMPED_SHARE = 0.1, DOMINANT_SHARE = 0.5, GENTLE_FALL = 10, STEEP_FALL = 1000;
-/* After a factor has failed, the dampings' product is raised steeply, from no less than this. */
-static const double LEAST_STABLE_PRODUCT = 1e-22;
+/* After a factor has failed, the dampings' product is raised steeply, from no less than the first.
+   Beyond the second it is the residuals that have met rounding, and only a correction helps. */
+static const double LEAST_STABLE_PRODUCT = 1e-22, LARGEST_STABLE_PRODUCT = 1e-8;
 enum { MAX_REFACTORISATIONS = 3 };
 /* A Newton system may leave this share of the residuals that it removes. One below the second
    share of the weight no longer holds the method back. */

@@ -192,7 +192,8 @@ static Continuation adapt(Method *base, const Verdict *verdict) {
     (void)verdict;
     BarrierMethod *self = (BarrierMethod *)base;
     const bool is_spent = self->count > 0 && self->products < LEAST_WEIGHT * self->count;
-    if (is_spent || self->rays->has_descent != self->seeks_feasibility) {
+    const bool has_met_rounding = self->least_product > LARGEST_STABLE_PRODUCT;
+    if (is_spent || has_met_rounding || self->rays->has_descent != self->seeks_feasibility) {
         return METHOD_ENDS;
     }
     return self->has_raised && ++self->raises <= PATIENT_RAISES ? METHOD_RESTARTS : METHOD_GOES_ON;
