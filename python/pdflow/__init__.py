@@ -9,6 +9,7 @@ from ._info import info
 from ._l1 import l1
 from ._matrix import PartialDCT
 from ._native import VERSION as __version__
+from ._path import PathPoint, PathResult, l1_path
 from ._result import Progress, Result
 from ._smooth import CustomSmooth, LeastSquares, Logistic, QuadraticForm, Smooth
 from ._terms import L1, Ball, Box, Cone, Custom, GroupL2, Huber, Linear, Quadratic, Simplex, Term
@@ -29,6 +30,8 @@ __all__ = [
     "NotSolvedWarning",
     "Options",
     "PartialDCT",
+    "PathPoint",
+    "PathResult",
     "Progress",
     "Quadratic",
     "QuadraticForm",
@@ -42,5 +45,6 @@ __all__ = [
     "denoise_tv_chambolle",
     "info",
     "l1",
+    "l1_path",
     "solve",
 ]

@@ -1,6 +1,6 @@
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ._arrays import AnyArray, view_of
 from ._call import Call, Options
@@ -12,6 +12,32 @@ if TYPE_CHECKING:
     from typing import Unpack
 
 
+def l1_problem(
+    call: Call,
+    A: AnyMatrix,
+    b: AnyArray,
+    groups: AnyArray | None,
+    weights: AnyArray | None,
+    nonnegative: bool,
+    fit_intercept: bool,
+    **numbers: float,
+) -> Any:
+    matrix = matrix_of(call, "A", A)
+    weight_count = 0 if weights is None else view_of(weights, "weights").size
+    return new(
+        "l1_problem",
+        A=matrix,
+        b=call.vector("b", b, matrix.rows),
+        b_length=matrix.rows,
+        groups=call.groups("groups", groups, matrix.columns),
+        weights=call.vector("weights", weights, weight_count),
+        weights_length=weight_count,
+        nonnegative=bool(nonnegative),
+        fit_intercept=bool(fit_intercept),
+        **numbers,
+    )
+
+
 def l1(
     A: AnyMatrix,
     b: AnyArray,
@@ -19,6 +45,7 @@ def l1(
     rho: float = 0.0,
     sigma: float = 0.0,
     lasso: float | None = None,
+    fit_intercept: bool = False,
     nonnegative: bool = False,
     groups: AnyArray | None = None,
     weights: AnyArray | None = None,
@@ -32,6 +59,8 @@ def l1(
 
     sigma: if positive, the constraint is |Ax - b| <= sigma.
     lasso: if given, there is none: min lasso |x|_1 + rho/2 |x|^2 + |Ax - b|^2 / 2.
+    fit_intercept: gives the Lasso the misfit |Ax + c - b|^2 / 2, where the number c is free. The
+        result has it as `intercept`. A is not changed, and a sparse one stays sparse.
     groups: each column's group, by any whole numbers. The groups' norms then replace |x_j|.
     weights: a factor for each column, or for each group in ascending order of the labels.
     out, dual_out: arrays to receive x and the multiplier.
@@ -39,22 +68,19 @@ def l1(
     if lasso is not None and not lasso > 0:
         raise ValueError(f"lasso must be positive, not {lasso}")
     call = Call(options)
-    matrix = matrix_of(call, "A", A)
-    weight_count = 0 if weights is None else view_of(weights, "weights").size
-    problem = new(
-        "l1_problem",
-        A=matrix,
-        b=call.vector("b", b, matrix.rows),
-        b_length=matrix.rows,
+    problem = l1_problem(
+        call,
+        A,
+        b,
+        groups,
+        weights,
+        nonnegative,
+        fit_intercept,
         rho=rho,
         sigma=sigma,
         lasso=lasso or 0,
-        nonnegative=bool(nonnegative),
-        groups=call.groups("groups", groups, matrix.columns),
-        weights=call.vector("weights", weights, weight_count),
-        weights_length=weight_count,
     )
-    x, x_address = call.output("out", out, (matrix.columns,))
-    dual, dual_address = call.output("dual_out", dual_out, (matrix.rows,))
+    x, x_address = call.output("out", out, (problem.A.columns,))
+    dual, dual_address = call.output("dual_out", dual_out, (problem.A.rows,))
     history = call.solve(lib.pdflow_l1, problem, x_address, dual_address)
     return warn_unless_solved(result_of(call.report, x=x, dual=dual, history=history, rho=rho))

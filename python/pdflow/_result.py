@@ -49,6 +49,7 @@ class Result:
         objective's relative error by the gap.
     row_violation: the worst violation of a row, over that row's own size; 0 for denoising.
     duality_gap: a bound if `gap_is_proven`, and otherwise an estimate, as for an LP or QP.
+    intercept: of a Lasso that fits one; 0 otherwise.
     """
 
     x: AnyArray
@@ -76,6 +77,7 @@ class Result:
     noise: float | None = None
     row_violation: float = 0.0
     gap_is_proven: bool = False
+    intercept: float = 0.0
 
     @property
     def solved(self) -> bool:
@@ -87,6 +89,8 @@ class Result:
             "objective": f"{self.objective:.10g}",
             "KKT residual": f"{self.kkt_residual:.2e}",
         }
+        if self.intercept != 0:
+            lines["intercept"] = f"{self.intercept:.10g}"
         if self.row_violation > 0:
             lines["worst row"] = f"{self.row_violation:.2e} of its size"
         if math.isfinite(self.duality_gap):

@@ -22,11 +22,24 @@ typedef struct TermArguments {
     const char *first_flag; /* Of solve. */
     PerEntry of_kind[TERM_KIND_LIMIT], lower, upper;
     const char *groups_path, *weights_path;
-    bool is_nonnegative;
+    bool is_nonnegative, has_intercept;
     const char *misfit_flag; /* Whichever of the flags for the next three was given. */
     double sigma, lasso;
     bool is_least_squares;
 } TermArguments;
+
+/* What the flags of l1 say of a path. */
+typedef struct PathArguments {
+    bool is_given;
+    const char *lassos; /* As typed: a list or a file. */
+    int64_t count;
+    double ratio;
+    const char *points_path;
+} PathArguments;
+
+static inline bool path_is_wanted(const PathArguments *path) {
+    return path->is_given || path->lassos != NULL;
+}
 
 /* A command line, parsed. Zero means "not given", as it does for the library. */
 typedef struct Arguments {
@@ -45,6 +58,7 @@ typedef struct Arguments {
     bool is_volume;
     bool is_in_batch; /* Its remarks and summary name the picture. */
     TermArguments terms;
+    PathArguments path;
     bool relaxes;
     Verbosity verbosity;
     bool json;

@@ -73,6 +73,12 @@ STORE(weights, terms.weights_path, value.text)
 STORE(nonnegative, terms.is_nonnegative, true)
 STORE(sigma, terms.sigma, value.number)
 STORE(lasso, terms.lasso, value.number)
+STORE(intercept, terms.has_intercept, true)
+STORE(path, path.is_given, true)
+STORE(lassos, path.lassos, value.text)
+STORE(count, path.count, (int64_t)value.number)
+STORE(ratio, path.ratio, value.number)
+STORE(points, path.points_path, value.text)
 STORE(least_squares, terms.is_least_squares, true)
 STORE(output, solution_path, value.text)
 STORE(dual, dual_path, value.text)
@@ -136,6 +142,22 @@ const Flag FLAGS[] = {
     {.name = "--weights", .placeholder = "FILE", .group = FLAGS_L1,
      .kind = FLAG_PATH, .store = store_weights,
      .help = "a factor for each |x_j|, or for each group"},
+    {.name = "--intercept", .group = FLAGS_L1, .store = store_intercept,
+     .help = "the Lasso fits Ax + c to b, with a free number c"},
+    {.name = "--path", .group = FLAGS_L1, .store = store_path,
+     .help = "the Lasso for many weights; -o gets a column for each"},
+    {.name = "--lassos", .placeholder = "LIST", .group = FLAGS_L1,
+     .kind = FLAG_PATH, .store = store_lassos,
+     .help = "a path with these weights: 3,1,0.3 or a file"},
+    {.name = "--count", .placeholder = "N", .group = FLAGS_L1,
+     .kind = FLAG_COUNT, .maximum = 1e9, .store = store_count,
+     .help = "how many weights --path picks (default 100)"},
+    {.name = "--ratio", .placeholder = "Q", .group = FLAGS_L1,
+     .kind = FLAG_POSITIVE, .store = store_ratio,
+     .help = "the last of them over the first (default 0.001)"},
+    {.name = "--points", .placeholder = "FILE", .group = FLAGS_L1,
+     .kind = FLAG_PATH, .store = store_points,
+     .help = "write a path's weights, intercepts and gaps, as a table"},
 
     {.name = "--rho", .placeholder = "R", .group = FLAGS_DENOISE,
      .kind = FLAG_POSITIVE, .sets_rho = true, .store = store_rho,

@@ -1,6 +1,6 @@
 /* pdflow l1: sparse recovery. */
 #include "cli/columns.h"
-#include "cli/run.h"
+#include "cli/path.h"
 #include "cli/system.h"
 
 static bool recover(Run *run, const System *system, const Grouping *grouping, Fault *fault) {
@@ -18,7 +18,11 @@ static bool recover(Run *run, const System *system, const Grouping *grouping, Fa
         .weights = grouping->weights.values,
         .weights_length = grouping->weights.values != NULL ? grouping->count : 0,
         .nonnegative = terms->is_nonnegative,
+        .fit_intercept = terms->has_intercept,
     };
+    if (path_is_wanted(&run->arguments->path)) {
+        return path_follow(run, &problem, fault);
+    }
     if (!run_begin_vector_solve(run, A.rows, A.columns, fault)) {
         return false;
     }
@@ -27,10 +31,18 @@ static bool recover(Run *run, const System *system, const Grouping *grouping, Fa
     return run_end_solve(run, error, fault);
 }
 
+static bool check_flags(const Arguments *arguments, Fault *fault) {
+    const TermArguments *terms = &arguments->terms;
+    return path_check_flags(arguments, fault) &&
+           (!terms->has_intercept || terms->lasso > 0 || path_is_wanted(&arguments->path) ||
+            REFUSE(fault, "--intercept needs --lasso or --path"));
+}
+
 static bool solve(Run *run, Fault *fault) {
     System system = {0};
     Grouping grouping = {0};
-    const bool ok = system_read(run->arguments, &system, fault) &&
+    const bool ok = check_flags(run->arguments, fault) &&
+                    system_read(run->arguments, &system, fault) &&
                     grouping_read(run->arguments, system.A.array.shape[1], &grouping, fault) &&
                     recover(run, &system, &grouping, fault);
     grouping_free(&grouping);
@@ -53,6 +65,7 @@ const Command L1_COMMAND = {
         "such as CSV. FILE:NAME picks a variable or a column, and FILE:-NAME all other\n"
         "columns. A large sparse matrix stays sparse.\n"
         "\n"
-        "Example: pdflow l1 A.npy b.npy -o x.npy\n",
+        "Example: pdflow l1 A.npy b.npy -o x.npy\n"
+        "         pdflow l1 A.npy b.npy --path --intercept -o x.mtx --points points.csv\n",
     .execute = execute,
 };

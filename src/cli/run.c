@@ -7,7 +7,8 @@
 #include <stdarg.h>
 #include <stdlib.h>
 
-static const char *const OUTPUT_FLAGS[OUTPUT_COUNT] = {"-o", "--dual", "--history", "--ray"};
+static const char *const OUTPUT_FLAGS[OUTPUT_COUNT] = {"-o", "--dual", "--history", "--points",
+                                                       "--ray"};
 
 static bool is_wanted(const Run *run, int output) {
     return run->outputs[output].path != NULL;
@@ -34,7 +35,8 @@ static bool prepare_output(Output *output, const char *path, bool is_picture, Fa
 static bool prepare_outputs(Run *run, bool yields_picture, Fault *fault) {
     const Arguments *arguments = run->arguments;
     const char *const paths[OUTPUT_COUNT] = {arguments->solution_path, arguments->dual_path,
-                                             arguments->history_path, arguments->ray_path};
+                                             arguments->history_path, arguments->path.points_path,
+                                             arguments->ray_path};
     for (int k = 0; k < OUTPUT_COUNT; k++) {
         if (!prepare_output(&run->outputs[k], paths[k], yields_picture && k == SOLUTION, fault)) {
             return false;
@@ -71,20 +73,26 @@ static int on_progress(const pdflow_progress *state, void *context) {
     return signals_interrupted();
 }
 
-static bool prepare_history(Run *run, Fault *fault) {
-    Array *table = &run->results[HISTORY];
-    *table = (Array){.rank = 2, .shape = {1, HISTORY_COLUMNS}};
-    for (int column = 0; column < HISTORY_COLUMNS; column++) {
-        if (!name_table_add(&table->names, HISTORY_NAMES[column], fault)) {
+static bool prepare_table(Run *run, int output, const char *const *names, int columns,
+                          Fault *fault) {
+    if (!is_wanted(run, output)) {
+        return true;
+    }
+    Array *table = &run->results[output];
+    *table = (Array){.rank = 2, .shape = {1, columns}};
+    for (int column = 0; column < columns; column++) {
+        if (!name_table_add(&table->names, names[column], fault)) {
             return false;
         }
     }
-    return run->outputs[HISTORY].format != &JSON_FORMAT ||
-           REFUSE(fault, "%s: the history is a table; use .csv", run->outputs[HISTORY].path);
+    return run->outputs[output].format != &JSON_FORMAT ||
+           REFUSE(fault, "%s: the %s a table; use .csv", run->outputs[output].path,
+                  output == HISTORY ? "history is" : "points are");
 }
 
 bool run_begin_solve(Run *run, Fault *fault) {
-    if (is_wanted(run, HISTORY) && !prepare_history(run, fault)) {
+    if (!prepare_table(run, HISTORY, HISTORY_NAMES, HISTORY_COLUMNS, fault) ||
+        !prepare_table(run, POINTS, POINT_NAMES, POINT_COLUMNS, fault)) {
         return false;
     }
     for (int k = SOLUTION; k <= DUAL; k++) {
@@ -94,7 +102,7 @@ bool run_begin_solve(Run *run, Fault *fault) {
         }
         /* A model without rows has an empty dual. */
         const bool is_needed = k == SOLUTION || (is_wanted(run, k) && result->shape[0] > 0);
-        if (result->values == NULL && is_needed &&
+        if (result->values == NULL && is_needed && !result->is_sparse &&
             !array_allocate(result, pdflow_available_memory(), fault)) {
             return false;
         }
@@ -114,6 +122,8 @@ bool run_begin_vector_solve(Run *run, int64_t rows, int64_t columns, Fault *faul
 
 bool run_end_solve(Run *run, pdflow_error error, Fault *fault) {
     progress_finish(&run->progress);
+    run->results[POINTS].shape[0] = run->points.count;
+    run->results[POINTS].values = run->points.values;
     if (!console_accept(error, &run->report, fault)) {
         return false;
     }
@@ -137,6 +147,10 @@ bool run_solve_problem(Run *run, const pdflow_problem *problem, Fault *fault) {
     return run_end_solve(run, error, fault);
 }
 
+static bool is_path(const Run *run) {
+    return path_is_wanted(&run->arguments->path);
+}
+
 /* A problem without a solution has only its certificate: a file at -o would pass for one. */
 static bool is_written(const Run *run, int output) {
     switch (run->report.status) {
@@ -145,7 +159,7 @@ static bool is_written(const Run *run, int output) {
     case PDFLOW_STATUS_UNBOUNDED:
         return output == RAY || output == HISTORY;
     default:
-        return output != RAY;
+        return is_path(run) && run->points.count == 0 ? output == HISTORY : output != RAY;
     }
 }
 
@@ -161,12 +175,17 @@ static bool stage_results(Run *run, Fault *fault) {
 
 static bool print_report(const Run *run, Fault *fault) {
     if (run->arguments->json) {
-        summary_print_json(stdout, &run->report, run->rho, run->noise, run->arguments->operands[0]);
+        summary_print_json(stdout, &run->report, run->rho, run->noise, run->arguments->operands[0],
+                           is_path(run) ? &run->points : NULL);
     } else if (run->arguments->verbosity != VERBOSITY_QUIET) {
+        FILE *stream = takes_standard_output(run) ? stderr : stdout;
         if (run->arguments->is_in_batch) {
             summary_print_line(stdout, &run->report, run->rho, run->arguments->operands[0]);
+        } else if (is_path(run)) {
+            summary_print_path(stream, &run->report, &run->points,
+                               run->arguments->terms.has_intercept);
         } else {
-            summary_print(takes_standard_output(run) ? stderr : stdout, &run->report);
+            summary_print(stream, &run->report);
         }
     }
     return console_flush(fault);
@@ -190,8 +209,10 @@ static ExitCode no_solution(const Run *run, const char *reason, int certificate)
 }
 
 static ExitCode stopped_short(const Run *run, const char *reason, ExitCode code) {
-    run_note(run, "not solved: %s%s", reason,
-             is_wanted(run, SOLUTION) ? "; the output holds the best iterate" : "");
+    const char *kept = !is_path(run)           ? "; the output holds the best iterate"
+                       : run->points.count > 0 ? "; the output holds the finished points"
+                                               : "; no point was finished, so -o is not written";
+    run_note(run, "not solved: %s%s", reason, is_wanted(run, SOLUTION) ? kept : "");
     return code;
 }
 

@@ -7,11 +7,12 @@
 
 #include "cli/command.h"
 #include "cli/history.h"
+#include "cli/points.h"
 #include "cli/progress.h"
 #include "io/output.h"
 
-/* The results of a solve: what -o, --dual and --history write. */
-enum { SOLUTION, DUAL, HISTORY, RESULT_COUNT };
+/* The results of a solve: what -o, --dual, --history and --points write. */
+enum { SOLUTION, DUAL, HISTORY, POINTS, RESULT_COUNT };
 
 /* One more output, --ray, takes the solution's array if the problem is unbounded. */
 enum { RAY = RESULT_COUNT, OUTPUT_COUNT };
@@ -26,6 +27,7 @@ typedef struct Run {
     pdflow_report report;
     Progress progress;
     History history;
+    Points points; /* Of a path. After the solve, their result owns the values. */
 } Run;
 
 /* Reads the inputs, shapes the results and calls the library between the two calls below. */
@@ -38,7 +40,7 @@ ExitCode run_execute(const Arguments *arguments, Solve solve, bool yields_pictur
 void run_note(const Run *run, const char *format, ...) PRINTF_LIKE(2);
 
 /* Given the results' shapes, checks that the outputs can hold them and allocates what is missing.
-   A dual that nobody asked for keeps its NULL values. */
+   A dual that nobody asked for keeps its NULL values, and so does a sparse solution. */
 bool run_begin_solve(Run *run, Fault *fault);
 
 /* The same, for a solution with a value per column and a dual with one per row. */

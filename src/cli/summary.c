@@ -1,7 +1,5 @@
 #include "cli/summary.h"
 
-#include "cli/json.h"
-
 #include <inttypes.h>
 #include <math.h>
 
@@ -9,21 +7,7 @@ static const char *plural(int64_t count) {
     return count == 1 ? "" : "s";
 }
 
-void summary_print(FILE *stream, const pdflow_report *report) {
-    fprintf(stream, "status        %s\n", pdflow_status_name(report->status));
-    fprintf(stream, "objective     %.10g\n", report->objective);
-    fprintf(stream, "KKT residual  %.2e\n", report->kkt_residual);
-    if (report->row_violation > 0) {
-        fprintf(stream, "worst row     %.2e of its size\n", report->row_violation);
-    }
-    if (isfinite(report->duality_gap)) {
-        fprintf(stream, "duality gap   %.2e (relative %.2e, %s)\n", report->duality_gap,
-                report->relative_gap, report->gap_is_proven ? "proven" : "estimated");
-    }
-    if (isfinite(report->rms_error_bound)) {
-        fprintf(stream, "RMS error     at most %.2e from the exact minimiser\n",
-                report->rms_error_bound);
-    }
+static void print_work(FILE *stream, const pdflow_report *report) {
     fprintf(stream,
             "iterations    %" PRId64 " warm-up, %" PRId64 " outer, %" PRId64 " Newton, %" PRId64
             " CG\n",
@@ -38,13 +22,41 @@ void summary_print(FILE *stream, const pdflow_report *report) {
             pdflow_method_name(report->method), report->safeguarded ? ", safeguarded" : "");
 }
 
+void summary_print(FILE *stream, const pdflow_report *report) {
+    fprintf(stream, "status        %s\n", pdflow_status_name(report->status));
+    fprintf(stream, "objective     %.10g\n", report->objective);
+    if (report->intercept != 0) {
+        fprintf(stream, "intercept     %.10g\n", report->intercept);
+    }
+    fprintf(stream, "KKT residual  %.2e\n", report->kkt_residual);
+    if (report->row_violation > 0) {
+        fprintf(stream, "worst row     %.2e of its size\n", report->row_violation);
+    }
+    if (isfinite(report->duality_gap)) {
+        fprintf(stream, "duality gap   %.2e (relative %.2e, %s)\n", report->duality_gap,
+                report->relative_gap, report->gap_is_proven ? "proven" : "estimated");
+    }
+    if (isfinite(report->rms_error_bound)) {
+        fprintf(stream, "RMS error     at most %.2e from the exact minimiser\n",
+                report->rms_error_bound);
+    }
+    print_work(stream, report);
+}
+
+void summary_print_path(FILE *stream, const pdflow_report *report, const Points *points,
+                        bool has_intercept) {
+    points_print(stream, points, has_intercept);
+    fprintf(stream, "status        %s\n", pdflow_status_name(report->status));
+    print_work(stream, report);
+}
+
 void summary_print_line(FILE *stream, const pdflow_report *report, double rho, const char *input) {
     fprintf(stream, "%s: %s with rho %g in %.3f s, RMS error at most %.2e\n", input,
             pdflow_status_name(report->status), rho, report->seconds, report->rms_error_bound);
 }
 
 void summary_print_json(FILE *stream, const pdflow_report *report, double rho, double noise,
-                        const char *input) {
+                        const char *input, const Points *points) {
     Json json = json_begin(stream);
     json_string(&json, "status", pdflow_status_name(report->status));
     json_number(&json, "objective", report->objective);
@@ -68,6 +80,10 @@ void summary_print_json(FILE *stream, const pdflow_report *report, double rho, d
     json_number(&json, "warmup_seconds", report->warmup_seconds);
     json_number(&json, "seconds", report->seconds);
     json_number(&json, "noise", noise);
+    json_number(&json, "intercept", report->intercept);
     json_string(&json, "input", input);
+    if (points != NULL) {
+        points_print_json(&json, points);
+    }
     json_end(&json);
 }

@@ -78,6 +78,7 @@ void array_free(Array *array) {
     free(array->picture.alpha);
     name_table_free(&array->names);
     free(array->values);
+    triplets_free(&array->entries);
     *array = (Array){0};
 }
 

@@ -2,6 +2,7 @@
 #ifndef PDFLOW_IO_ARRAY_H
 #define PDFLOW_IO_ARRAY_H
 
+#include "io/arrays/triplets.h"
 #include "io/models/name_table.h"
 
 #include <stddef.h>
@@ -36,6 +37,8 @@ typedef struct Array {
     int64_t shape[ARRAY_MAX_RANK];
     bool column_major; /* The first index runs fastest. Files keep their order: no transposing. */
     double *values;
+    bool is_sparse; /* A matrix to be written, which has `entries` in place of values. */
+    Triplets entries;
     PictureTraits picture;
     NameTable names;  /* Empty, or one for each value of a vector or each column of a matrix. */
     char remark[512]; /* What the reader skipped or assumed, for the user. */

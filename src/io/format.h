@@ -34,6 +34,7 @@ typedef struct Format {
     const char *extensions[MAX_EXTENSIONS + 1];
     bool is_picture;   /* It holds intensities at a few bits, not arbitrary doubles. */
     bool holds_floats; /* Of a picture format: it clamps only what came as integers. */
+    bool holds_sparse; /* Its writer takes a sparse array too. */
     bool has_parts;    /* It takes FILE:NAME. */
 
     /* NULL, like the next, if the format is only written. */

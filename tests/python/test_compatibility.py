@@ -63,6 +63,7 @@ def program_interface(build):
         np.save(name, array)
     for words in (
         "l1 A.npy b.npy --history h.csv",
+        "l1 A.npy b.npy --path --count 2 --points p.csv",
         "denoise A.npy",
         "solve A.npy b.npy --l1 1",
         "info",
@@ -70,8 +71,9 @@ def program_interface(build):
     ):
         report = json.loads(output(program, *words.split(), "--json"))
         yield from keys(f"key {words.split()[0]}", report)
-    columns = Path("h.csv").read_text().splitlines()[0].split(",")
-    yield from (f"history {number} {name}" for number, name in enumerate(columns))
+    for table, path in {"history": "h.csv", "points": "p.csv"}.items():
+        columns = Path(path).read_text().splitlines()[0].split(",")
+        yield from (f"{table} {number} {name}" for number, name in enumerate(columns))
     for words in (
         "l1 A.npy b.npy",
         "denoise A.npy --rho 3 --method pdhg --max-iterations 1",
@@ -98,9 +100,17 @@ def python_interface():
         yield f"python {name}"
         if thing in (pdflow.Result, pdflow.Progress, pdflow.Options):
             yield from (f"python {name}.{key}" for key in thing.__annotations__)
+        elif thing in (pdflow.PathResult, pdflow.PathPoint):
+            members = [*thing.__annotations__, *vars(thing)]
+            yield from (f"python {name}.{key}" for key in members if not key.startswith("_"))
         elif inspect.isfunction(thing) or dataclasses.is_dataclass(thing) or thing is pdflow.Solver:
             yield from parameters(name, thing)
-    for method in (pdflow.Solver.update, pdflow.Solver.solve, pdflow.Result.plot):
+    for method in (
+        pdflow.Solver.update,
+        pdflow.Solver.solve,
+        pdflow.Result.plot,
+        pdflow.PathResult.plot,
+    ):
         yield from parameters(method.__qualname__, method)
 
 

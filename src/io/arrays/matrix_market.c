@@ -245,11 +245,17 @@ static bool check_shape(const Array *array, Fault *fault) {
                                       array_shape_text(array).text);
 }
 
-static bool write_matrix(FILE *stream, const Array *array, Fault *fault) {
-    TextLocale locale;
-    if (!text_locale_begin(&locale, fault)) {
-        return false;
+static void write_coordinates(FILE *stream, const Array *array) {
+    const Triplets *entries = &array->entries;
+    fprintf(stream, "%%%%%s matrix coordinate real general\n%" PRId64 " %" PRId64 " %" PRId64 "\n",
+            BANNER, array->shape[0], array->shape[1], entries->count);
+    for (int64_t k = 0; k < entries->count && !ferror(stream); k++) {
+        fprintf(stream, "%" PRId64 " %" PRId64 " %.17g\n", entries->rows[k] + 1,
+                entries->columns[k] + 1, entries->values[k]);
     }
+}
+
+static void write_values(FILE *stream, const Array *array) {
     const int64_t rows = array_extent(array, 0);
     const int64_t columns = array_extent(array, 1);
     const int64_t row_stride = array_stride(array, 0);
@@ -262,6 +268,14 @@ static bool write_matrix(FILE *stream, const Array *array, Fault *fault) {
             fprintf(stream, "%.17g\n", array->values[row * row_stride + column * column_stride]);
         }
     }
+}
+
+static bool write_matrix(FILE *stream, const Array *array, Fault *fault) {
+    TextLocale locale;
+    if (!text_locale_begin(&locale, fault)) {
+        return false;
+    }
+    (array->is_sparse ? write_coordinates : write_values)(stream, array);
     text_locale_end(&locale);
     return true;
 }
@@ -269,6 +283,7 @@ static bool write_matrix(FILE *stream, const Array *array, Fault *fault) {
 const Format MATRIX_MARKET_FORMAT = {
     .name = "Matrix Market",
     .extensions = {".mtx"},
+    .holds_sparse = true,
     .recognise = recognise,
     .read = read_matrix,
     .check_shape = check_shape,
