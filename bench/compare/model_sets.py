@@ -6,30 +6,35 @@ import math
 import os
 import statistics
 import sys
-import time
-import warnings
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-import clarabel
 import numpy as np
-import piqp
 from scipy import io, sparse
 
 from .contest import UNSOLVED, time_cell
-from .harness import Array, Harness, Run, cut_off, print_row, print_table_head
-from .models import ACCURACY, QUICK_MODELS, TIME_LIMIT, Model, read_optima
+from .harness import Harness, Run, cut_off, print_row, print_table_head
+from .model_calls import solve_again, solve_by_clarabel, solve_by_pdflow, solve_by_piqp, weighed
+from .models import ACCURACY, QUICK_MODELS, SHORT_SECONDS, TIME_LIMIT, Model, read_optima
 from .program import INFINITE_LIMIT, Limits, Program, quiet_highs, read_program
 
 COLLECTIONS = {"Netlib": "lp", "Maros-Meszaros": "qp"}
 PEER_BYTES = 6 * 2**30
+LARGEST = 5
+SOLVERS: dict[str, Callable[[Program], Run]] = {
+    "pdflow": solve_by_pdflow,
+    "PIQP": solve_by_piqp,
+    "Clarabel": solve_by_clarabel,
+    "pdflow with bounds as rows": partial(solve_by_pdflow, bounds_as_rows=True),
+}
 
 RULES = f"""
 Each solver has its defaults and one thread, and is called from Python in a child process. A model
 is solved if the solver says so within {TIME_LIMIT:g} s, and its x has the objective to \
 {ACCURACY:g} max(1, |optimum|)
-and the limits as in part `models`. A short run is the best of three."""
+and the limits as in part `models`. A short run is the best of three. The last column is a fresh
+solve's time over the handle's, after b has changed by 1%."""
 
 
 def read_matlab(path: Path) -> Program:
@@ -52,70 +57,49 @@ def read_any(path: Path, scratch: Path) -> Program:
     return read_program(scratch)
 
 
-def timed(solve: Callable[[], Array | None]) -> Run:
-    start = time.perf_counter()
-    x = solve()
-    return Run(x, time.perf_counter() - start)
+def run_once(solve: Callable[[], Run]) -> Run:
+    return cut_off(solve, TIME_LIMIT, PEER_BYTES)
 
 
-def solve_by_pdflow(program: Program) -> Run:
-    pdflow = importlib.import_module("pdflow")
-    warnings.simplefilter("ignore", pdflow.NotSolvedWarning)
-    rows, U = program.rows, program.upper_Q
-    h = pdflow.QuadraticForm(U + sparse.triu(U, 1).T) if U.nnz else None
-    terms = [pdflow.Linear(program.c), pdflow.Box(program.bounds.lower, program.bounds.upper)]
-    b = np.where(rows.lower == rows.upper, rows.lower, 0)
-    limits = pdflow.Box(rows.lower - b, rows.upper - b)
-
-    def solve() -> Array | None:
-        try:
-            result = pdflow.solve(
-                terms, rows.A, b, row_terms=limits, h=h, constant=program.constant, threads=1
-            )
-        except ValueError:  # a Q that is not convex
-            return None
-        return np.array(result.x) if result.solved else None
-
-    return timed(solve)
-
-
-def solve_by_piqp(program: Program) -> Run:
-    rows, bounds = program.rows, program.bounds
-    equal, A = rows.lower == rows.upper, rows.A.tocsr()
-    equations = A[equal].tocsc(), rows.lower[equal]
-    others = A[~equal].tocsc(), rows.lower[~equal], rows.upper[~equal]
-
-    def solve() -> Array | None:
-        solver = piqp.SparseSolver()
-        solver.setup(program.upper_Q, program.c, *equations, *others, bounds.lower, bounds.upper)
-        return np.array(solver.result.x) if solver.solve() == piqp.PIQP_SOLVED else None
-
-    return timed(solve)
-
-
-def solve_by_clarabel(program: Program) -> Run:
-    options, form = clarabel.DefaultSettings(), program.cones
-    options.verbose, options.max_threads = False, 1
-    cones = [clarabel.ZeroConeT(form.equations), clarabel.NonnegativeConeT(form.inequalities)]
-
-    def solve() -> Array | None:
-        solver = clarabel.DefaultSolver(program.upper_Q, program.c, form.A, form.b, cones, options)
-        solution = solver.solve()
-        return np.array(solution.x) if str(solution.status).endswith("Solved") else None
-
-    return timed(solve)
-
-
-SOLVERS = {"pdflow": solve_by_pdflow, "PIQP": solve_by_piqp, "Clarabel": solve_by_clarabel}
-
-
-def compare_on(model: Model, name: str) -> dict[str, float]:
+def compare_on(model: Model, name: str, gains: dict[str, float]) -> dict[str, float]:
+    """A short model also enters in `gains` what solving it again gains."""
     times = {}
     for solver, solve in SOLVERS.items():
-        run = cut_off(partial(solve, model.program), TIME_LIMIT, PEER_BYTES)
+        run = run_once(partial(solve, model.program))
         times[solver] = run.seconds if model.is_solved_by(run, least_unit=1) else UNSOLVED
-    print_row(name, "{} x {}".format(*model.program.rows.A.shape), *map(time_cell, times.values()))
+    if times["pdflow"] < SHORT_SECONDS:
+        gains[name] = run_once(partial(solve_again, model.program)).report.get("gain", math.nan)
+    size, gain = "{} x {}".format(*model.program.rows.A.shape), gains.get(name, math.nan)
+    print_row(name, size, *map(time_cell, times.values()), f"{gain:.1f}" if gain > 0 else "-")
     return times
+
+
+def print_gains(gains: dict[str, float]) -> None:
+    known = [gain for gain in gains.values() if gain > 0]
+    print(
+        f"- Solving again: {statistics.fmean(known):.1f} times in the mean of {len(known)} and "
+        f"{statistics.geometric_mean(known):.1f} in the geometric mean. It is slower or fails on: "
+        + ", ".join(name for name, gain in gains.items() if not gain >= 1)
+    )
+
+
+def compare_memory(programs: dict[str, Program]) -> None:
+    print_table_head("Peak memory of the largest that both solve, in MB", "model", "pdflow", "PIQP")
+    for name in sorted(programs, key=lambda name: -programs[name].rows.A.nnz)[:LARGEST]:
+        calls = (partial(SOLVERS[solver], programs[name]) for solver in ("pdflow", "PIQP"))
+        peaks = (run_once(partial(weighed, call)).report.get("bytes", math.nan) for call in calls)
+        print_row(name, *(f"{peak / 1e6:.0f}" for peak in peaks))
+
+
+def certify_infeasible(harness: Harness, folder: Path) -> None:
+    print_table_head("Infeasible LPs", "model", "certified, ms")
+    for path in sorted(folder.rglob("*.mps*")):
+        if "infeasible" in str(path.relative_to(folder)):
+            program = read_any(path, harness.directory / "model.mps")
+            run = run_once(partial(solve_by_pdflow, program, wanted="infeasible"))
+            print_row(
+                path.name.split(".")[0], time_cell(UNSOLVED if run.x is None else run.seconds)
+            )
 
 
 def print_summary(results: dict[str, dict[str, float]]) -> None:
@@ -148,13 +132,20 @@ def compare_speed(harness: Harness) -> None:
     importlib.import_module("pdflow")
     quiet_highs()  # The first one may print a banner, which would break a table.
     print(RULES)
+    solved_by_both = {}
     for title, folder in COLLECTIONS.items():
-        print_table_head(f"{title}, in ms", "model", "m x n", *SOLVERS)
+        print_table_head(f"{title}, in ms", "model", "m x n", *SOLVERS, "solving again")
         results: dict[str, dict[str, float]] = {}
+        gains: dict[str, float] = {}
         for table in sorted(Path(data, folder).rglob("optima.tsv"), key=lambda p: len(p.parts)):
             for name, optimum in sorted(read_optima(table.parent).items()):
                 if name not in results and (not harness.quick or name in QUICK_MODELS):
                     path = next(table.parent.glob(f"{name}.*"))
                     program = read_any(path, harness.directory / "model.mps")
-                    results[name] = compare_on(Model(program, optimum), name)
+                    results[name] = compare_on(Model(program, optimum), name, gains)
+                    if math.isfinite(results[name]["pdflow"] + results[name]["PIQP"]):
+                        solved_by_both[name] = program
         print_summary(results)
+        print_gains(gains)
+    compare_memory(solved_by_both)
+    certify_infeasible(harness, Path(data, "lp"))
