@@ -28,7 +28,8 @@ static const char HELP[] =
     "\n"
     "  --quick            small sizes; without a command, all of them in under a minute\n"
     "  --rows LIST        such as 1,4-6\n"
-    "  --methods LIST     of direct, zero-start, pcg, alb, im-pd, a-admm, pdhg, default\n"
+    "  --methods LIST     of direct, zero-start, pcg, alb, im-pd, a-admm, best-theta,\n"
+    "                     pdhg, default\n"
     "  --pictures DIR     barbara.png (or barb.png), boat.png, cameraman.png, lena.png;\n"
     "                     without it, generated pictures stand in\n"
     "  --device D         auto, cpu or cuda (default auto)\n"
@@ -92,7 +93,7 @@ void bench_accept(Bench *bench, pdflow_error error, const pdflow_report *report)
 }
 
 static bool parse_methods(Bench *bench, const char *text) {
-    static const char KNOWN[] = "direct,zero-start,pcg,alb,im-pd,a-admm,pdhg,default";
+    static const char KNOWN[] = "direct,zero-start,pcg,alb,im-pd,a-admm,best-theta,pdhg,default";
     bench->methods = text;
     for (const char *word = text; word; word = strchr(word, ',') ? strchr(word, ',') + 1 : NULL) {
         if (!lists(KNOWN, word, strcspn(word, ","))) {

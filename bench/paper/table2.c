@@ -27,6 +27,11 @@ static const Published PAPER[] = {
 enum { PAPER_ROWS = sizeof PAPER / sizeof *PAPER, QUICK_SIDE = 32 };
 
 static const double TOLERANCE = 1e-6;
+/* The paper leaves the first picture open. This one brings all three methods nearest to its counts.
+ */
+static const pdflow_settings START = {.start = PDFLOW_START_NORMAL};
+/* A-ADMM's best theta lies among the powers of 2 between these. */
+enum { LEAST_THETA = 16, LARGEST_THETA = 128 };
 
 /* The default method's picture, to which the others are compared. */
 typedef struct {
@@ -48,6 +53,27 @@ static void compare_with_default(Agreement *agreement, const Problem *problem, c
     agreement->worst_share = fmax(agreement->worst_share, sqrt(square / (double)size) / allowed);
 }
 
+static void add_best_theta(Bench *bench, const char *label, Problem *problem, Row *row) {
+    Method method = {"best-theta", PDFLOW_METHOD_A_ADMM, .tolerance = TOLERANCE, .settings = START};
+    Cell best = {.kkt_residual = NAN, .seconds = NAN, .spread = NAN}, cell;
+    double best_theta = NAN;
+    for (int theta = LEAST_THETA; theta <= LARGEST_THETA; theta *= 2) {
+        method.settings.admm_theta = theta;
+        cell_run(&cell, bench, label, problem, method);
+        if (cell.is_solved &&
+            !(best.is_solved && best.report.iterations <= cell.report.iterations)) {
+            best = cell;
+            best_theta = theta;
+        }
+    }
+    row_number(row, "best_theta", "theta", "best theta", "%.0f", best_theta);
+    row_number(row, "best_theta", "iterations_to_papers_test", "its; to solved", "%.0f",
+               cell_count(&best, best.iterations_to_tolerance));
+    row_number(row, "best_theta", "iterations", NULL, "; %.0f",
+               cell_count(&best, best.report.iterations));
+    cell_add_time(row, &best, "best_theta", NAN);
+}
+
 static void run_methods(Bench *bench, const char *label, Problem *problem, Published paper,
                         Row *row, Cell *im_pd) {
     Cell by_default, cell;
@@ -59,7 +85,7 @@ static void run_methods(Bench *bench, const char *label, Problem *problem, Publi
     }
 
     cell_run(im_pd, bench, label, problem,
-             (Method){"im-pd", PDFLOW_METHOD_IM_PD, .tolerance = TOLERANCE});
+             (Method){"im-pd", PDFLOW_METHOD_IM_PD, .tolerance = TOLERANCE, .settings = START});
     compare_with_default(&agreement, problem, im_pd);
     cell_add_counts(row, im_pd, "im_pd", "Im-PD its/SsN", paper.im_pd_iterations,
                     paper.newton_steps);
@@ -69,7 +95,7 @@ static void run_methods(Bench *bench, const char *label, Problem *problem, Publi
     cell_add_time(row, im_pd, "im_pd", paper.im_pd_seconds);
 
     cell_run(&cell, bench, label, problem,
-             (Method){"a-admm", PDFLOW_METHOD_A_ADMM, .tolerance = TOLERANCE});
+             (Method){"a-admm", PDFLOW_METHOD_A_ADMM, .tolerance = TOLERANCE, .settings = START});
     compare_with_default(&agreement, problem, &cell);
     row_number(row, "a_admm", "iterations_to_papers_test", "A-ADMM its; to solved", "%.0f",
                cell.iterations_to_tolerance > 0 ? (double)cell.iterations_to_tolerance : NAN);
@@ -77,9 +103,10 @@ static void run_methods(Bench *bench, const char *label, Problem *problem, Publi
     row_number(row, "a_admm", "iterations", NULL, "; %.0f",
                cell_count(&cell, cell.report.iterations));
     cell_add_time(row, &cell, "a_admm", paper.admm_seconds);
+    add_best_theta(bench, label, problem, row);
 
     cell_run(&cell, bench, label, problem,
-             (Method){"pdhg", PDFLOW_METHOD_PDHG, .tolerance = TOLERANCE});
+             (Method){"pdhg", PDFLOW_METHOD_PDHG, .tolerance = TOLERANCE, .settings = START});
     compare_with_default(&agreement, problem, &cell);
     row_number(row, "pdhg", "iterations", "PDHG its", "%.0f",
                cell_count(&cell, cell.report.iterations));
@@ -120,8 +147,8 @@ static void run_row(Bench *bench, int index, Table *table, Table *histories) {
 
 void bench_table2(Bench *bench) {
 #define TITLE                                                                                      \
-    "Table 2: denoising to a KKT residual of 1e-6. The paper's figures, from other hardware, are " \
-    "in brackets."
+    "Table 2: denoising to a KKT residual of 1e-6, from a standard normal picture. The paper's "   \
+    "figures, from other hardware, are in brackets."
     Table table, histories;
     table_open(&table, bench, "table2",
                bench->pictures ? TITLE : TITLE " Generated pictures stand in; see --pictures.",

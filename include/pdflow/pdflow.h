@@ -110,9 +110,15 @@ typedef struct pdflow_progress {
 /** Runs on the calling thread between steps, so keep it cheap. Non-zero interrupts the solve. */
 typedef int (*pdflow_callback)(const pdflow_progress *progress, void *context);
 
+/** The entries of Semi-PDPG's first x and lambda, or of the first picture of Im-PD, PDHG and
+ * A-ADMM.
+ */
 typedef enum pdflow_start {
-    PDFLOW_START_RANDOM = 0, /**< Each entry of x and lambda uniform in (0, 1). */
-    PDFLOW_START_ZERO = 1
+    PDFLOW_START_RANDOM =
+        0, /**< The default: uniform for Semi-PDPG, and the image for denoising. */
+    PDFLOW_START_ZERO = 1,
+    PDFLOW_START_NORMAL = 2, /**< Standard normal. */
+    PDFLOW_START_UNIFORM = 3 /**< In (0, 1). */
 } pdflow_start;
 
 /** The parameters of the paper's Algorithms 3 and 4 and of its baselines; the defaults are its. */
@@ -133,7 +139,7 @@ typedef struct pdflow_settings {
     double step_size;  /**< Im-PD's alpha: 1 + random, anew each step. PDHG's first tau: 8^-1/2. */
     double admm_theta; /**< 8. */
     int32_t max_newton_steps; /**< j_max, per equation: 10; Im-PD gives up after 50. */
-    pdflow_start start;       /**< Of Semi-PDPG without a warm-up. */
+    pdflow_start start;       /**< Semi-PDPG takes it only without a warm-up. */
     int64_t seed;             /**< Of the random choices, which are the same on every device. */
 } pdflow_settings;
 

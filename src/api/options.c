@@ -74,7 +74,7 @@ bool settings_read(Call *call, const pdflow_settings *given, pdflow_settings *kn
     if (known->max_newton_steps < 0 || known->max_cg_iterations < 0) {
         return REFUSE(call, "max_newton_steps and max_cg_iterations must be positive");
     }
-    if ((unsigned)known->start > PDFLOW_START_ZERO) {
+    if ((unsigned)known->start > PDFLOW_START_UNIFORM) {
         return REFUSE(call, "there is no start %d", (int)known->start);
     }
     if (isnan(known->restart_beta)) {

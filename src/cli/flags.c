@@ -37,8 +37,10 @@ static const char *variation_name(int choice) {
 }
 
 static const char *start_name(int choice) {
-    static const char *const NAMES[] = {
-        [PDFLOW_START_RANDOM] = "random", [PDFLOW_START_ZERO] = "zero", NULL};
+    static const char *const NAMES[] = {[PDFLOW_START_RANDOM] = "random",
+                                        [PDFLOW_START_ZERO] = "zero",
+                                        [PDFLOW_START_NORMAL] = "normal",
+                                        NULL};
     return NAMES[choice];
 }
 
@@ -106,7 +108,7 @@ STORE(beta, settings.beta, value.number)
 STORE(gamma, settings.gamma, value.number)
 STORE(step_size, settings.step_size, value.number)
 STORE(admm_theta, settings.admm_theta, value.number)
-STORE(start, settings.start, (pdflow_start)value.choice)
+STORE(start, settings.start, value.choice ? (pdflow_start)value.choice : PDFLOW_START_UNIFORM)
 STORE(seed, settings.seed, (int64_t)value.number)
 STORE(quiet, verbosity, VERBOSITY_QUIET)
 STORE(verbose, verbosity, VERBOSITY_VERBOSE)
@@ -292,7 +294,7 @@ const Flag FLAGS[] = {
      .help = "scale of the penalty (8)"},
     {.name = "--start", .group = FLAGS_PAPER,
      .kind = FLAG_CHOICE, .choice_name = start_name, .store = store_start,
-     .help = "semi-pdpg's x and lambda (random)"},
+     .help = "semi-pdpg's x and lambda (random), or the first picture (the input)"},
     {.name = "--seed", .placeholder = "N", .group = FLAGS_PAPER,
      .kind = FLAG_WHOLE, .maximum = 1e9, .store = store_seed,
      .help = "of the random choices (0)"},

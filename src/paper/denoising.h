@@ -5,7 +5,7 @@
 #include "paper/incomplete_cholesky.h"
 #include "paper/printed.h"
 
-/* A first-order method, which starts at the image and lambda = 0. */
+/* A first-order method, which starts at lambda = 0, and by default at the image. */
 typedef struct Baseline Baseline;
 struct Baseline {
     Method base;

@@ -10,7 +10,8 @@ typedef enum { DRAW_DAMPING, DRAW_STEP_SIZES, DRAW_X, DRAW_LAMBDA } Draw;
 
 /* Uniform in (0, 1). */
 double printed_random(const Run *run, Draw draw, int64_t number);
-void printed_fill_random(const Run *run, Draw draw, int64_t n, double *x);
+/* A new vector, as the settings' start asks. */
+double *printed_start(const Run *run, Draw draw, int64_t n);
 
 /* The inner iteration of the run's settings, for a model whose units are 1. */
 NewtonGoal printed_goal(const Run *run, int default_max_steps);

@@ -53,13 +53,8 @@ static Iterate starting_point(SemiPdpg *self, Run *run) {
         return alb.iterate;
     }
     self->matrix = elastic_problem_matrix(self->problem);
-    Iterate start = {0};
-    if (run->settings.start == PDFLOW_START_RANDOM) {
-        start.x = vector_new(run->backend, self->matrix.columns);
-        start.lambda = vector_new(run->backend, self->matrix.rows);
-        printed_fill_random(run, DRAW_X, self->matrix.columns, start.x);
-        printed_fill_random(run, DRAW_LAMBDA, self->matrix.rows, start.lambda);
-    }
+    Iterate start = {.x = printed_start(run, DRAW_X, self->matrix.columns)};
+    start.lambda = printed_start(run, DRAW_LAMBDA, self->matrix.rows);
     return start;
 }
 

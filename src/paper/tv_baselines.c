@@ -31,7 +31,9 @@ static Point start(Baseline *self, Run *run, const Rof *rof, void (*iterate)(Bas
                        .grid = rof->grid,
                        .iterate = iterate,
                        .next_look = run->backend->poll_interval};
-    self->base.point.x = vector_start(run->backend, size, rof->image);
+    self->base.point.x = run->settings.start == PDFLOW_START_RANDOM
+                             ? vector_start(run->backend, size, rof->image)
+                             : printed_start(run, DRAW_X, size);
     self->base.point.lambda = vector_start(run->backend, 2 * size, NULL);
     return self->base.point;
 }
@@ -53,7 +55,7 @@ Method *pdhg_method(Baseline *self, Run *run, const Rof *rof) {
     self->pdhg =
         (PdhgStep){.image = rof->image,
                    .u = point.x,
-                   .extrapolated = vector_start(run->backend, grid_size(rof->grid), rof->image),
+                   .extrapolated = vector_start(run->backend, grid_size(rof->grid), point.x),
                    .lambda = point.lambda,
                    .rho = rof->rho,
                    .theta = 1 / (SQUARE_NORM_OF_D * tau),

@@ -2,6 +2,8 @@
 #include "support/l1_problem.h"
 #include "support/rof_problem.h"
 
+#include <set>
+
 namespace {
 
 class Printed : public testing::Test {
@@ -87,6 +89,26 @@ TEST_F(Printed, SemiPdpgRecoversFromASingularJacobian) {
         gaussian_problem(40, planted, 0.01).solve_checked(by(PDFLOW_METHOD_SEMI_PDPG));
     EXPECT_TRUE(answer.report.safeguarded);
     EXPECT_THAT(answer.x, is_near(planted, 1e-4));
+}
+
+TEST_F(Printed, EachStartLeadsAnotherWayToTheSameOptimum) {
+    std::set<double> first_steps;
+    for (const auto start :
+         {PDFLOW_START_RANDOM, PDFLOW_START_ZERO, PDFLOW_START_NORMAL, PDFLOW_START_UNIFORM}) {
+        settings.start = start;
+        options.max_iterations = 0;
+        table_row.solve_checked(by(PDFLOW_METHOD_SEMI_PDPG));
+        for (const auto method : {PDFLOW_METHOD_PDHG, PDFLOW_METHOD_A_ADMM, PDFLOW_METHOD_IM_PD}) {
+            if (method != PDFLOW_METHOD_A_ADMM || has_fft()) {
+                EXPECT_THAT(problem_t(5).solve_checked(1e-3, by(method)).u,
+                            is_near({.1, .1, .9, .9}, 2e-3));
+            }
+        }
+        options.max_iterations = 1;
+        const RofProblem picture = {3, 3, 1, gaussian(9, 1), 5};
+        first_steps.insert(picture.solve(by(PDFLOW_METHOD_PDHG)).report.objective);
+    }
+    EXPECT_EQ(first_steps.size(), 4);
 }
 
 TEST_F(Printed, DenoisersFindKnownOptima) {
