@@ -577,6 +577,7 @@ typedef struct pdflow_info {
     int32_t has_cvode;        /**< Without it there is no pdflow_trajectory. */
     int32_t blas_is_slow;     /**< Non-zero if the BLAS kernel ignores this processor's AVX2. */
     int32_t threads;          /**< The default thread count. */
+    int32_t has_ldl; /**< Without the sparse LDL', all factors are of the normal equations. */
 } pdflow_info;
 
 PDFLOW_API pdflow_error pdflow_get_info(pdflow_info *info);

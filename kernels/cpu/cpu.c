@@ -140,6 +140,9 @@ void cpu_describe(pdflow_info *info) {
 #ifdef PDFLOW_CHOLMOD
     describe_sparse_factor(info->sparse_cholesky, sizeof info->sparse_cholesky);
 #endif
+#ifdef PDFLOW_LDL
+    info->has_ldl = 1;
+#endif
 #ifdef PDFLOW_FFTW
     info->has_fftw = 1;
 #endif

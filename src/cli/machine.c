@@ -46,6 +46,7 @@ void machine_print(void) {
            info.blas_is_slow ? " (slow: it does not use this processor's AVX2)" : "");
     printf("sparse Cholesky  %s\n",
            info.sparse_cholesky[0] != '\0' ? info.sparse_cholesky : "none");
+    printf("sparse LDL'      %s\n", info.has_ldl ? "yes" : "no");
     printf("FFTW, CVODE      %s, %s\n", info.has_fftw ? "yes" : "no",
            info.has_cvode ? "yes" : "no");
     pdflow_gpu_info gpu = PDFLOW_INIT(pdflow_gpu_info);
@@ -70,6 +71,7 @@ void machine_print_json(Json *json) {
     json_string(json, "blas_kernel", info.blas_kernel);
     json_boolean(json, "blas_is_slow", info.blas_is_slow != 0);
     json_string(json, "sparse_cholesky", info.sparse_cholesky);
+    json_boolean(json, "has_ldl", info.has_ldl != 0);
     json_boolean(json, "has_fftw", info.has_fftw != 0);
     json_boolean(json, "has_cvode", info.has_cvode != 0);
     json_begin_array(json, "gpus");

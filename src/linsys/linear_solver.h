@@ -5,6 +5,9 @@
 #include "model/operators/operator.h"
 #include "support/run.h"
 
+/* Within this ratio of the weights that were factorised, a solve is right to the same ratio. */
+static const double FACTOR_REUSE_RATIO = 1.02;
+
 typedef struct LinearSolver LinearSolver;
 struct LinearSolver {
     /* `tolerance` is the relative residual that would do. False if the matrix is singular to

@@ -5,8 +5,6 @@
 
 /* Ordering takes about this long for each pair of entries that share a column. */
 static const double ANALYSIS_NANOSECONDS = 100, ANALYSIS_BYTES = 100;
-/* Within this ratio of the factorised weights, a solve is right to the same ratio. */
-static const double REUSE_RATIO = 1.02;
 
 static bool succeeded(const NormalFactor *self, bool done) {
     return !backend_adopt_error(self->run->backend, self->backend) && done;
@@ -52,7 +50,7 @@ bool normal_factor_analyse(NormalFactor *self) {
 
 static bool are_close(int64_t count, const double *a, const double *b) {
     for (int64_t i = 0; i < count; i++) {
-        if (a[i] > REUSE_RATIO * b[i] || b[i] > REUSE_RATIO * a[i]) {
+        if (a[i] > FACTOR_REUSE_RATIO * b[i] || b[i] > FACTOR_REUSE_RATIO * a[i]) {
             return false;
         }
     }

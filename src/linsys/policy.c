@@ -14,12 +14,15 @@ static const double ILL_CONDITIONED_ITERATIONS = 2e4;
 static const double RETRIAL_RATIO = 2;
 /* The most that dense blocks gain over a factorisation column by column. */
 static const double LARGEST_BLAS_GAIN = 30;
-/* Ordering the KKT matrix takes about this long for each entry of A. */
-static const double KKT_ANALYSIS_NANOSECONDS = 300;
+/* Ordering the KKT matrix takes about this much for each entry of A. */
+static const double KKT_ANALYSIS_NANOSECONDS = 300, KKT_ANALYSIS_BYTES = 60;
 /* With fewer operations for each entry, a factor has no dense blocks for the BLAS to speed up. */
 static const double LEAN_FLOPS = 60;
 /* The normal equations must repay their analysis within so many steps, and be this much quicker. */
 static const double KKT_STEPS = 10, KKT_PREFERENCE = 1.2;
+/* Equations whose rows are eliminated first cost the LDL' the digits of beta / theta. Refinement
+   and further Newton steps then make it about this much dearer. */
+static const double INEXACT_KKT_PENALTY = 4;
 /* A float32 factor serves while one solve with it cuts the residual by this much. */
 static const double FLOAT32_GAIN = 0.1;
 enum { MAX_REFINEMENTS = 100 };
@@ -53,8 +56,84 @@ static double residual_share(Policy *self, NewtonMatrix J, const double *rhs, co
     return vector_norm(backend, A->rows, residual) / vector_norm(backend, A->rows, rhs);
 }
 
-static bool solve_directly(Policy *self, NewtonMatrix J, const double *rhs, double tolerance,
-                           double *d) {
+static bool may_try_kkt(const Policy *self) {
+    return !self->has_tried_kkt && self->A->A->kind == MAP_SPARSE &&
+           self->factor.backend->sparse_ldl.analyse;
+}
+
+static Expense kkt_analysis(const Policy *self) {
+    const double entries = (double)self->A->A->A.count;
+    return (Expense){KKT_ANALYSIS_NANOSECONDS * entries, KKT_ANALYSIS_BYTES * entries};
+}
+
+static bool analyse_kkt(Policy *self) {
+    self->has_tried_kkt = true;
+    kkt_factor_analyse(&self->kkt, self->factor.pool, self->factor.backend, self->A->A, self->Q);
+    return !self->run->backend->error;
+}
+
+static bool kkt_is_lean(const Policy *self) {
+    return self->kkt.factor && self->kkt.cost.flops < LEAN_FLOPS * self->kkt.cost.entries;
+}
+
+/* The direct solver for a system of Newton's method, and what PCG has to beat. */
+typedef struct {
+    bool is_kkt, is_analysed;
+    Expense expense;
+} Route;
+
+/* A pattern costs its analysis until that is done. Once the other has a factor to beat, that cost
+   is spread over several steps. */
+static Route choose_route(const Policy *self, NewtonMatrix J) {
+    const Route normal = {false, self->factor.is_analysed, normal_factor_expense(&self->factor, J)};
+    if (self->factor.pattern.block_count > 0 || !(self->kkt.factor || may_try_kkt(self))) {
+        return normal;
+    }
+    Route kkt = {true, self->has_tried_kkt,
+                 self->has_tried_kkt ? kkt_factor_expense(&self->kkt) : kkt_analysis(self)};
+    kkt.expense.nanoseconds *= self->kkt_is_inexact ? INEXACT_KKT_PENALTY : 1;
+    const double bias = kkt.is_analysed == normal.is_analysed ? 1
+                        : kkt.is_analysed                     ? 1 / KKT_STEPS
+                                                              : KKT_STEPS;
+    Route chosen = (kkt_is_lean(self) && !self->kkt_is_inexact && !normal.is_analysed) ||
+                           kkt.expense.nanoseconds < bias * normal.expense.nanoseconds
+                       ? kkt
+                       : normal;
+    chosen.expense.nanoseconds = fmin(kkt.expense.nanoseconds, normal.expense.nanoseconds);
+    return chosen;
+}
+
+static bool refine(Policy *self, Preconditioner *factor, NewtonMatrix J, const double *rhs,
+                   double tolerance, double *d) {
+    const int64_t limit = J.P->apply ? self->jacobi.max_iterations : MAX_REFINEMENTS;
+    self->refinement.preconditioner = factor;
+    return pcg_iterate(&self->refinement, J, rhs, tolerance, limit, d).iterations > 0;
+}
+
+/* The LDL' is not backward stable, so even a good solve gets a step of iterative refinement. */
+static bool solve_by_kkt(Policy *self, NewtonMatrix J, const double *rhs, double tolerance,
+                         double *d) {
+    KktNormal *factor = &self->kkt_normal;
+    if (!factor->kkt) {
+        kkt_normal_init(factor, &self->kkt);
+    }
+    self->spent += kkt_factor_expense(&self->kkt).nanoseconds;
+    if (!run_continues(self->run) || !kkt_normal_compute(factor, J)) {
+        return false;
+    }
+    factor->base.apply(&factor->base, rhs, d);
+    if (!(residual_share(self, J, rhs, d) <= tolerance)) {
+        self->kkt_is_inexact = true;
+        return refine(self, &factor->base, J, rhs, tolerance, d);
+    }
+    double *residual = self->refinement.state.residual;
+    factor->base.apply(&factor->base, residual, residual);
+    vector_add(self->run->backend, self->A->base.rows, -1, residual, d);
+    return true;
+}
+
+static bool solve_by_normal(Policy *self, NewtonMatrix J, const double *rhs, double tolerance,
+                            double *d) {
     NormalFactor *factor = &self->factor;
     double error = INFINITY;
     self->spent += normal_factor_expense(factor, J).nanoseconds;
@@ -65,9 +144,7 @@ static bool solve_directly(Policy *self, NewtonMatrix J, const double *rhs, doub
         factor->base.apply(&factor->base, rhs, d);
         error = factor->is_backward_stable && !J.P->apply ? 0 : residual_share(self, J, rhs, d);
     } while (!(error <= FLOAT32_GAIN) && !J.P->apply && dense_cholesky_promote(&factor->dense));
-    const int64_t limit = J.P->apply ? self->jacobi.max_iterations : MAX_REFINEMENTS;
-    return error <= tolerance ||
-           pcg_iterate(&self->refinement, J, rhs, tolerance, limit, d).iterations > 0;
+    return error <= tolerance || refine(self, &factor->base, J, rhs, tolerance, d);
 }
 
 typedef enum { PCG_SERVED, PCG_TOO_SLOW, PCG_FAILED } Trial;
@@ -76,7 +153,7 @@ typedef enum { PCG_SERVED, PCG_TOO_SLOW, PCG_FAILED } Trial;
 static Trial try_pcg(Policy *self, NewtonMatrix J, const double *rhs, double tolerance, double *d) {
     Pcg *pcg = &self->jacobi;
     const Expense alternative =
-        self->may_factorise ? normal_factor_expense(&self->factor, J) : (Expense){INFINITY, 0};
+        self->may_factorise ? choose_route(self, J).expense : (Expense){INFINITY, 0};
     const double iteration = iteration_nanoseconds(self->A->A, J.P->active.count);
     if (!fits(self, alternative, ILL_CONDITIONED_ITERATIONS * iteration)) {
         return pcg->base.solve(&pcg->base, J, rhs, tolerance, d) ? PCG_SERVED : PCG_FAILED;
@@ -106,10 +183,15 @@ static bool solve(LinearSolver *base, NewtonMatrix J, const double *rhs, double 
     self->spent += policy_iteration_nanoseconds(self) +
                    (double)(self->run->progress.cg_iterations - before) *
                        iteration_nanoseconds(self->A->A, J.P->active.count);
-    if (trial == PCG_TOO_SLOW && !self->factor.is_analysed) {
-        return normal_factor_analyse(&self->factor) && solve(base, J, rhs, tolerance, d);
+    if (trial != PCG_TOO_SLOW) {
+        return trial == PCG_SERVED;
     }
-    return trial == PCG_TOO_SLOW ? solve_directly(self, J, rhs, tolerance, d) : trial == PCG_SERVED;
+    const Route route = choose_route(self, J);
+    if (!route.is_analysed) {
+        return (route.is_kkt ? analyse_kkt(self) : normal_factor_analyse(&self->factor)) &&
+               solve(base, J, rhs, tolerance, d);
+    }
+    return (route.is_kkt ? solve_by_kkt : solve_by_normal)(self, J, rhs, tolerance, d);
 }
 
 static Expense normal_expense(const Policy *self, int64_t active) {
@@ -132,22 +214,17 @@ double policy_iteration_nanoseconds(const Policy *self) {
    blocks could make up for that. */
 bool policy_plan(Policy *self, int64_t active, double nanoseconds, double for_analysis) {
     NormalFactor *factor = &self->factor;
-    const LinearMap *A = self->A->A;
     if (!self->may_factorise) {
         return false;
     }
-    if (!self->has_tried_kkt && A->kind == MAP_SPARSE && factor->backend->sparse_ldl.analyse &&
-        KKT_ANALYSIS_NANOSECONDS * (double)A->A.count <= for_analysis) {
-        self->has_tried_kkt = true;
-        kkt_factor_analyse(&self->kkt, factor->pool, factor->backend, A, self->Q);
+    if (may_try_kkt(self) && kkt_analysis(self).nanoseconds <= for_analysis) {
+        analyse_kkt(self);
     }
     const Expense kkt = self->kkt.factor ? kkt_factor_expense(&self->kkt) : (Expense){INFINITY, 0};
-    const bool is_lean =
-        self->kkt.factor && self->kkt.cost.flops < LEAN_FLOPS * self->kkt.cost.entries;
     const bool is_hopeless =
         self->kkt.factor &&
         kkt.nanoseconds > LARGEST_BLAS_GAIN * self->run->backend->threads * nanoseconds;
-    if (!self->Q && !is_lean && !is_hopeless && !factor->is_analysed &&
+    if (!self->Q && !kkt_is_lean(self) && !is_hopeless && !factor->is_analysed &&
         fits(self, factor->analysis, fmin(for_analysis, KKT_STEPS * kkt.nanoseconds))) {
         normal_factor_analyse(factor);
     }
@@ -162,6 +239,7 @@ bool policy_plan(Policy *self, int64_t active, double nanoseconds, double for_an
 bool policy_factorise(Policy *self, NewtonMatrix J, const double *diagonal) {
     self->spent += self->planned;
     if (self->uses_kkt) {
+        self->kkt_normal.has_factor = false;
         return kkt_factor_compute(&self->kkt, diagonal);
     }
     self->factor.has_factor = false;

@@ -1,9 +1,9 @@
 /* The one choice of linear solver: Jacobi PCG for as long as that is cheaper than a factorisation,
-   and otherwise the factor, refined by PCG where it is not exact. */
+   and otherwise the cheaper factor, refined by PCG where it is not exact. */
 #ifndef PDFLOW_LINSYS_POLICY_H
 #define PDFLOW_LINSYS_POLICY_H
 
-#include "linsys/kkt_factor.h"
+#include "linsys/kkt_normal.h"
 #include "linsys/normal_factor.h"
 #include "linsys/pcg.h"
 
@@ -15,7 +15,8 @@ typedef struct {
     NormalFactor factor;
     const LinearMap *Q; /* if set, part of every saddle-point system */
     KktFactor kkt;
-    bool has_tried_kkt, uses_kkt;
+    KktNormal kkt_normal; /* made when it is first needed */
+    bool has_tried_kkt, uses_kkt, kkt_is_inexact;
     double planned,
         spent; /* nanoseconds, as estimated: of the next factorisation, and of all so far */
     bool may_factorise, must_factorise;

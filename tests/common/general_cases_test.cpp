@@ -100,6 +100,21 @@ TEST(GeneralCases, ADenseMatrixThatStaysDense) {
     }
 }
 
+// The intercept is a dense column, and there are far more rows than columns.
+TEST(GeneralCases, RobustRegressionOnTallSparseDataByAFactor) {
+    TestMatrix A = sparse_matrix(260, 8, 2);
+    for (int64_t i = 0; i < A.rows; i++) {
+        A.entries.push_back({i, A.columns, 1});
+    }
+    A.columns++;
+    for (const TestTerm &loss : {term::l1(), term::huber(1, 0.3)}) {
+        const GeneralAnswer answer =
+            PlantedProblem(A.as(PDFLOW_CSR), {}, {loss})
+                .expect_optimum(options_for(PDFLOW_METHOD_AUTO, PDFLOW_LINEAR_SOLVER_DIRECT));
+        EXPECT_EQ(answer.report.cg_iterations, 0);
+    }
+}
+
 TEST(CustomTerm, Separable) {
     for (const Given form : {Given::BY_PROX, Given::BY_PROX_AND_JACOBIAN}) {
         PlantedProblem(gaussian_matrix(2, 5), {term::l1(0.5).on(1, 0).as(form)}).expect_optimum();
