@@ -216,7 +216,7 @@ def planted_regression(random, loss, is_penalised):
 @pytest.mark.parametrize("change", ["none", "columns", "y", "shift", "cost", "all"])
 @pytest.mark.parametrize("is_penalised", [False, True], ids=["plain", "penalised"])
 @pytest.mark.parametrize("loss", ["squares", "h", "lasso", "l1", "huber"])
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", sorted({*SEEDS, 76}))  # In 76, one column dwarfs all others.
 def test_regressions(seed, loss, is_penalised, change):
     random = np.random.default_rng(seed)
     is_squares = loss in ("squares", "h", "lasso")

@@ -3,6 +3,11 @@
 #include "support/vector.h"
 
 enum { GEOMETRIC_PASSES = 4, RUIZ_PASSES = 3, SAMPLE_ROWS = 32 };
+/* A column with no more entries than this may be short by chance. */
+enum { FEW_ENTRIES = 3 };
+/* While one column dwarfs the others, its smallest entries give their rows a false scale, which
+   takes a few passes to wear off. */
+enum { DENSE_PASSES = 4 };
 /* Dense columns whose norms are within this ratio are left as they are. Basis pursuit picks the
    long ones, so it gains from scaling only beyond the second. */
 static const double ALIKE = 4, FAR_APART = 1000;
@@ -87,6 +92,22 @@ static inline __attribute__((always_inline)) void sparse_pass(Balance balance, S
     divide_lines(balance, measure == ROW_LARGEST ? 1 : 0.5, sweep.factors);
 }
 
+/* Then their entries differ by their units, whatever the matrix. Ruiz's passes alone would stop at
+   one row in which the longest column happens to be small. */
+static bool columns_are_far_apart(Csr At, const double *shape) {
+    double least = INFINITY, largest = 0;
+    for (int64_t j = 0; j < At.rows; j++) {
+        double size = 0;
+        for (int64_t k = At.starts[j]; k < At.starts[j + 1]; k++) {
+            size = larger(fabs(At.values[k]) * shape[j], size);
+        }
+        least = size > 0 && At.starts[j + 1] - At.starts[j] > FEW_ENTRIES ? smaller(size, least)
+                                                                          : least;
+        largest = larger(size, largest);
+    }
+    return largest > FAR_APART * least;
+}
+
 static void balance_sparse(LinearMap *scaled, Pool *pool, Pool *scratch, Balance balance) {
     const Csr A = scaled->host_A;
     double *factors = POOL_ZEROS(scratch, A.columns + A.rows, double);
@@ -98,11 +119,13 @@ static void balance_sparse(LinearMap *scaled, Pool *pool, Pool *scratch, Balance
     for (int64_t k = 0; k < A.count; k++) {
         sweep.values[k] = fabs(A.values[k]);
     }
+    const bool has_units =
+        balance.ties.is_model || columns_are_far_apart(scaled->host_At, balance.shape);
     for (int64_t i = 0; i < A.columns + A.rows; i++) {
         factors[i] = i < A.columns ? balance.shape[i] : 1;
     }
     sparse_pass(balance, sweep, ROW_LARGEST);
-    for (int pass = 0; balance.ties.is_model && pass < GEOMETRIC_PASSES; pass++) {
+    for (int pass = 0; has_units && pass < GEOMETRIC_PASSES; pass++) {
         sparse_pass(balance, sweep, COLUMN_GEOMETRIC);
         sparse_pass(balance, sweep, ROW_GEOMETRIC);
     }
@@ -173,9 +196,12 @@ static void balance_dense(LinearMap *A, Balance balance, Precision precision, do
     if (m / 4 > SAMPLE_ROWS && ends_are_alike(backend, A->dense, factors)) {
         return;
     }
-    backend->dense.row_scales(backend, matrix_transposed(A->dense), factors);
-    if (dense_pass(backend, balance, 0, n, balance.ties.keeps_columns ? FAR_APART : ALIKE,
-                   factors)) {
+    for (int pass = 0; pass < DENSE_PASSES; pass++) {
+        const double spread = pass == 0 && balance.ties.keeps_columns ? FAR_APART : ALIKE;
+        backend->dense.row_scales(backend, matrix_transposed(A->dense), factors);
+        if (!dense_pass(backend, balance, 0, n, spread, factors)) {
+            return;
+        }
         backend->dense.convert(backend, A->dense, select_all(n), (Scaling){NULL, factors},
                                A->dense);
         backend->dense.row_scales(backend, A->dense, factors);
