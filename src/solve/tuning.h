@@ -76,6 +76,8 @@ static const double WARM_WEIGHT = 100;
 /* The prox subtracts numbers of size 1 / gamma, and the Newton matrix has the condition
    1 / (beta gamma). */
 static const Damping LEAST_DAMPING = {.beta = 1e-12, .gamma = 1e-9};
+/* Gamma may go lower with the ratio of forces to lengths, down to this one. */
+static const double LEAST_FORCE = 1e-10;
 /* With gamma bound to the Lipschitz constant, the constraint is best met almost exactly. */
 static const double GRADIENT_STEP_BETA = 1e-6;
 /* An equation is solved to this share of the error that remains anyway, and the last one to the

@@ -198,11 +198,10 @@ TEST(GeneralProblems, RowsTimesColumnsBeyond32Bits) {
 
 const double EXTREME_FACTORS[] = {1e-100, 1e-9, 1e6, 1e100};
 
-// In extreme units rounding can put the stated residual out of reach, but not the answer.
+// In extreme units the stated residual may be met only to rounding.
 void expect_answer_in_units(const GeneralProblem &problem, double unit, const Values &x) {
     const GeneralAnswer answer = problem.solve();
-    EXPECT_THAT(pdflow_status_name(answer.report.status),
-                testing::AnyOf(testing::StrEq("solved"), testing::StrEq("stalled")));
+    EXPECT_STREQ(pdflow_status_name(answer.report.status), "solved");
     EXPECT_THAT(1 / unit * answer.x, is_near(x, 1e-5));
 }
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import sparse
 from scipy.sparse.linalg import aslinearoperator
 from scipy.special import expit
 
@@ -90,3 +91,13 @@ def test_a_solver_with_a_hessian_follows_its_updates(random):
         gradient = own("logistic", X, y).evaluate(x)[1]
         subgradient = np.where(x != 0, weight * np.sign(x), np.clip(-gradient, -weight, weight))
         assert all(abs(gradient + subgradient) <= 1e-5 * np.linalg.norm(X, axis=0))
+
+
+@pytest.mark.parametrize("form", [np.asarray, sparse.csr_matrix, aslinearoperator])
+def test_classes_that_a_plane_barely_separates(random, form):
+    """The infimum is 0, and no x attains it."""
+    X = np.c_[np.ones(400), (random.normal(size=(400, 20)) + 30) * np.logspace(-3, 3, 20)]
+    z = X @ (random.normal(size=21) / X.mean(axis=0))
+    result = pdflow.solve(h=pdflow.Logistic(form(X), np.sign(z - np.median(z))))
+    assert result.status == "solved"
+    assert result.objective <= 1e-6

@@ -183,6 +183,16 @@ static void choose_dual_model(FlowMethod *self) {
     self->iterate = (Point){self->model.z, self->dual_newton.point.x + self->scaled->A.columns};
 }
 
+/* The prox subtracts g over gamma from x, and the floor is meant for a g and an x of size 1. The
+   forces may fade, as those of a logistic loss do, and a correction leaves entries with a kink far
+   from their origin. */
+static double least_gamma(const FlowMethod *self) {
+    const Scaled *scaled = self->scaled;
+    const double force = sqrt(self->flow.newton.norms.g_square);
+    const double length = scaled->has_origin ? self->first_length : 1;
+    return LEAST_DAMPING.gamma * clamped(force / length, LEAST_FORCE, 1);
+}
+
 static bool is_mismatched(double a, double b) {
     return a > UNIT_MISMATCH * b || b > UNIT_MISMATCH * a;
 }
@@ -234,6 +244,7 @@ static Continuation adapt(Method *base, const Verdict *verdict) {
     if (self->is_dual) {
         dual_model_steer(&self->model, flow, self->primal, self->dual);
     } else if (flow->scheme == scheme_restarted && !is_determined(self)) {
+        flow->floor.gamma = least_gamma(self);
         flow_balance(flow, self->step_ratio);
     }
     return METHOD_GOES_ON;
@@ -348,6 +359,7 @@ Method *flow_method_start(FlowMethod *self, Point start) {
     }
     self->seeks_feasibility = self->rays->has_descent;
     self->failures = 0;
+    self->first_length = 1 + vector_norm(backend, size, first.x);
     if (self->is_dual) {
         dual_model_start(&self->model, first, !self->seeks_feasibility, &self->flow.newton);
     } else {

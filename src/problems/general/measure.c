@@ -178,6 +178,21 @@ static void measure_rows(Stated *self, Point point, Quality *quality) {
     self->violation = vector_norm(backend, m, shares) / sqrt(fmax((double)m, 1));
 }
 
+/* A logistic loss may go on falling while x grows, as it does on separable classes, so there the
+   whole of x counts as a distance to go. The terms assume a curvature of 1/4, which is too much
+ for a sample whose loss is less. */
+static void charge_growth(Stated *self, double loss, Quality *quality) {
+    Backend *backend = self->run->backend;
+    const int64_t n = self->n;
+    double *residual = self->work[FIRST];
+    vector_combine(backend, n, 1, self->z, -1, self->natural, residual);
+    backend->vector.divide(backend, n, residual, self->z_size, residual);
+    backend->vector.multiply(backend, n, residual, self->g_size, residual);
+    quality->duality_gap += fabs(vector_dot(backend, n, residual, self->z));
+    self->gap_rounding += ROUNDING * fmin(4 * loss / (double)self->h.M.rows, 1) *
+                          vector_dot(backend, n, self->work[G_TERMS], self->work[Z_TERMS]);
+}
+
 /* To first order, the objective's error is each entry's move times its force, and its residual of
    stationarity times the distance that it may still have to go. */
 static void measure_entries(Stated *self, Measurement *found) {
@@ -212,8 +227,8 @@ Measurement stated_measure(Stated *self, Point point, bool support_only) {
     const double tolerance = self->run->options.tolerance;
     const Selection support = stated_support(self, point.x);
     size_up_z(self, point, support);
-    const double objective =
-        objective_without_h(self, point) + smooth_gradient(self, self->z, self->gradient);
+    const double of_h = smooth_gradient(self, self->z, self->gradient);
+    const double objective = objective_without_h(self, point) + of_h;
     const double dual_unit =
         1 + vector_norm(backend, self->n, self->z) + vector_norm(backend, self->n, self->gradient);
     size_up_gradient(self, point.lambda, support_only ? support : select_all(self->n));
@@ -224,6 +239,9 @@ Measurement stated_measure(Stated *self, Point point, bool support_only) {
     take_natural_step(self);
     measure_rows(self, point, quality);
     measure_entries(self, &found);
+    if (self->h.given.kind == PDFLOW_SMOOTH_LOGISTIC) {
+        charge_growth(self, of_h, quality);
+    }
 
     const double gap = quality->duality_gap, cost = self->typical.cost;
     quality->relative_gap = relative_gap(objective, objective - gap, gap);
