@@ -12,6 +12,11 @@ static const double NEGLIGIBLE_QR = 1e5;
    waits until the flow has spent a part of that, by when most problems are solved. */
 enum { FEW_ROWS = 128 };
 static const double PRODUCTS_PER_ROW = 0.5;
+/* Orthonormal rows are dense. So a sparse A gets them only up to this size, and waits for about as
+   long as a whole dense solve would take, in nanoseconds per row, row and column. */
+static const double MOST_FILLED_ENTRIES = 2.5e7, FILLED_NANOSECONDS = 1;
+/* Entries below this share of the tolerance, relative to the largest, hardly move the residuals. */
+static const double DUST_SHARE = 0.1;
 /* How far rounding A to float32 moves the residuals, with a margin. */
 static const double FLOAT32_ERROR = 1e-7;
 
@@ -33,6 +38,28 @@ static Measurement measure(Task *task, Point point) {
     return found;
 }
 
+/* Where many multipliers lie on the edge of the dual ball, the flow leaves dust on entries that
+   should vanish, and a row that holds nothing else never passes. Without a polish that gives true
+   zeros, the dust is dropped. */
+static Point polish(Task *task, Point point, PolishReason reason) {
+    Recovery *self = (Recovery *)task;
+    Stated *stated = &self->base.stated;
+    Backend *backend = stated->run->backend;
+    const Point polished = self->general_polish(task, point, reason);
+    if (polished.x || reason == POLISH_SOLVED) {
+        return polished;
+    }
+    const int64_t n = stated->n;
+    double *limits = stated->work[0], *z = stated->rays[1];
+    backend->vector.divide(backend, n, point.x, stated->shape, limits);
+    vector_scale(backend, n, DUST_SHARE * stated->run->options.tolerance * vector_largest(backend, n, limits), stated->shape, limits);
+    vector_copy(backend, n + stated->m, point.x, z);
+    backend->vector.chop(backend, n, limits, z);
+    return backend->vector.mark(backend, n, z, 0, NULL) < backend->vector.mark(backend, n, point.x, 0, NULL)
+               ? (Point){z, point.lambda}
+               : (Point){0};
+}
+
 static Precision least_precision(const Recovery *self) {
     const Stated *stated = &self->base.stated;
     const bool is_enough =
@@ -42,8 +69,16 @@ static Precision least_precision(const Recovery *self) {
 
 static bool can_orthonormalise(const Recovery *self) {
     const Stated *stated = &self->base.stated;
-    return stated->A.kind == MAP_DENSE && !self->form.is_lasso && self->form.sigma == 0 &&
-           backend_has_room(stated->run->backend, row_basis_bytes(stated->A.dense));
+    const double entries = (double)stated->m * (double)stated->n;
+    return (stated->A.kind == MAP_DENSE || (stated->A.kind == MAP_SPARSE && entries <= MOST_FILLED_ENTRIES)) &&
+           !self->form.is_lasso && self->form.sigma == 0 &&
+           backend_has_room(stated->run->backend, row_basis_bytes(&stated->A));
+}
+
+static double nanoseconds_before_probe(const Scaled *scaled) {
+    const double m = (double)scaled->m, n = (double)scaled->A.columns;
+    return scaled->A.kind == MAP_SPARSE ? FILLED_NANOSECONDS * m * m * n
+               : PRODUCTS_PER_ROW * m * policy_iteration_nanoseconds(&scaled->policy);
 }
 
 /* Orthonormalises also where the rows turn out to need it. */
@@ -55,7 +90,7 @@ static Method *attempt(Recovery *self, const Verdict *best, Precision precision,
     general->flow.needs_row_basis = false;
     self->has_float32 = precision == FLOAT32;
     const bool applies = run_continues(run) && can_orthonormalise(self);
-    const bool probes_later = applies && !orthonormal && scaled->m > FEW_ROWS;
+    const bool probes_later = applies && !orthonormal && (scaled->m > FEW_ROWS || scaled->A.kind == MAP_SPARSE);
     self->has_orthonormal_rows =
         applies && !probes_later && (orthonormal || !rows_are_well_conditioned(scaled));
     if (self->has_orthonormal_rows && orthonormalise_rows(scaled, general->point)) {
@@ -67,9 +102,7 @@ static Method *attempt(Recovery *self, const Verdict *best, Precision precision,
     }
     general_assemble(general);
     Method *method = run->backend->error ? NULL : general_next_method(&general->base, best);
-    general->flow.probe_after = probes_later ? PRODUCTS_PER_ROW * (double)scaled->m *
-                                                   policy_iteration_nanoseconds(&scaled->policy)
-                                             : INFINITY;
+    general->flow.probe_after = probes_later ? nanoseconds_before_probe(scaled) : INFINITY;
     return method;
 }
 
@@ -77,7 +110,7 @@ static Method *quick_attempt(Recovery *self, const Verdict *best) {
     const Stated *stated = &self->base.stated;
     const double m = (double)stated->m, n = (double)stated->n;
     const bool is_small = m * m * n < NEGLIGIBLE_QR;
-    return attempt(self, best, is_small ? FLOAT64 : least_precision(self), is_small || m >= n);
+    return attempt(self, best, is_small ? FLOAT64 : least_precision(self), stated->A.kind == MAP_DENSE && (is_small || m >= n));
 }
 
 static Method *careful_attempt(Recovery *self, const Verdict *best) {
@@ -135,6 +168,8 @@ void recovery_init(Recovery *self, RecoveryForm form) {
     self->form = form;
     self->base.base.next_method = next_method;
     self->base.base.measure = measure;
+    self->general_polish = self->base.base.polish;
+    self->base.base.polish = polish;
     dual_bound_init(self);
     /* A weight of zero leaves the dual no interior, and the estimate is all there is. */
     self->base.has_proof = self->least_weight > 0 || (form.rho > 0 && !form.has_intercept);

@@ -20,6 +20,7 @@ typedef enum { RECOVERY_NEW, RECOVERY_PRINTED, RECOVERY_QUICK, RECOVERY_CAREFUL 
 
 typedef struct {
     General base;
+    Point (*general_polish)(Task *, Point, PolishReason);
     RecoveryForm form;
     double *weights; /* of each entry's norm */
     double least_weight, largest_group;

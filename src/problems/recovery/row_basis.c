@@ -121,26 +121,48 @@ static bool pseudo_invert(Run *run, Constraint given, Matrix R, double *conflict
     return true;
 }
 
-double row_basis_bytes(Matrix A) {
-    const double m = (double)A.rows, n = (double)A.columns;
-    return (1.5 * m * n + m * fmin(m, n)) * sizeof(double);
+double row_basis_bytes(const LinearMap *A) {
+    const double m = (double)A->rows, n = (double)A->columns;
+    return ((A->kind == MAP_DENSE ? 1.5 : 2.5) * m * n + m * fmin(m, n)) * sizeof(double);
+}
+
+/* A itself, or a sparse one's entries in a buffer of the back end. */
+static Matrix dense_form(const LinearMap *A) {
+    if (A->kind == MAP_DENSE) {
+        return A->dense;
+    }
+    Backend *backend = A->backend;
+    const Csr At = A->host_At;
+    const int64_t m = A->rows, n = A->columns;
+    Pool scratch = {backend, NULL};
+    double *entries = POOL_ZEROS(&scratch, m * n, double), *values = vector_new(backend, m * n);
+    for (int64_t j = 0; entries && j < n; j++) {
+        for (int64_t k = At.starts[j]; k < At.starts[j + 1]; k++) {
+            entries[At.indices[k] + j * m] = At.values[k];
+        }
+    }
+    vector_upload(backend, m * n, entries, values);
+    pool_free(&scratch);
+    backend->dense.reserve(backend, n);
+    return matrix_packed(values, m, n, FLOAT64);
 }
 
 /* Makes the scaled matrix T A C in `storage`, where C scales the columns. */
-static void transform(Scaled *scaled, Matrix T, const double *column_scale, double *storage) {
+static void transform(Scaled *scaled, Matrix T, Matrix A, const double *column_scale, double *storage) {
     Backend *backend = scaled->backend;
-    const Precision precision = scaled->A.dense.precision;
+    const Precision precision = scaled->A.kind == MAP_DENSE ? scaled->A.dense.precision : FLOAT64;
     const int64_t n = scaled->A.columns;
     const Matrix product = matrix_packed(storage, T.rows, n, FLOAT64);
     backend_release(backend, scaled->A.dense.values);
     void *values =
         precision == FLOAT64 ? storage : backend_allocate(backend, T.rows * n, sizeof(float));
     scaled->T = T;
-    scaled->m = scaled->A.rows = T.rows;
-    scaled->A.dense = matrix_packed(values, T.rows, n, precision);
+    scaled->m = T.rows;
+    scaled->A = (LinearMap){.backend = backend, .kind = MAP_DENSE, .rows = T.rows, .columns = n,
+    .dense = matrix_packed(values, T.rows, n, precision), .factor = 1};
     scaled->A.dense.sums_in_float32 = precision == FLOAT32;
     if (T.rows > 0 && values) {
-        backend->factor.product(backend, T, scaled->stated->A.dense, product);
+        backend->factor.product(backend, T, A, product);
         backend->dense.convert(backend, product, select_all(n), (Scaling){NULL, column_scale},
                                scaled->A.dense);
     }
@@ -158,13 +180,13 @@ bool orthonormalise_rows(Scaled *scaled, Point fit) {
     double *shape = stated->work[0], *row_scale = stated->work[1], *work = stated->work[2];
     Matrix T = {.values = vector_new(backend, m * least(m, n))};
     double *storage = vector_new(backend, m * n);
+    const Constraint given = {dense_form(&stated->A), stated->b, row_scale};
     if (!run_continues(run)) {
         return false;
     }
     vector_upload(backend, n + m, scaled->shape, shape);
     backend->vector.fill(backend, m, 1, row_scale);
     backend->vector.divide(backend, m, row_scale, shape + n, row_scale);
-    const Constraint given = {stated->A.dense, stated->b, row_scale};
     const Matrix transposed = matrix_packed(storage, n, m, FLOAT64);
     backend->dense.convert(backend, given.A, select_all(n), (Scaling){row_scale, shape},
                            matrix_transposed(transposed));
@@ -179,7 +201,8 @@ bool orthonormalise_rows(Scaled *scaled, Point fit) {
     }
     const Matrix Tt = matrix_transposed(T);
     backend->dense.convert(backend, Tt, select_all(Tt.columns), (Scaling){row_scale, NULL}, Tt);
-    transform(scaled, T, shape, storage);
+    transform(scaled, T, given.A, shape, storage);
+    backend_release(backend, stated->A.kind == MAP_DENSE ? NULL : given.A.values);
     if (!has_conflict || backend->error) {
         return false;
     }
