@@ -48,6 +48,12 @@ $(tools)/installed: bench/requirements.txt tests/requirements.txt
 	$(tools)/pip install --quiet --disable-pip-version-check $(addprefix -r ,$^)
 	touch $@
 
+$(BUILD)/adelie/installed: bench/requirements-adelie.txt
+	@$(install_missing) python3-venv
+	python3 -m venv $(BUILD)/adelie
+	$(BUILD)/adelie/bin/pip install --quiet --disable-pip-version-check -r $<
+	touch $@
+
 # auditwheel copies in the system's libraries, so that the wheel runs on other machines.
 wheel: $(tools)/installed
 	@$(install_missing) $(PACKAGES)
@@ -84,8 +90,8 @@ bench:
 	$(BUILD)/pdflow-bench table1 table2 figures --output $(BUILD)/results $(BENCH_FLAGS)
 	$(tools)/python bench/plot.py $(BUILD)/results
 
-# Settings that keep an old OpenBLAS safe would slow both sides down.
-compare: all $(tools)/installed
+# Settings that keep an old OpenBLAS safe would slow both sides down. A quick run has no adelie.
+compare: all $(tools)/installed $(if $(filter --quick,$(COMPARE_FLAGS)),,$(BUILD)/adelie/installed)
 	$(build) pdflow_twice pdflow_read pdflow_python pdflow_declarations
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE \
 		$(tools)/python -B -m bench.compare --build $(BUILD) $(COMPARE_FLAGS)

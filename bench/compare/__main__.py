@@ -1,11 +1,18 @@
 """Runs pdflow and its peers side by side on the CPU, at equal accuracy, and prints Markdown."""
 
 import argparse
+import contextlib
+import io
 import os
 import platform
+import sys
 import tempfile
+import time
+import traceback
+from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
+from typing import TextIO
 
 from threadpoolctl import ThreadpoolController
 
@@ -18,24 +25,62 @@ from . import (
     pursuit,
     reading,
     recovery,
+    regression,
     scaling,
     stand_in,
 )
 from .harness import Harness, print_table_head
 
-# HiGHS must not have started its threads here before `pursuit` runs it in child processes.
-RACES = {
-    "recovery": recovery,
-    "pursuit": pursuit,
-    "collections": model_sets,
-    "denoising": denoising,
-    "scaling": scaling,
-    "noisy": noisy,
-    "models": models,
-    "stand-in": stand_in,
+
+def measure_memory(harness: Harness) -> None:
+    print_table_head("Peak memory of the program", "work", "peak")
+    recovery.measure_memory(harness)
+    denoising.measure_memory(harness)
+
+
+# `stand-in` starts OpenMP's threads in this process, so no part that forks may come after it.
+PARTS: dict[str, Callable[[Harness], None]] = {
+    "recovery": recovery.compare_speed,
+    "pursuit": pursuit.compare_speed,
+    "lasso": regression.compare_lasso,
+    "path": regression.PATH.compare_speed,
+    "groups": regression.GROUPS.compare_speed,
+    "logistic": regression.compare_logistic,
+    "collections": model_sets.compare_speed,
+    "denoising": denoising.compare_speed,
+    "scaling": scaling.compare_speed,
+    "noisy": noisy.compare_speed,
+    "models": models.compare_speed,
+    "stand-in": stand_in.compare_speed,
+    "memory": measure_memory,
+    "reading": reading.measure_growth,
 }
-PARTS = [*RACES, "memory", "reading"]
 PACKAGES = ["numpy", "scipy", "scikit-image", "spgl1", "highspy", "clarabel", "osqp", "piqp", "scs"]
+
+
+class Tee(io.StringIO):
+    """Writes through at once, so that a run that is cut short keeps its finished rows."""
+
+    def __init__(self, *streams: TextIO) -> None:
+        super().__init__()
+        self.streams = streams
+
+    def write(self, text: str) -> int:
+        for stream in self.streams:
+            stream.write(text)
+            stream.flush()
+        return len(text)
+
+
+def run_part(name: str, harness: Harness) -> bool:
+    """One that fails does not hold up the others."""
+    try:
+        PARTS[name](harness)
+    except Exception as error:
+        traceback.print_exc()
+        print(f"\nThe part {name} failed: {error}")
+        return False
+    return True
 
 
 def processor_name() -> str:
@@ -67,8 +112,14 @@ def main() -> None:
     parser.add_argument("--quick", action="store_true", help="small sizes, to try the script")
     given = parser.parse_args()
     parts = given.only or PARTS
+    record = given.build / "compare" / time.strftime("%Y-%m-%dT%H%M%S.md")
+    record.parent.mkdir(exist_ok=True)
 
-    with tempfile.TemporaryDirectory() as directory:
+    with (
+        tempfile.TemporaryDirectory() as directory,
+        record.open("a") as file,
+        contextlib.redirect_stdout(Tee(sys.stdout, file)),
+    ):
         harness = Harness(
             given.build.resolve(), Path(directory), given.threads, given.repeats, given.quick
         )
@@ -76,18 +127,13 @@ def main() -> None:
         print(f"- {processor_name()}, {given.threads} threads, medians of {given.repeats}")
         print(f"- pdflow {info['version']}: {info['simd']}, {info['blas']}")
         set_up_peers(given.threads)
-        for name, race in RACES.items():
-            if name in parts:
-                race.compare_speed(harness)
-        if "memory" in parts:
-            print_table_head("Peak memory of the program", "work", "peak")
-            recovery.measure_memory(harness)
-            denoising.measure_memory(harness)
-        if "reading" in parts:
-            reading.measure_growth(harness)
+        failures = [name for name in PARTS if name in parts and not run_part(name, harness)]
         if harness.ratios:
             chart.print_ratios(harness.ratios)
             chart.draw_ratios(harness.ratios, given.build / "ratios.png")
+    print(f"\nThe tables are in {record}", file=sys.stderr)
+    if failures:
+        sys.exit(f"These parts failed: {', '.join(failures)}")
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ from skimage.data import camera
 from skimage.restoration import denoise_tv_chambolle
 
 from .contest import UNSOLVED, time_cell
-from .harness import Array, Harness, Run, print_row, print_table_head
+from .harness import Array, Harness, Run, print_row, print_table_head, timed_in_child
 from .rivals import NAMED_PATIENCE, Judge, against_named, when_cold
 
 NOISE = 0.1
@@ -78,7 +78,7 @@ def time_by_count(
 def compare_with_peer(harness: Harness, image: Array, name: str, peer: partial[Array]) -> None:
     """The count of iterations is chosen with the peer's answer in hand, which no user can do. So
     this ratio stays out of the summary, and `stand_in` times the call that a user makes."""
-    goal = objective(peer(), image, RHO)
+    goal = objective(timed_in_child(peer)[1], image, RHO)
 
     def is_right(run: Run) -> bool:
         return run.x is not None and objective(run.x, image, RHO) <= goal

@@ -1,22 +1,21 @@
 """Runs the pdflow program, times the peers and prints tables."""
 
-import contextlib
 import json
 import math
-import multiprocessing
-import os
-import resource
 import statistics
 import subprocess
 import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
+
+from .child import in_child
 
 Array = NDArray[np.float64]
 Sparse: TypeAlias = Any  # SciPy's matrices come without types.
@@ -32,6 +31,9 @@ STEADY_SECONDS = 2.0
 
 # What a child process may spend outside the peer's own clock.
 START_SECONDS = 0.5
+
+# For a peer whose result the comparison cannot do without.
+PEER_SECONDS = 600.0
 
 # A child inherits the peak of the process that starts it, so a small one has to stand between.
 PRINT_PEAK_KILOBYTES = """
@@ -119,9 +121,8 @@ class Harness:
         theirs: list[float] = []
         for turn in range(self.repeats):
             if turn == 0 or theirs[0] < STEADY_SECONDS:
-                start = time.perf_counter()
-                result = peer()
-                theirs.append(time.perf_counter() - start)
+                seconds, result = timed_in_child(peer)
+                theirs.append(seconds)
                 self.settle()
             ours.append(self.run_warm(words).seconds)
         return statistics.median(ours), statistics.median(theirs), result
@@ -144,26 +145,37 @@ def warmed(solve: Callable[[], Run]) -> Run:
 
 def cut_off(solve: Callable[[], Run], seconds: float, memory: int | None = None) -> Run:
     """Runs a peer in a child process, since none of them can be stopped during its set-up."""
-    context = multiprocessing.get_context("fork")
-    receiver, sender = context.Pipe(duplex=False)
+    run = in_child(partial(warmed, solve), 1.1 * seconds + START_SECONDS, memory)
+    return run or Run(None, math.inf)
 
-    def answer() -> None:
-        # HiGHS prints a banner once in each process, which would break the table.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if memory:
-            resource.setrlimit(resource.RLIMIT_AS, (memory, memory))
-        sender.send(warmed(solve))
 
-    child = context.Process(target=answer)
-    child.start()
-    sender.close()
-    run = Run(None, math.inf)
-    if receiver.poll(1.1 * seconds + START_SECONDS):
-        with contextlib.suppress(EOFError):  # it has run out of memory
-            run = receiver.recv()
-    child.kill()
-    child.join()
-    return run
+def median_in_child(solve: Callable[[], Run], repeats: int, seconds: float) -> float:
+    """The median time of a peer's run that has taken `seconds` once. A short one warms up first."""
+
+    def times() -> float:
+        if seconds < STEADY_SECONDS:
+            solve()
+        return statistics.median(solve().seconds for _ in range(repeats))
+
+    return in_child(times, (1 + repeats) * (2 * seconds + START_SECONDS)) or seconds
+
+
+def timed_in_child(peer: Callable[[], Result]) -> tuple[float, Result]:
+    """A short call is made twice, as pdflow's is."""
+
+    def timed() -> tuple[float, Result]:
+        for _ in range(2):
+            start = time.perf_counter()
+            result = peer()
+            seconds = time.perf_counter() - start
+            if seconds >= STEADY_SECONDS:
+                break
+        return seconds, result
+
+    answer = in_child(timed, PEER_SECONDS)
+    if answer is None:
+        raise RuntimeError("the peer has failed, or run out of time or memory")
+    return answer
 
 
 def format_milliseconds(seconds: float) -> str:

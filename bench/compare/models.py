@@ -4,7 +4,6 @@ import csv
 import os
 import shutil
 import statistics
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from importlib.util import find_spec
@@ -13,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from .contest import UNSOLVED, print_scores, time_cell
-from .harness import Harness, Run, print_row, print_table_head
+from .harness import Harness, Run, cut_off, median_in_child, print_row, print_table_head
 from .peers import PEERS, Method, Settings
 from .program import Program, quiet_highs, read_program
 
@@ -58,19 +57,15 @@ class Model:
         return error <= ACCURACY * max(abs(self.optimum), least_unit) and violation <= ACCURACY
 
 
-def steady_seconds(harness: Harness, first: Run, again: Callable[[], Run]) -> float:
-    if first.seconds > SHORT_SECONDS:
-        return first.seconds
-    return statistics.median(again().seconds for _ in range(harness.repeats))
-
-
 def time_pdflow(harness: Harness, model: Model) -> float:
     words = f"solve model.mps --time-limit {TIME_LIMIT}"
     harness.settle()
     run = harness.run(words)
     if not model.is_solved_by(run):
         return UNSOLVED
-    return steady_seconds(harness, run, partial(harness.run_warm, words))
+    if run.seconds > SHORT_SECONDS:
+        return run.seconds
+    return statistics.median(harness.run_warm(words).seconds for _ in range(harness.repeats))
 
 
 def time_peer(harness: Harness, model: Model, methods: list[Method]) -> float:
@@ -79,20 +74,29 @@ def time_peer(harness: Harness, model: Model, methods: list[Method]) -> float:
         for tolerance in TOLERANCES:
             settings = Settings(tolerance, TIME_LIMIT, harness.threads)
             limit = min(TIME_LIMIT, PATIENCE * best + COLD_START_SECONDS)
-            run = method(model.program, replace(settings, time_limit=limit))
+            run = cut_off(
+                partial(method, model.program, replace(settings, time_limit=limit)), limit
+            )
             if run.seconds >= TIME_LIMIT and best == UNSOLVED:
                 return UNSOLVED
             if run.seconds >= limit:
                 break
             if model.is_solved_by(run):
                 again = partial(method, model.program, settings)
-                best = min(best, steady_seconds(harness, run, again))
+                is_short = run.seconds <= SHORT_SECONDS
+                seconds = (
+                    median_in_child(again, harness.repeats, run.seconds)
+                    if is_short
+                    else run.seconds
+                )
+                best = min(best, seconds)
     return best
 
 
 def compare_on(harness: Harness, path: Path, optimum: float) -> dict[str, float]:
     # HiGHS tells the format by the extension, and does not know .qps.
     program = read_program(shutil.copyfile(path, harness.directory / "model.mps"))
+    _ = program.cones  # formed once, and not in each child
     model = Model(program, optimum)
     times = {"pdflow": time_pdflow(harness, model)}
     times |= {name: time_peer(harness, model, methods) for name, methods in PEERS.items()}

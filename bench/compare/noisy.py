@@ -14,7 +14,7 @@ from scipy.io import mmwrite
 from spgl1 import spg_bpdn
 
 from .contest import UNSOLVED, print_scores, time_cell
-from .harness import Array, Harness, Run, Sparse, print_row, print_table_head
+from .harness import Array, Harness, Run, Sparse, cut_off, print_row, print_table_head
 
 ACCURACY = 1e-4
 TIME_LIMIT = 60.0
@@ -90,9 +90,12 @@ def solve_by_pdflow(harness: Harness, problem: Problem, tolerance: float) -> Run
 
 
 def solve_by_spgl1(problem: Problem, tolerance: float) -> Run:
-    start = time.perf_counter()
-    x, *_ = spg_bpdn(problem.A, problem.b, problem.sigma, opt_tol=tolerance)
-    return Run(x, time.perf_counter() - start)
+    def solve() -> Run:
+        start = time.perf_counter()
+        x, *_ = spg_bpdn(problem.A, problem.b, problem.sigma, opt_tol=tolerance)
+        return Run(x, time.perf_counter() - start)
+
+    return cut_off(solve, TIME_LIMIT)
 
 
 def bound_optimum(harness: Harness, problem: Problem) -> float:
@@ -101,8 +104,8 @@ def bound_optimum(harness: Harness, problem: Problem) -> float:
     bound = problem.lower_bound(-harness.load("dual.npy"))
     if not problem.is_solved_by(run, bound, BOUND_ACCURACY):
         run = solve_by_spgl1(problem, TOLERANCES[-1])
-        assert run.x is not None
-        bound = max(problem.lower_bound(problem.b - problem.A @ run.x), bound)
+        if run.x is not None:
+            bound = max(problem.lower_bound(problem.b - problem.A @ run.x), bound)
     if not problem.is_solved_by(run, bound, BOUND_ACCURACY):
         raise RuntimeError("neither solver gives a sharp bound on the optimum")
     return bound

@@ -15,7 +15,7 @@ from scipy import sparse
 from spgl1 import spg_bp
 
 from .contest import UNSOLVED, time_cell
-from .harness import Array, Harness, Run, cut_off, print_row, print_table_head
+from .harness import Array, Harness, Run, cut_off, median_in_child, print_row, print_table_head
 from .peers import PEERS
 from .program import Limits, program_of
 from .rivals import NAMED_PATIENCE, against_named, time_named, time_peer
@@ -84,9 +84,9 @@ def time_spgl1(harness: Harness, problem: Problem, limit: float) -> float:
         if run.seconds >= limit:
             break
         if problem.is_solved_by(run):
-            again = range(harness.repeats if run.seconds < 1 else 0)
-            times = [solve_by_spgl1(problem, tolerance).seconds for _ in again]
-            return statistics.median(times or [run.seconds])
+            again = partial(solve_by_spgl1, problem, tolerance)
+            is_short = run.seconds < 1
+            return median_in_child(again, harness.repeats, run.seconds) if is_short else run.seconds
     return UNSOLVED
 
 

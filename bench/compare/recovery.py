@@ -15,6 +15,9 @@ from .rivals import NAMED_PATIENCE, against_named, time_named, time_peer
 
 TOLERANCE = 1e-6
 
+# The conic solvers sit out a larger dense matrix, which costs them many gigabytes.
+CONIC_ENTRIES = 1000 * 5000
+
 # The sizes of the paper's Table 1, by rho.
 TABLE_1 = {
     0.5: [(500, 2000), (800, 3000), (1000, 4000)],
@@ -110,9 +113,10 @@ def compare_on(harness: Harness, rho: float, rows: int, columns: int) -> tuple[f
     }
     named["alb"] = time_named(harness, words, "alb", has_right_pair, max(lbfgs, limit))
     peers = {"L-BFGS-B": lbfgs, "ALB": named["alb"]}
-    program = as_program(A, b, rho)
-    for name in ("OSQP", "SCS", "Clarabel"):
-        peers[name] = time_peer(harness, PEERS[name], program, is_right, min(peers.values()))
+    if A.size <= CONIC_ENTRIES:
+        program = as_program(A, b, rho)
+        for name in ("OSQP", "SCS", "Clarabel"):
+            peers[name] = time_peer(harness, PEERS[name], program, is_right, min(peers.values()))
     fastest = min(peers, key=peers.__getitem__)
     assert peers[fastest] != UNSOLVED
     ratio, (share, cell) = peers[fastest] / ours, against_named(ours, named)
@@ -138,6 +142,7 @@ def compare_speed(harness: Harness) -> None:
     ratios, shares = zip(
         *(compare_on(harness, rho, *size) for rho in table for size in table[rho]), strict=True
     )
+    print(f"\nOSQP, SCS and Clarabel sit out matrices of more than {CONIC_ENTRIES:,} entries.")
     print(f"\nGeometric mean: {statistics.geometric_mean(ratios):.1f}")
     harness.note("Table 1, geometric mean", statistics.geometric_mean(ratios))
     harness.note("Table 1, worst row", min(ratios))
