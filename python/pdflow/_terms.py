@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import KW_ONLY, MISSING, dataclass, fields, replace
 from functools import cache
 from math import inf
-from typing import Any, ClassVar
+from typing import Any, ClassVar, cast
 
 import numpy as np
 
@@ -39,7 +39,7 @@ class Term:
     def _describe(self, call: Call, count: int) -> dict[str, Any]:
         """The attributes are named like the fields of pdflow_term."""
         described: dict[str, Any] = {}
-        for name, default, label in _parameters(type(self)):
+        for name, default, label in _parameters(cast(type, type(self))):
             value = getattr(self, name)
             value = default if value is None else value
             if value is MISSING:

@@ -104,7 +104,7 @@ TEST_F(Printed, EachStartLeadsAnotherWayToTheSameOptimum) {
                             is_near({.1, .1, .9, .9}, 2e-3));
             }
         }
-        options.max_iterations = 1;
+        options.max_iterations = 30;
         const RofProblem picture = {3, 3, 1, gaussian(9, 1), 5};
         first_steps.insert(picture.solve(by(PDFLOW_METHOD_PDHG)).report.objective);
     }
