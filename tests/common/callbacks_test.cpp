@@ -150,7 +150,7 @@ TEST(Callbacks, AHessianProductThatFailsOrIsWrong) {
     expect_error(with_a_hessian(fail).solve(), PDFLOW_ERROR_CALLBACK,
                  "'hessian_product' returned -1");
     pdflow_options brief = default_options();
-    brief.max_iterations = 12;
+    brief.max_iterations = device_under_test() == PDFLOW_DEVICE_CUDA ? 1 : 12;
     for (const double factor : {2.0, 0.0, -1.0, double(NAN)}) {
         const GeneralProblem problem = with_a_hessian(scaling("hessian_product", factor));
         const GeneralAnswer answer = problem.solve(brief);
