@@ -112,8 +112,8 @@ typedef struct {
 typedef struct {
     /* Sets work space aside for Cholesky factors up to this float64 one. */
     void (*reserve)(Backend *, Matrix L);
-    /* C = A B, with all in one precision. */
-    void (*product)(Backend *, Matrix A, Matrix B, Matrix C);
+    /* C = keep C + A B, with all in one precision. */
+    void (*product)(Backend *, Matrix A, Matrix B, double keep, Matrix C);
     /* G = keep G + sign A A', with both in one precision. */
     void (*gram)(Backend *, double sign, Matrix A, double keep, Matrix G);
     /* L L' = G + ridge diag(shift), where L may be G and a NULL shift is ones. False if that is not

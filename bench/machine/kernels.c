@@ -61,7 +61,7 @@ static void multiply(Backend *backend, Precision precision, const Operands *on) 
     Matrix A = on->square;
     A.values = precision == FLOAT32 ? on->narrow.values : on->wide.values;
     A.precision = precision;
-    backend->factor.product(backend, A, matrix_transposed(A), on->factor[precision]);
+    backend->factor.product(backend, A, matrix_transposed(A), 0, on->factor[precision]);
 }
 
 OPERATION(multiply_narrow, multiply(backend, FLOAT32, on))

@@ -18,18 +18,18 @@ static void reserve(Backend *backend, Matrix L) {
     cpu_scratch(backend, (size_t)L.rows * sizeof(double));
 }
 
-static void product(Backend *backend, Matrix A, Matrix B, Matrix C) {
+static void product(Backend *backend, Matrix A, Matrix B, double keep, Matrix C) {
     if (!cpu_start_blas(backend)) {
         return;
     }
     if (C.precision == FLOAT32) {
         sgemm_(transposition(A), transposition(B), INT(C.rows), INT(C.columns), INT(A.columns),
-               &(float){1}, A.values, INT(A.leading), B.values, INT(B.leading), &(float){0},
+               &(float){1}, A.values, INT(A.leading), B.values, INT(B.leading), &(float){(float)keep},
                C.values, INT(C.leading), 1, 1);
         return;
     }
     dgemm_(transposition(A), transposition(B), INT(C.rows), INT(C.columns), INT(A.columns),
-           &(double){1}, A.values, INT(A.leading), B.values, INT(B.leading), &(double){0}, C.values,
+           &(double){1}, A.values, INT(A.leading), B.values, INT(B.leading), &keep, C.values,
            INT(C.leading), 1, 1);
 }
 

@@ -75,20 +75,20 @@ void reserve(Backend *backend, Matrix L) {
     provide_for_cholesky(backend, L, &for_float32);
 }
 
-void product(Backend *backend, Matrix A, Matrix B, Matrix C) {
+void product(Backend *backend, Matrix A, Matrix B, double keep, Matrix C) {
     if (C.precision == FLOAT32) {
-        const float one = 1, zero = 0;
+        const float one = 1, beta = float(keep);
         LIBRARY_CALL(backend, cublasSgemm_v2_64, libraries(backend).blas, transposition(A),
                      transposition(B), C.rows, C.columns, A.columns, &one,
                      static_cast<const float *>(A.values), A.leading,
-                     static_cast<const float *>(B.values), B.leading, &zero,
+                     static_cast<const float *>(B.values), B.leading, &beta,
                      static_cast<float *>(C.values), C.leading);
         return;
     }
-    const double one = 1, zero = 0;
+    const double one = 1;
     LIBRARY_CALL(backend, cublasDgemm_v2_64, libraries(backend).blas, transposition(A),
                  transposition(B), C.rows, C.columns, A.columns, &one, doubles(A), A.leading,
-                 doubles(B), B.leading, &zero, doubles(C), C.leading);
+                 doubles(B), B.leading, &keep, doubles(C), C.leading);
 }
 
 void gram(Backend *backend, double sign, Matrix A, double keep, Matrix G) {

@@ -77,6 +77,11 @@ FORMULA RowSum row_sum_term(RowSums of, double entry, int64_t j) {
     return term;
 }
 
+FORMULA RowSum row_sum_add(RowSum a, RowSum b) {
+    RowSum sum = {a.product + b.product, a.terms + b.terms, a.sizes + b.sizes};
+    return sum;
+}
+
 FORMULA void row_sum_store(RowSums to, int64_t i, RowSum sum) {
     to.product[i] = sum.product;
     to.terms[i] = sum.terms;

@@ -164,7 +164,7 @@ static bool correct(DenseCholesky *self, int depth, int64_t first, int64_t k, do
         for (int64_t j = 0; j < k; j++) {
             solve_corrected(self, depth, (double *)c->Z.values + j * m);
         }
-        backend->factor.product(backend, matrix_transposed(c->U), c->Z, c->L);
+        backend->factor.product(backend, matrix_transposed(c->U), c->Z, 0, c->L);
         vector_scale(backend, k * k, c->sign, small, small);
     }
     return backend->factor.cholesky(backend, c->L, 1, NULL, c->L);

@@ -50,9 +50,13 @@ void check_product(Rig *rig, int64_t size) {
         const MatrixMirror A = rig_matrix(rig, size, OTHER_SIDE, precision, layouts & 1);
         const MatrixMirror B = rig_matrix(rig, OTHER_SIDE, size + 2, precision, layouts & 2);
         const MatrixMirror C = rig_matrix(rig, size, size + 2, precision, false);
-        rig->backend->factor.product(rig->backend, A.device, B.device, C.device);
-        rig_expect_values(rig, "A B", size * (size + 2), rig_read_matrix(rig, C.device),
-                          multiplied(rig, size, OTHER_SIDE, size + 2, A.host, B.host),
+        const double keep = layouts == 1;
+        rig->backend->factor.product(rig->backend, A.device, B.device, keep, C.device);
+        const double *product = multiplied(rig, size, OTHER_SIDE, size + 2, A.host, B.host);
+        for (int64_t k = 0; k < size * (size + 2); k++) {
+            C.host[k] = keep * C.host[k] + product[k];
+        }
+        rig_expect_values(rig, "A B", size * (size + 2), rig_read_matrix(rig, C.device), C.host,
                           tolerance_of(precision));
     }
 }

@@ -185,60 +185,78 @@ enum { MAX_CORRECTIONS = 4 };
 /* A point that fails is often one step short, so a correction waits for more failures. */
 enum { FAILURES_BEFORE_CORRECTION = 1 };
 
-/* ---- Working sets for regression ---- */
+/* ---- Regression: the working set ---- */
 
 /* A group whose dual norm is this share of its weight may join or stay in the set, and is never
    screened out. That foresees the next weight of a path, and leaves screening a wide margin. */
 static const double NEARLY_ACTIVE = 0.8;
-/* A round adds as many columns as are active, or the root of this many times n if that is more. The
-   Gram matrix of those costs about half a pass over A. */
+/* A round adds at most as many columns as are active, or the root of this many times n if that is
+   more. The Gram matrix of those costs about half a pass over A. */
 static const double GROWTH_SQUARE = 10;
+/* Rough chances that spare columns save a round, and that a float32 Gram matrix adds one. */
+static const double SAVED_ROUND_CHANCE = 0.2, ADDED_ROUND_CHANCE = 0.2;
+/* A dense set of more columns than the first, and than the second for each row, is left to Im-PD,
+   whose system on the rows is then much the smaller. */
+static const double LARGEST_WIDE_GRAM = 2048, COLUMNS_PER_ROW = 3;
+/* Continuation lowers the weights to these shares of the largest dual norm: at first, after a round
+   that was hard, and after one that was easy. Small steps only add passes to an easy problem. */
+static const double FIRST_FALL = 0.1, HARD_FALL = 0.25, EASY_FALL = 0.01;
+/* It at least halves the weights, and ends once they are this close to the true ones. */
+static const double LEAST_INFLATION_FALL = 0.5, LEAST_INFLATION = 1.5;
+/* A float32 copy of A costs what it saves in about this many passes. It saves nothing unless the
+   set is less than the second share of the columns that are left to read. */
+static const double PASSES_BEFORE_FLOAT32 = 7, ESTIMATED_SHARE = 0.3;
+/* The normal equations measure a point only if their rounding is this share of the tolerance. */
+static const double GRAM_ROUNDING_SHARE = 1e-2;
+
+/* ---- Regression: the rounds ---- */
+
 /* With no more violators than this share of the active groups, the set is likely to be the last. */
 static const double FEW_VIOLATORS = 0.2;
-/* A round cuts its violations by the first factor while the set grows, and by the second for a
-   model of the logistic loss, which is inexact anyway. No round is content with less than the last.
- */
-static const double LOOSE_REDUCTION = 0.1, MODEL_REDUCTION = 0.03, LEAST_REDUCTION = 0.3;
+/* Any other round is loose, as is one on a logistic loss that has just fallen by the first share.
+   It ends when a cycle adds less than the second share to its decrease. */
+static const double LOOSE_DESCENT = 0.03, LOOSE_PACE = 0.1;
+/* Yet a round goes on for this share of what another would cost, which it may save. */
+static const double ALLOWED_ROUND_SHARE = 0.5;
 /* The share of the tolerance for which a round aims. A column without a weight is judged by the sum
    of the magnitudes in its gradient, most of which cancel, so only the second share of that counts.
  */
 static const double VIOLATION_SHARE = 0.7, FREE_FORCE_SHARE = 0.01;
+/* A point that has failed the verdict may already meet that aim, so it must gain this much too. */
+static const double LEAST_REDUCTION = 0.3;
 /* A round that lowers the objective by the first share has made progress, whatever its errors say.
    One that raises it by less than the second has only met rounding. */
 static const double CLEAR_DESCENT = 1e-4, OBJECTIVE_NOISE = 1e-10;
-/* Sets double and Newton's method converges fast, so few rounds are ever needed. The limit ends a
-   logistic loss that has no minimiser. */
-enum { ROUND_PATIENCE = 6, MAX_ROUNDS = 100 };
+/* Sets double and Newton's method converges fast, so few rounds are ever needed. More than three
+   without a clear descent point to float32. The limit ends a logistic loss without a minimiser. */
+enum { FLOAT32_ROUNDS = 3, ROUND_PATIENCE = 6, MAX_ROUNDS = 100 };
 /* A row that is missed for sure has next to no curvature, and would ask for an endless step. */
 static const double LEAST_CURVATURE_SHARE = 1e-3;
-/* A set of more columns than this, and than twice the rows, is left to Im-PD. A Gram matrix gets
-   room to grow by the second factor, so that it is seldom copied. */
-static const double LARGEST_WIDE_GRAM = 2048, GRAM_HEADROOM = 1.5;
-/* The normal equations measure a point only if their rounding is this share of the tolerance. */
-static const double GRAM_ROUNDING_SHARE = 1e-2;
 
-/* Anderson extrapolation gains little from a longer memory. The ridge keeps its system definite. */
+/* ---- Regression: within a round ---- */
+
+/* The memory of Anderson extrapolation. A longer one makes every round dearer. The ridge keeps its
+   system definite. */
 enum { SWEEPS_PER_CYCLE = 5 };
 static const double ANDERSON_RIDGE = 1e-12;
 /* A Newton step on the support waits until coordinate descent has spent this share of its cost, by
    when the support has mostly settled. */
-static const double SUPPORT_STEP_WAIT = 0.3;
-/* Of the diagonal, for dependent columns: just above rounding, and a second try well above it. */
-static const double SUPPORT_RIDGE = 1e-12, SAFE_SUPPORT_RIDGE = 1e-8;
+static const double SUPPORT_STEP_WAIT = 0.5;
+/* Of the diagonal, for dependent columns: just above the Hessian's rounding, and then well above.
+ */
+static const double FLOAT64_RIDGE = 1e-12, FLOAT32_RIDGE = 1e-6, RIDGE_RETRY = 1000;
 /* A larger factor takes a gigabyte. */
 static const double LARGEST_SUPPORT_FACTOR = 11000;
-/* So many pins cost a few times what the factor does. Only the curvature of groups needs halvings.
- */
+/* So many pins cost about what the factor does. Only the curvature of groups needs halvings. */
 enum { PINS_PER_FACTOR = 64, SUPPORT_STEP_HALVINGS = 10 };
-/* Cycles and Newton steps without a clear improvement. */
+/* Cycles and Newton steps without a clear improvement. The worst violation falls unevenly. */
 enum { CYCLE_PATIENCE = 200, SUPPORT_STEP_PATIENCE = 10 };
-
 /* Nanoseconds on one core, fitted to timings: for an entry of a dense A, of a Gram matrix in the
    cache, and of a sparse A; for a visit to a coordinate; for a flop of the BLAS; and for an entry
    of a factor, to gather it and to solve with it. */
 static const double DENSE_ENTRY_TIME = 0.2, CACHED_ENTRY_TIME = 0.12, SPARSE_ENTRY_TIME = 0.6,
-                    COORDINATE_TIME = 12, FLOP_TIME = 0.015, FACTOR_ENTRY_TIME = 3;
-/* Between two chances to stop. */
+                    COORDINATE_TIME = 12, FLOP_TIME = 0.02, FACTOR_ENTRY_TIME = 3;
+/* Nanoseconds between two chances to stop. */
 static const double POLL_TIME = 2e7;
 
 /* ---- Denoising ---- */

@@ -73,12 +73,28 @@ SPECIALISED void convert_column(const Conversion *job, Precision from_precision,
     }
 }
 
+SPECIALISED void convert_rows(const Conversion *job, Precision from, Precision to, Span mine) {
+    const double *factors = job->scale.columns;
+    for (int64_t i = 0; i < job->to.rows; i++) {
+        const double scale = job->scale.rows ? job->scale.rows[i] : 1;
+        for (int64_t k = mine.begin; k < mine.end; k++) {
+            const int64_t j = selected(job->columns, k);
+            const double value = scale * load_real(job->from.values, i * job->from.leading + j, from);
+            store_real(job->to.values, i * job->to.leading + k, to, factors ? value * factors[j] : value);
+        }
+    }
+}
+
 SPECIALISED void convert_columns(const Conversion *job, Precision from, Precision to, Span mine) {
     const int64_t rows = job->to.rows;
     if (!job->from.row_major && !job->to.row_major) {
         for (int64_t k = mine.begin; k < mine.end; k++) {
             convert_column(job, from, 1, to, 1, (Span){0, rows}, k);
         }
+        return;
+    }
+    if (job->from.row_major && job->to.row_major) {
+        convert_rows(job, from, to, mine);
         return;
     }
     const int64_t from_step = job->from.row_major ? job->from.leading : 1;

@@ -1,5 +1,5 @@
 /* A product with the caller's dense matrix, and in the same pass the sizes of its terms. */
-#include "cpu/loops.h"
+#include "cpu/loops/bundle.h"
 
 /* Each sum runs along a stored line. */
 SPECIALISED void sum_along(Matrix A, Selection rows, Span mine, Selection columns, bool gathers,
@@ -19,6 +19,56 @@ SPECIALISED void sum_along(Matrix A, Selection rows, Span mine, Selection column
         out.terms[i] = terms;
         if (has_v) {
             out.sizes[i] = sizes;
+        }
+    }
+}
+
+enum { WIDTH = VECTOR_BYTES / sizeof(double) };
+
+SPECIALISED Doubles load(const double *values) {
+    return *(const Doubles *)values;
+}
+
+SPECIALISED Doubles magnitude(Doubles v) {
+    typedef int64_t Bits __attribute__((vector_size(VECTOR_BYTES)));
+    return (Doubles)((Bits)v & INT64_MAX);
+}
+
+SPECIALISED double total(Doubles lanes) {
+    double sum = 0;
+    UNROLLED
+    for (int lane = 0; lane < WIDTH; lane++) {
+        sum += lanes[lane];
+    }
+    return sum;
+}
+
+/* The same for whole lines, a bundle at a time. */
+SPECIALISED void sum_bundles(Matrix A, Selection rows, Span mine, int64_t count, bool has_v,
+                             RowSums out) {
+    const int64_t whole = count / WIDTH * WIDTH;
+    for (int64_t first = mine.begin; first < mine.end; first += BUNDLE) {
+        const Bundle lines = bundle_at(A, rows, first, mine.end);
+        Doubles product[BUNDLE] = {0}, terms[BUNDLE] = {0}, sizes[BUNDLE] = {0};
+        for (int64_t j = 0; j < whole; j += WIDTH) {
+            const Doubles x = load(out.x + j), x_size = magnitude(x);
+            UNROLLED
+            for (int k = 0; k < BUNDLE; k++) {
+                const Doubles entries = load((const double *)lines.column[k] + j);
+                product[k] += entries * x;
+                terms[k] += magnitude(entries) * x_size;
+                if (has_v) {
+                    sizes[k] += magnitude(entries) * load(out.v + j);
+                }
+            }
+        }
+        UNROLLED
+        for (int k = 0; k < BUNDLE; k++) {
+            RowSum sum = {total(product[k]), total(terms[k]), total(sizes[k])};
+            for (int64_t j = whole; j < count; j++) {
+                sum = row_sum_add(sum, row_sum_term(out, ((const double *)lines.column[k])[j], j));
+            }
+            row_sum_store(out, lines.index[k], sum);
         }
     }
 }
@@ -65,8 +115,11 @@ SPECIALISED void sum_across(Matrix A, Selection rows, Span mine, Selection colum
            : kernel(A, rows, mine, columns, gathers, false, out))
 
 static void sum_rows(Matrix A, Selection rows, Span mine, Selection columns, RowSums out) {
-    if (A.row_major) {
-        columns.indices ? SUM_WITH(sum_along, true) : SUM_WITH(sum_along, false);
+    if (A.row_major && !columns.indices) {
+        out.v ? sum_bundles(A, rows, mine, columns.count, true, out)
+              : sum_bundles(A, rows, mine, columns.count, false, out);
+    } else if (A.row_major) {
+        SUM_WITH(sum_along, true);
     } else {
         rows.indices ? SUM_WITH(sum_across, true) : SUM_WITH(sum_across, false);
     }
@@ -78,18 +131,32 @@ static void sums(Backend *backend, Matrix A, Selection rows, Selection columns, 
 }
 
 static void moments_along(Matrix A, Span mine, const double *d, Moments out) {
-    for (int64_t j = mine.begin; j < mine.end; j++) {
-        const double *column = (const double *)A.values + j * A.leading;
-        double product = 0, sum = 0, square = 0;
-#pragma omp simd reduction(+ : product, sum, square)
-        for (int64_t i = 0; i < A.rows; i++) {
-            product += column[i] * d[i];
-            sum += column[i];
-            square += column[i] * column[i];
+    const int64_t whole = A.rows / WIDTH * WIDTH;
+    for (int64_t first = mine.begin; first < mine.end; first += BUNDLE) {
+        const Bundle bundle = bundle_at(A, select_all(A.columns), first, mine.end);
+        Doubles products[BUNDLE] = {0}, sums[BUNDLE] = {0}, squares[BUNDLE] = {0};
+        for (int64_t i = 0; i < whole; i += WIDTH) {
+            UNROLLED
+            for (int k = 0; k < BUNDLE; k++) {
+                const Doubles entries = load((const double *)bundle.column[k] + i);
+                products[k] += entries * load(d + i);
+                sums[k] += entries;
+                squares[k] += entries * entries;
+            }
         }
-        out.products[j] = product;
-        out.sums[j] = sum;
-        out.squares[j] = square;
+        UNROLLED
+        for (int k = 0; k < BUNDLE; k++) {
+            const double *column = bundle.column[k];
+            double product = total(products[k]), sum = total(sums[k]), square = total(squares[k]);
+            for (int64_t i = whole; i < A.rows; i++) {
+                product += column[i] * d[i];
+                sum += column[i];
+                square += column[i] * column[i];
+            }
+            out.products[bundle.index[k]] = product;
+            out.sums[bundle.index[k]] = sum;
+            out.squares[bundle.index[k]] = square;
+        }
     }
 }
 

@@ -120,13 +120,15 @@ static void weighted_squares(Backend *backend, Csr A, const double *weights, dou
 static void sum_rows(Span part, Csr A, Selection rows, RowSums out) {
     for (int64_t e = part.begin; e < part.end; e++) {
         const int64_t i = selected(rows, e);
+        const int64_t end = A.starts[i + 1];
         RowSum sum = {0, 0, 0};
-        for (int64_t k = A.starts[i]; k < A.starts[i + 1]; k++) {
-            const RowSum term = row_sum_term(out, A.values[k], A.indices[k]);
-            sum = (RowSum){sum.product + term.product, sum.terms + term.terms,
-                           sum.sizes + term.sizes};
+        int64_t k = A.starts[i];
+        for (; k + 1 < end; k += 2) {
+            sum = row_sum_add(sum, row_sum_add(row_sum_term(out, A.values[k], A.indices[k]),
+                                   row_sum_term(out, A.values[k + 1], A.indices[k + 1])));
         }
-        row_sum_store(out, i, sum);
+        row_sum_store(out, i,
+                      k < end ? row_sum_add(sum, row_sum_term(out, A.values[k], A.indices[k])) : sum);
     }
 }
 

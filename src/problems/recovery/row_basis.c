@@ -162,7 +162,7 @@ static void transform(Scaled *scaled, Matrix T, Matrix A, const double *column_s
     .dense = matrix_packed(values, T.rows, n, precision), .factor = 1};
     scaled->A.dense.sums_in_float32 = precision == FLOAT32;
     if (T.rows > 0 && values) {
-        backend->factor.product(backend, T, A, product);
+        backend->factor.product(backend, T, A, 0, product);
         backend->dense.convert(backend, product, select_all(n), (Scaling){NULL, column_scale},
                                scaled->A.dense);
     }

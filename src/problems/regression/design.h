@@ -25,6 +25,8 @@ typedef struct {
     bool is_centred; /* an intercept takes the mean out of each column */
     double *means;   /* zeros otherwise */
     double *norms;   /* upper bounds, for the columns without their means */
+
+    Matrix rounded; /* a column-major float32 copy of a dense A, once that pays */
 } Design;
 
 /* Its one pass over A also sets product = A'd. */
@@ -37,10 +39,9 @@ void design_apply(const Design *self, Selection columns, RowSums sums);
 /* The RowSums of A', for the selected columns at least. True if it was quicker to take all. */
 bool design_adjoint(const Design *self, Selection columns, RowSums sums);
 
-/* G = B'B, where B is the selected columns of a dense A, without their means and with the rows
-   scaled, if scales are given. The first `known` rows and columns of G hold that already. */
-void design_gram(const Design *self, Selection columns, int64_t known, const double *row_scales,
-                 Matrix G);
+/* Sets the selected entries of A'd from the float32 copy, which it makes if there is room. Returns
+   a bound on their errors, as a share of |d| times each raw norm. It is infinite without a copy. */
+double design_estimate_adjoint(Design *self, Selection columns, const double *d, double *out);
 
 /* The norm of column j with its mean, by which its products round. */
 static inline double design_raw_norm(const Design *self, int64_t j) {

@@ -2,6 +2,7 @@
 #include "solve/tuning.h"
 #include "support/vector.h"
 
+#include <float.h>
 #include <string.h>
 
 static double take_out_mean(int64_t m, double *v) {
@@ -98,22 +99,13 @@ static Selection support(const Fit *self) {
     return (Selection){self->indices, count};
 }
 
-/* Safe screening. The derivatives are t times the last ones plus a remainder, so a dual norm is at
-   most t times its last bound, plus the remainder's length times the norm of the group's columns.
-   Returns the columns of the groups that this does not keep well below their weights. */
-static Selection screen(Fit *self, const bool *is_needed, double last_norm) {
-    Backend *host = self->host;
+/* Safe screening: leaves out the groups at zero that their bounds keep well below their weights.
+   Returns the columns of the others. */
+static Selection screen(Fit *self, const bool *is_needed) {
     const Penalty *penalty = &self->data.penalty;
-    const int64_t m = self->A.m;
-    double *remainder = self->last_derivatives;
-    const double overlap = vector_dot(host, m, self->derivatives, remainder);
-    const double t = overlap > 0 ? overlap / (last_norm * last_norm) : 0;
-    vector_combine(host, m, 1, self->derivatives, -t, remainder, remainder);
-    const double length = vector_norm(host, m, remainder) + ROUNDING * self->derivative_norm;
     int64_t count = 0;
     for (int64_t k = 0; k < penalty->count; k++) {
         const Group group = penalty_group(penalty, k);
-        self->dual_norms[k] = t * self->dual_norms[k] + length * self->group_norms[k];
         self->is_screened[k] = is_needed && !is_needed[k] &&
                                self->dual_norms[k] < NEARLY_ACTIVE * group.weight &&
                                group_norm(penalty, group, self->x) == 0;
@@ -122,6 +114,50 @@ static Selection screen(Fit *self, const bool *is_needed, double last_norm) {
         }
     }
     return (Selection){self->indices, count};
+}
+
+/* The derivatives are t times the last ones plus a remainder. So a dual norm is at most t times its
+   last bound, plus the remainder's length times the norm of the group's columns. */
+static void carry_bounds(Fit *self, double last_norm) {
+    Backend *host = self->host;
+    const int64_t m = self->A.m;
+    double *remainder = self->last_derivatives;
+    const double overlap = vector_dot(host, m, self->derivatives, remainder);
+    const double t = overlap > 0 ? overlap / (last_norm * last_norm) : 0;
+    vector_combine(host, m, 1, self->derivatives, -t, remainder, remainder);
+    const double length = vector_norm(host, m, remainder) + ROUNDING * self->derivative_norm;
+    vector_combine(host, self->data.penalty.count, t, self->dual_norms, length, self->group_norms,
+                   self->dual_norms);
+}
+
+/* Whether a float32 pass over these columns is likely to save most of the exact one. */
+static bool estimates_pay(const Fit *self, Selection columns, const bool *is_needed) {
+    const Penalty *penalty = &self->data.penalty;
+    int64_t needed = 0;
+    if (self->A.is_sparse || !is_needed || self->passes < PASSES_BEFORE_FLOAT32) {
+        return false;
+    }
+    for (int64_t k = 0; k < penalty->count; k++) {
+        needed += is_needed[k] ? group_size(penalty->groups[k]) : 0;
+    }
+    return (double)needed < ESTIMATED_SHARE * (double)columns.count;
+}
+
+static void estimate_bounds(Fit *self, Selection columns) {
+    const Penalty *penalty = &self->data.penalty;
+    const double error = self->derivative_norm * design_estimate_adjoint(&self->A, columns,
+                                                     self->derivatives, self->gradient);
+    for (int64_t e = 0; e < columns.count; e++) {
+        const int64_t j = columns.indices[e];
+        self->floors[j] = error * (design_raw_norm(&self->A, j) + FLT_MIN);
+    }
+    for (int64_t k = 0; isfinite(error) && k < penalty->count; k++) {
+        const Group group = penalty->groups[k];
+        if (!self->is_screened[k]) {
+            self->dual_norms[k] = group_dual_norm(penalty, group, self->gradient) +
+                                  group_norm(penalty, group, self->floors);
+        }
+    }
 }
 
 void fit_evaluate(Fit *self, const bool *is_needed) {
@@ -133,7 +169,13 @@ void fit_evaluate(Fit *self, const bool *is_needed) {
                  (RowSums){self->x, NULL, derivatives, self->row_terms, NULL});
     differentiate(self, self->A.m);
 
-    Selection columns = screen(self, is_needed, last_norm);
+    carry_bounds(self, last_norm);
+    Selection columns = screen(self, is_needed);
+    self->passes += (double)columns.count / (double)self->A.n;
+    if (estimates_pay(self, columns, is_needed)) {
+        estimate_bounds(self, columns);
+        columns = screen(self, is_needed);
+    }
     const RowSums sums = {derivatives, self->row_terms, self->gradient, self->forces, self->floors};
     if (design_adjoint(&self->A, columns, sums)) {
         columns = select_all(self->A.n);

@@ -40,6 +40,7 @@ typedef struct {
     double *forces; /* the sum of the magnitudes in its entry of the gradient */
     double *floors; /* what rounding allows for that entry */
 
+    double passes; /* over A that screening has not saved, so far or as expected */
     double *last_derivatives, *row_terms;
     int64_t *indices;
 } Fit;

@@ -1,50 +1,76 @@
 #include "problems/regression/hessian.h"
-#include "model/operators/csr.h"
 #include "solve/tuning.h"
 
 #include <string.h>
 
-double hessian_inner(const Hessian *H, const double *d, const double *d_image,
-                     const double *e_image) {
-    if (!H->centres) {
-        return vector_dot(H->host, H->gram.rows, d, e_image);
+bool hessian_pack(Hessian *H, Pool *pool, const Design *A, const int64_t *columns,
+                  const double *row_scales) {
+    const Csr At = A->columns;
+    H->rows = A->m;
+    H->centres = POOL_ZEROS(pool, H->size, double);
+    H->starts = POOL_ZEROS(pool, H->size + 1, int64_t);
+    if (!H->starts || A->m > INT32_MAX || H->size > INT32_MAX) {
+        return false;
     }
-    const int64_t m = H->columns.columns;
-    return vector_dot(H->host, m, d_image, e_image) - d_image[m] * e_image[m];
+    for (int64_t j = 0; j < H->size; j++) {
+        H->starts[j + 1] = H->starts[j] + At.starts[columns[j] + 1] - At.starts[columns[j]];
+    }
+    PackedEntry *e = H->entries = POOL_ZEROS(pool, H->starts[H->size], PackedEntry);
+    for (int64_t j = 0; e && j < H->size; j++) {
+        for (int64_t k = At.starts[columns[j]]; k < At.starts[columns[j] + 1]; k++) {
+            const int64_t i = At.indices[k];
+            *e++ = (PackedEntry){(int32_t)i, (float)(At.values[k] * (row_scales ? row_scales[i] : 1))};
+        }
+        for (int64_t k = H->starts[j]; A->is_centred && k < H->starts[j + 1]; k++) {
+            H->centres[j] += H->entries[k].value;
+        }
+        H->centres[j] /= sqrt((double)A->m);
+    }
+    return H->entries != NULL;
 }
 
-/* Gershgorin's bound on |B|'|B|, which holds with the centres too. */
-static double sparse_block_bound(Csr B, Group group, double *row_sums) {
-    double bound = 0;
-    for (int64_t k = B.starts[group.begin]; k < B.starts[group.end]; k++) {
-        row_sums[B.indices[k]] += fabs(B.values[k]);
+double hessian_inner(const Hessian *H, const double *d, const double *d_image,
+                     const double *e_image) {
+    if (!H->entries) {
+        return vector_dot(H->host, H->size, d, e_image);
     }
-    for (int64_t j = group.begin; j < group.end; j++) {
-        double sum = 0;
-        for (int64_t k = B.starts[j]; k < B.starts[j + 1]; k++) {
-            sum += fabs(B.values[k]) * row_sums[B.indices[k]];
-        }
-        bound = larger(sum, bound);
-    }
-    for (int64_t k = B.starts[group.begin]; k < B.starts[group.end]; k++) {
-        row_sums[B.indices[k]] = 0;
-    }
-    return bound;
+    return vector_dot(H->host, H->rows, d_image, e_image) - d_image[H->rows] * e_image[H->rows];
 }
 
 static double sparse_diagonal(const Hessian *H, int64_t j) {
     double square = 0;
-    for (int64_t k = H->columns.starts[j]; k < H->columns.starts[j + 1]; k++) {
-        square += H->columns.values[k] * H->columns.values[k];
+    for (int64_t k = H->starts[j]; k < H->starts[j + 1]; k++) {
+        square += (double)H->entries[k].value * H->entries[k].value;
     }
     return larger(square - H->centres[j] * H->centres[j], ROUNDING * square);
 }
 
+/* The lesser of the trace, and Gershgorin's bound on |B|'|B|. */
+static double sparse_block_bound(const Hessian *H, Group group, double *row_sums) {
+    const PackedEntry *entries = H->entries;
+    double bound = 0, trace = 0;
+    for (int64_t k = H->starts[group.begin]; k < H->starts[group.end]; k++) {
+        row_sums[entries[k].row] += fabsf(entries[k].value);
+    }
+    for (int64_t j = group.begin; j < group.end; j++) {
+        double sum = 0;
+        for (int64_t k = H->starts[j]; k < H->starts[j + 1]; k++) {
+            sum += fabsf(entries[k].value) * row_sums[entries[k].row];
+        }
+        bound = larger(sum, bound);
+        trace += sparse_diagonal(H, j);
+    }
+    for (int64_t k = H->starts[group.begin]; k < H->starts[group.end]; k++) {
+        row_sums[entries[k].row] = 0;
+    }
+    return smaller(bound, trace);
+}
+
 /* For a Gram matrix, the lesser of Gershgorin's bound and the Frobenius norm. */
 double hessian_block_bound(const Hessian *H, Group group, double *zeros) {
-    if (H->centres) {
+    if (H->entries) {
         return group_size(group) == 1 ? sparse_diagonal(H, group.begin)
-                                      : sparse_block_bound(H->columns, group, zeros);
+                                      : sparse_block_bound(H, group, zeros);
     }
     double bound = 0, square = 0;
     for (int64_t j = group.begin; j < group.end; j++) {
@@ -59,55 +85,65 @@ double hessian_block_bound(const Hessian *H, Group group, double *zeros) {
     return isnormal(square) ? smaller(bound, sqrt(square)) : bound;
 }
 
-/* Each column meets only the rows in which it has entries. */
-static void gather_sparse(const Hessian *H, Selection entries, Matrix out) {
-    const Csr B = H->columns;
+/* From the last column to the first, each joins the lists of its rows, and meets the columns that
+   are in them. There an entry's `row` is its place in the support. */
+static void gather_sparse(const Hessian *H, Selection support, Matrix out) {
     Pool pool = {H->host, NULL};
-    CsrBuilder chosen;
-    const bool has_room = csr_begin(&chosen, &pool, entries.count, B.columns, B.count);
-    for (int64_t e = 0; has_room && e < entries.count; e++, csr_end_row(&chosen)) {
-        for (int64_t k = B.starts[entries.indices[e]]; k < B.starts[entries.indices[e] + 1]; k++) {
-            csr_append(&chosen, B.indices[k], B.values[k]);
+    int64_t *firsts = POOL_ZEROS(&pool, H->rows + 1, int64_t);
+    int64_t *ends = POOL_ZEROS(&pool, H->rows, int64_t);
+    for (const int64_t *j = support.indices; ends && j < support.indices + support.count; j++) {
+        for (int64_t k = H->starts[*j]; k < H->starts[*j + 1]; k++) {
+            firsts[H->entries[k].row + 1]++;
         }
     }
-    const Csr rows = csr_transpose(&pool, csr_built(chosen));
-    for (int64_t e = 0; rows.starts && e < entries.count; e++) {
+    for (int64_t i = 0; ends && i < H->rows; i++) {
+        firsts[i + 1] += ends[i] = firsts[i];
+    }
+    PackedEntry *lists = ends ? POOL_ZEROS(&pool, firsts[H->rows], PackedEntry) : NULL;
+    for (int64_t e = support.count - 1; lists && e >= 0; e--) {
+        const int64_t j = support.indices[e];
         double *column = (double *)out.values + e * out.leading;
-        const double centre = H->centres[entries.indices[e]];
-        memset(column + e, 0, (size_t)(entries.count - e) * sizeof *column);
-        for (int64_t i = e; centre != 0 && i < entries.count; i++) {
-            column[i] = -centre * H->centres[entries.indices[i]];
+        memset(column + e, 0, (size_t)(support.count - e) * sizeof *column);
+        for (int64_t i = e; H->centres[j] != 0 && i < support.count; i++) {
+            column[i] = -H->centres[j] * H->centres[support.indices[i]];
         }
-        for (int64_t k = chosen.starts[e]; k < chosen.starts[e + 1]; k++) {
-            const int64_t first = rows.starts[chosen.indices[k]];
-            for (int64_t l = rows.starts[chosen.indices[k] + 1] - 1;
-                 l >= first && rows.indices[l] >= e; l--) {
-                column[rows.indices[l]] += chosen.values[k] * rows.values[l];
+        for (int64_t k = H->starts[j]; k < H->starts[j + 1]; k++) {
+            const PackedEntry own = H->entries[k];
+            lists[ends[own.row]++] = (PackedEntry){(int32_t)e, own.value};
+            for (int64_t l = firsts[own.row], end = ends[own.row]; l < end; l++) {
+                column[lists[l].row] += (double)own.value * lists[l].value;
             }
         }
     }
     pool_free(&pool);
 }
 
-void hessian_gather(const Hessian *H, Selection entries, Matrix out) {
-    if (H->centres) {
-        gather_sparse(H, entries, out);
+void hessian_gather(const Hessian *H, Selection support, Matrix out) {
+    if (H->entries) {
+        gather_sparse(H, support, out);
         return;
     }
-    for (int64_t e = 0; e < entries.count; e++) {
-        const double *from = (const double *)H->gram.values + entries.indices[e] * H->gram.leading;
+    for (int64_t e = 0; e < support.count; e++) {
+        const double *from = (const double *)H->gram.values + support.indices[e] * H->gram.leading;
         double *to = (double *)out.values + e * out.leading;
-        for (int64_t i = e; i < entries.count; i++) {
-            to[i] = from[entries.indices[i]];
+        for (int64_t i = e; i < support.count; i++) {
+            to[i] = from[support.indices[i]];
         }
     }
 }
 
-double hessian_sweep_nanoseconds(const Hessian *H, const double *x) {
-    const int64_t size = H->centres ? H->columns.rows : H->gram.rows;
-    const double moves = (double)H->host->vector.mark(H->host, size, x, 0, NULL);
-    const double products =
-        H->centres ? SPARSE_ENTRY_TIME * (double)H->columns.count * (1 + moves / (double)size)
-                   : CACHED_ENTRY_TIME * moves * (double)size;
-    return products + COORDINATE_TIME * (double)size;
+SupportCost hessian_support_cost(const Hessian *H, const double *x) {
+    double count = 0, entries = 0;
+    for (int64_t j = 0; j < H->size; j++) {
+        count += x[j] != 0;
+        entries += x[j] != 0 && H->entries ? (double)(H->starts[j + 1] - H->starts[j]) : 0;
+    }
+    const double size = (double)H->size;
+    if (!H->entries) {
+        return (SupportCost){count, CACHED_ENTRY_TIME * count * size + COORDINATE_TIME * size, 0};
+    }
+    /* Rows of unlike lengths have about twice the pairs that alike ones would. */
+    const double pairs = entries * entries / (double)H->rows;
+    return (SupportCost){count, 2 * SPARSE_ENTRY_TIME * entries + COORDINATE_TIME * (size + count),
+                         SPARSE_ENTRY_TIME * pairs + COORDINATE_TIME * entries};
 }

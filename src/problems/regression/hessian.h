@@ -3,50 +3,75 @@
 #ifndef PDFLOW_PROBLEMS_REGRESSION_HESSIAN_H
 #define PDFLOW_PROBLEMS_REGRESSION_HESSIAN_H
 
+#include "problems/regression/design.h"
 #include "problems/regression/penalty.h"
 #include "support/vector.h"
+
+/* Small, so that a working set stays in the cache. Rounding B to float32 costs H no more of its
+   conditioning than forming B'B in float64 would. */
+typedef struct {
+    int32_t row;
+    float value;
+} PackedEntry;
 
 /* For a dense A it is the Gram matrix, and the image is H d. For a sparse one H = B'B - c c', and
    the image is B d followed by <c, d>. */
 typedef struct {
     Backend *host;
+    int64_t size;
+
     Matrix gram;
-    Csr columns;           /* B' */
-    const double *centres; /* c */
+    bool is_approximate; /* it was summed in float32 */
+
+    int64_t rows, *starts;
+    PackedEntry *entries; /* of the columns of B */
+    double *centres;      /* c */
 } Hessian;
 
+/* For these columns of a sparse A, with the rows scaled if scales are given. False if they do not
+   fit. */
+bool hessian_pack(Hessian *H, Pool *pool, const Design *A, const int64_t *columns,
+                  const double *row_scales);
+
 static inline int64_t hessian_image_size(const Hessian *H) {
-    return H->centres ? H->columns.columns + 1 : H->gram.rows;
+    return H->entries ? H->rows + 1 : H->size;
 }
 
 /* Adds the image of a move of entry j. */
 static inline void hessian_add_move(const Hessian *H, int64_t j, double move, double *image) {
-    if (!H->centres) {
+    if (!H->entries) {
         const double *column = (const double *)H->gram.values + j * H->gram.leading;
-        vector_add(H->host, H->gram.rows, move, column, image);
+        vector_add(H->host, H->size, move, column, image);
         return;
     }
-    const Csr B = H->columns;
-    for (int64_t k = B.starts[j], end = B.starts[j + 1]; k < end; k++) {
-        image[B.indices[k]] += move * B.values[k];
+    const PackedEntry *e = H->entries + H->starts[j], *end = H->entries + H->starts[j + 1];
+    for (; e + 1 < end; e += 2) {
+        image[e[0].row] += move * e[0].value;
+        image[e[1].row] += move * e[1].value;
     }
-    image[B.columns] += move * H->centres[j];
+    if (e < end) {
+        image[e->row] += move * e->value;
+    }
+    image[H->rows] += move * H->centres[j];
 }
 
-/* Entry j of H d. */
+/* Entry j of H d. Four sums hide the latency of an addition. */
 static inline double hessian_entry(const Hessian *H, int64_t j, const double *image) {
-    if (!H->centres) {
+    if (!H->entries) {
         return image[j];
     }
-    const Csr B = H->columns;
-    const int64_t end = B.starts[j + 1];
-    double even = 0, odd = -H->centres[j] * image[B.columns];
-    int64_t k = B.starts[j];
-    for (; k + 1 < end; k += 2) {
-        even += B.values[k] * image[B.indices[k]];
-        odd += B.values[k + 1] * image[B.indices[k + 1]];
+    const PackedEntry *e = H->entries + H->starts[j], *end = H->entries + H->starts[j + 1];
+    double sums[4] = {0};
+    for (; e + 3 < end; e += 4) {
+        sums[0] += e[0].value * image[e[0].row];
+        sums[1] += e[1].value * image[e[1].row];
+        sums[2] += e[2].value * image[e[2].row];
+        sums[3] += e[3].value * image[e[3].row];
     }
-    return (k < end ? even + B.values[k] * image[B.indices[k]] : even) + odd;
+    for (; e < end; e++) {
+        sums[0] += e->value * image[e->row];
+    }
+    return (sums[0] + sums[1]) + (sums[2] + sums[3]) - H->centres[j] * image[H->rows];
 }
 
 /* <d, H e> */
@@ -57,10 +82,14 @@ double hessian_inner(const Hessian *H, const double *d, const double *d_image,
 double hessian_block_bound(const Hessian *H, Group group, double *zeros);
 
 /* The lower triangle of the selected rows and columns. */
-void hessian_gather(const Hessian *H, Selection entries, Matrix out);
+void hessian_gather(const Hessian *H, Selection support, Matrix out);
 
-/* What it costs to read every entry of H d, and to add a move of every entry of x that is not zero.
- */
-double hessian_sweep_nanoseconds(const Hessian *H, const double *x);
+/* For the entries of x that are not zero. Times are estimated nanoseconds. */
+typedef struct {
+    double count;
+    double sweep_time, gather_time;
+} SupportCost;
+
+SupportCost hessian_support_cost(const Hessian *H, const double *x);
 
 #endif

@@ -31,8 +31,8 @@ static void evaluate(Regression *self, const double *x) {
     Fit *fit = &self->fit;
     const WorkingSet *set = &self->set;
     vector_copy(fit->host, x == fit->x ? 0 : fit->A.n, x, fit->x);
-    const bool has_normal_equations = self->is_path && set->known == fit->A.n;
-    if (!has_normal_equations || !fit_evaluate_by_gram(fit, set->gram, set->columns)) {
+    const bool has_normal_equations = self->is_path && set->gram.G.columns == fit->A.n && !set->gram.is_approximate;
+    if (!has_normal_equations || !fit_evaluate_by_gram(fit, set->gram.G, set->columns)) {
         fit_evaluate(fit, has_normal_equations ? NULL : set->is_member);
     }
 }
@@ -71,6 +71,7 @@ void regression_destroy(Regression *self) {
 
 void regression_expect_path(Regression *self, int64_t points) {
     self->is_path = true;
+    self->fit.passes += (double)points / 2;
     if (self->is_in_range) {
         working_set_take_all(&self->set, points);
     }

@@ -1,8 +1,9 @@
 /* Cycles of coordinate descent with Anderson extrapolation, and Newton steps on the support where
    those are forecast to finish sooner. */
 #include "problems/regression/subproblem.h"
-#include "problems/regression/support_step.h"
 #include "solve/record.h"
+
+#include <string.h>
 
 typedef struct {
     const Subproblem *problem;
@@ -10,11 +11,14 @@ typedef struct {
     const Penalty *penalty;
     int64_t size;
     double *x;
-    double *image;     /* of x - x0 */
-    double *gradient;  /* as of the last look */
-    double *lipschitz; /* of each group's part of the gradient */
-    double *metric;    /* the same with rho, for each entry */
-    bool *has_kink;    /* at zero, for each entry */
+    double *image;    /* of x - x0 */
+    double *gradient; /* as of the last look */
+    double decrease;
+    int64_t *live, live_count; /* the groups that were not at rest then */
+
+    /* For each entry. */
+    double *curvatures, *steps; /* a bound for its group, with rho, and the inverse */
+    bool *has_kink;             /* at zero */
     double *move, *move_image;
     double *history; /* the change of x in each sweep of a cycle */
 } Descent;
@@ -23,43 +27,69 @@ static double gradient_at(const Descent *self, int64_t j) {
     return self->problem->first_gradient[j] + hessian_entry(self->H, j, self->image);
 }
 
-/* Refreshes the gradient, and returns the worst violation as a multiple of what is allowed. */
+/* Refreshes the gradient, and lists the groups that the next sweeps are to visit. Returns the worst
+   violation as a multiple of what is allowed. */
 static double look(Descent *self) {
     double error = 0;
     for (int64_t j = 0; j < self->size; j++) {
         self->gradient[j] = gradient_at(self, j);
     }
+    self->live_count = 0;
     for (int64_t k = 0; k < self->penalty->count; k++) {
         const Group group = penalty_group(self->penalty, k);
-        const double share = group_violation(self->penalty, group, self->x, self->gradient) /
-                             self->problem->allowed[k];
-        error = isnan(share) ? INFINITY : larger(share, error);
+        const double violation = group_violation(self->penalty, group, self->x, self->gradient);
+        error = isnan(violation) ? INFINITY : larger(violation / self->problem->allowed[k], error);
+        self->live[self->live_count] = k;
+        self->live_count += violation > 0 || group_norm(self->penalty, group, self->x) > 0;
     }
     return error;
 }
 
-/* A proximal gradient step on each group in turn, which is exact for a single entry. */
-static void sweep(Descent *self, double *change) {
+/* Minimises over one entry, and returns its change. */
+static double relax_entry(Descent *self, int64_t j, Group group) {
+    const double curvature = self->curvatures[j], x = self->x[j];
+    const double v =
+        penalty_clip(self->penalty, j, (curvature - group.rho) * x - gradient_at(self, j));
+    self->x[j] = (v - clamped(v, -group.weight, group.weight)) * self->steps[j];
+    return self->x[j] - x;
+}
+
+/* A proximal gradient step on a group. */
+static void relax_group(Descent *self, Group group, double *change) {
     double *x = self->x;
-    for (int64_t k = 0; k < self->penalty->count; k++) {
-        const Group group = penalty_group(self->penalty, k);
-        const double lipschitz = self->lipschitz[k];
-        for (int64_t j = group.begin; j < group.end; j++) {
-            change[j] = penalty_clip(self->penalty, j, lipschitz * x[j] - gradient_at(self, j));
+    const double lipschitz = self->curvatures[group.begin] - group.rho;
+    for (int64_t j = group.begin; j < group.end; j++) {
+        change[j] = penalty_clip(self->penalty, j, lipschitz * x[j] - gradient_at(self, j));
+    }
+    const double norm = group_norm(self->penalty, group, change);
+    const double gain =
+        norm > group.weight ? (norm - group.weight) / norm * self->steps[group.begin] : 0;
+    for (int64_t j = group.begin; j < group.end; j++) {
+        const double next = gain * change[j] + 0.0; /* never -0 */
+        change[j] = next - x[j];
+        x[j] = next;
+    }
+}
+
+/* Returns a lower bound on the decrease of the objective. */
+static double sweep(Descent *self, double *change) {
+    double decrease = 0;
+    memset(change, 0, (size_t)self->size * sizeof *change);
+    for (const int64_t *k = self->live; k < self->live + self->live_count; k++) {
+        const Group group = penalty_group(self->penalty, *k);
+        if (group_size(group) == 1) {
+            change[group.begin] = relax_entry(self, group.begin, group);
+        } else {
+            relax_group(self, group, change);
         }
-        const double norm = group_norm(self->penalty, group, change);
-        const double gain = norm > group.weight && lipschitz + group.rho > 0
-                                ? (norm - group.weight) / (norm * (lipschitz + group.rho))
-                                : 0;
         for (int64_t j = group.begin; j < group.end; j++) {
-            const double next = gain * change[j] + 0.0; /* never -0 */
-            change[j] = next - x[j];
-            x[j] = next;
             if (change[j] != 0) {
                 hessian_add_move(self->H, j, change[j], self->image);
+                decrease += self->curvatures[j] * change[j] * change[j] / 2;
             }
         }
     }
+    return decrease;
 }
 
 /* The change of the penalty, without the cancellation of two nearly equal norms. */
@@ -81,8 +111,9 @@ static double penalty_change(const Descent *self) {
     return change;
 }
 
-/* Takes the move, or the first of so many halvings of it that lowers the objective. */
-static void try_move(Descent *self, int halvings) {
+/* Takes the move, or the first of so many halvings of it that lowers the objective. Returns the
+ * decrease. */
+static double try_move(Descent *self, int halvings) {
     Backend *host = self->H->host;
     const int64_t length = hessian_image_size(self->H);
     host->vector.fill(host, length, 0, self->move_image);
@@ -97,24 +128,26 @@ static void try_move(Descent *self, int halvings) {
     const double energy = hessian_inner(self->H, self->move, self->move_image, self->move_image);
     for (int k = 0; k <= halvings; k++) {
         const double t = ldexp(1, -k);
-        if (t * slope + t * t * energy / 2 + penalty_change(self) < 0) {
+        const double change = t * slope + t * t * energy / 2 + penalty_change(self);
+        if (change < 0) {
             vector_add(host, self->size, 1, self->move, self->x);
             vector_add(host, length, t, self->move_image, self->image);
-            return;
+            return -change;
         }
         vector_scale(host, self->size, 0.5, self->move, self->move);
     }
+    return 0;
 }
 
 /* Finds the affine combination of the cycle's changes that is shortest, and tries the same
    combination of its iterates. No entry leaves or crosses zero. */
-static void extrapolate(Descent *self) {
+static double extrapolate(Descent *self) {
     enum { DEPTH = SWEEPS_PER_CYCLE };
     Backend *host = self->H->host;
     const int64_t size = self->size;
     double products[DEPTH * DEPTH], diagonal[DEPTH], shares[DEPTH], total = 0;
     for (int k = 0; k < DEPTH; k++) {
-        host->vector.multiply(host, size, self->history + k * size, self->metric, self->move);
+        host->vector.multiply(host, size, self->history + k * size, self->curvatures, self->move);
         for (int i = k; i < DEPTH; i++) {
             products[i + k * DEPTH] = vector_dot(host, size, self->history + i * size, self->move);
         }
@@ -123,7 +156,7 @@ static void extrapolate(Descent *self) {
     }
     const Matrix L = matrix_packed(products, DEPTH, DEPTH, FLOAT64);
     if (!host->factor.cholesky(host, L, ANDERSON_RIDGE, diagonal, L)) {
-        return;
+        return 0;
     }
     host->factor.cholesky_solve(host, L, select_all(DEPTH), shares);
     for (int k = 0; k < DEPTH; k++) {
@@ -139,7 +172,7 @@ static void extrapolate(Descent *self) {
         const double x = self->x[j];
         self->move[j] = x * (x + self->move[j]) > 0 || !self->has_kink[j] ? self->move[j] : -x;
     }
-    try_move(self, 0);
+    return try_move(self, 0);
 }
 
 static bool begin(Descent *self, Pool *pool) {
@@ -148,77 +181,104 @@ static bool begin(Descent *self, Pool *pool) {
     self->move_image = POOL_ZEROS(pool, length, double);
     self->gradient = POOL_ZEROS(pool, size, double);
     self->move = POOL_ZEROS(pool, size, double);
-    self->metric = POOL_ZEROS(pool, size, double);
+    self->curvatures = POOL_ZEROS(pool, size, double);
+    self->steps = POOL_ZEROS(pool, size, double);
     self->has_kink = POOL_ZEROS(pool, size, bool);
     self->history = POOL_ZEROS(pool, SWEEPS_PER_CYCLE * size, double);
-    self->lipschitz = POOL_ZEROS(pool, self->penalty->count, double);
-    for (int64_t k = 0; self->lipschitz && k < self->penalty->count; k++) {
+    self->live = POOL_ZEROS(pool, self->penalty->count, int64_t);
+    for (int64_t k = 0; self->live && k < self->penalty->count; k++) {
         const Group group = penalty_group(self->penalty, k);
-        const bool is_sharp = group.weight > 0 && group_size(group) == 1;
-        self->lipschitz[k] = hessian_block_bound(self->H, group, self->image);
+        const double curvature = hessian_block_bound(self->H, group, self->image) + group.rho;
         for (int64_t j = group.begin; j < group.end; j++) {
-            self->metric[j] = self->lipschitz[k] + group.rho;
-            self->has_kink[j] = is_sharp || self->penalty->is_nonnegative[j];
+            self->curvatures[j] = curvature;
+            self->steps[j] = isnormal(curvature) ? 1 / curvature : 0;
+            self->has_kink[j] =
+                (group.weight > 0 && group_size(group) == 1) || self->penalty->is_nonnegative[j];
         }
     }
-    return self->lipschitz != NULL;
+    return self->live != NULL;
 }
 
-/* Returns its cost. */
-static double cycle(Descent *self) {
+/* Where the iteration stands. */
+typedef struct {
+    double error;
+    double pace; /* the decrease of a cycle at the present rate, as a share of all so far */
+} Standing;
+
+static Standing cycle(Descent *self) {
+    double last = 0;
     for (int k = 0; k < SWEEPS_PER_CYCLE; k++) {
-        sweep(self, self->history + k * self->size);
+        last = sweep(self, self->history + k * self->size);
+        self->decrease += last;
     }
-    extrapolate(self);
-    return (SWEEPS_PER_CYCLE + 1) * hessian_sweep_nanoseconds(self->H, self->x);
+    const double leap = extrapolate(self);
+    self->decrease += leap;
+    return (Standing){look(self), (SWEEPS_PER_CYCLE * last + leap) / self->decrease};
 }
 
-static void iterate(Descent *self, Effort effort) {
-    Run *run = self->problem->run;
-    double error = look(self), spent = 0, polled = 0;
-    const double goal = fmin(1, LEAST_REDUCTION * error);
-    const double enough = fmax(goal, effort.reduction * error);
+static Standing newton_step(Descent *self, Standing before) {
+    self->problem->run->progress.newton_steps++;
+    if (support_step(self->H, self->penalty, self->x, self->gradient, self->problem->space,
+                     self->move)) {
+        self->decrease += try_move(self, SUPPORT_STEP_HALVINGS);
+    }
+    return (Standing){look(self), before.pace};
+}
+
+/* The logarithm of the factor that is still to be gained. */
+static double distance(Standing now, Standing goal) {
+    return fmin(log(now.error / goal.error), goal.pace > 0 ? log(now.pace / goal.pace) : INFINITY);
+}
+
+static bool iterate(Descent *self, Effort *effort) {
+    Standing now = {look(self), SWEEPS_PER_CYCLE};
+    const Standing solved = {fmin(1, LEAST_REDUCTION * now.error), 0};
+    const Standing enough = {fmax(solved.error, effort->reduction * now.error), effort->pace};
     Record cycles = record_empty(), steps = record_empty();
-    while (error > (spent < effort.nanoseconds ? goal : enough) && isfinite(error) &&
-           cycles.idle < CYCLE_PATIENCE && steps.idle < SUPPORT_STEP_PATIENCE &&
-           !self->H->host->error) {
-        const double before = error, cost = cycle(self);
-        error = look(self);
-        spent += cost;
-        *effort.credit += cost;
-        record_note(&cycles, error);
-
-        const double target = spent < effort.nanoseconds ? goal : enough;
-        const double price = support_step_nanoseconds(self->H, self->size, self->x);
-        const double gain = log(before / error), left = log(error / target);
-        if (left > 0 && *effort.credit >= SUPPORT_STEP_WAIT * price && cost * left > price * gain) {
-            if (support_step(self->H, self->penalty, self->x, self->gradient, self->move)) {
-                try_move(self, SUPPORT_STEP_HALVINGS);
-            }
-            error = look(self);
-            spent += price;
-            *effort.credit = 0;
-            run->progress.newton_steps++;
-            record_note(&steps, error);
+    Standing goal = solved;
+    double polled = effort->spent = 0;
+    while (distance(now, goal) > 0) {
+        if (isinf(now.error) || cycles.idle == CYCLE_PATIENCE ||
+            steps.idle == SUPPORT_STEP_PATIENCE) {
+            return false;
         }
-        if (spent > polled + POLL_TIME) {
-            polled = spent;
-            if (!run_continues(run)) {
-                return;
+        const Standing before = now;
+        now = cycle(self);
+        const SupportCost support = hessian_support_cost(self->H, self->x);
+        const double cost = (SWEEPS_PER_CYCLE + 1) * support.sweep_time;
+        const double price = support_step_nanoseconds(support);
+        record_note(&cycles, now.error);
+        effort->spent += cost;
+        effort->credit += cost;
+        goal = effort->spent + fmin(cost, price) < effort->allowance ? solved : enough;
+
+        const Standing aim = effort->spent + price < effort->allowance ? solved : enough;
+        const double left = distance(now, aim), gain = distance(before, aim) - left;
+        if (left > 0 && effort->credit >= SUPPORT_STEP_WAIT * price && cost * left > price * gain) {
+            now = newton_step(self, now);
+            record_note(&steps, now.error);
+            effort->spent += price;
+            effort->credit = 0;
+            goal = effort->spent < effort->allowance ? goal : enough;
+        }
+        if (effort->spent > polled + POLL_TIME || self->H->host->error) {
+            polled = effort->spent;
+            if (!run_continues(self->problem->run) || self->H->host->error) {
+                break;
             }
         }
     }
+    return true;
 }
 
-void subproblem_solve(const Subproblem *problem, Effort effort) {
+bool subproblem_solve(const Subproblem *problem, Effort *effort) {
     Descent self = {.problem = problem,
                     .H = &problem->H,
                     .penalty = &problem->penalty,
-                    .size = problem->size,
+                    .size = problem->H.size,
                     .x = problem->x};
     Pool pool = {problem->H.host, NULL};
-    if (begin(&self, &pool)) {
-        iterate(&self, effort);
-    }
+    const bool has_converged = begin(&self, &pool) && iterate(&self, effort);
     pool_free(&pool);
+    return has_converged;
 }

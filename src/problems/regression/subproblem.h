@@ -8,25 +8,29 @@
 #ifndef PDFLOW_PROBLEMS_REGRESSION_SUBPROBLEM_H
 #define PDFLOW_PROBLEMS_REGRESSION_SUBPROBLEM_H
 
-#include "problems/regression/hessian.h"
+#include "problems/regression/support_step.h"
 #include "support/run.h"
 
 typedef struct {
     Run *run;
-    int64_t size;
     Penalty penalty; /* its members are 0, 1, 2, ... */
     Hessian H;
+    FactorSpace *space;
     double *x, *first_gradient;
     double *allowed; /* each group's violation at a solution */
 } Subproblem;
 
+/* When to stop short of a solution, and the account of the work. Times are estimated nanoseconds.
+ */
 typedef struct {
-    double reduction;   /* of the error, with which the caller is content */
-    double nanoseconds; /* that are worth spending on more */
-    double *credit;     /* spent on coordinate descent since the last Newton step */
+    double reduction; /* of the worst violation, with which the caller is content */
+    double pace;      /* or the share of the decrease so far below which a cycle is too slow */
+    double allowance; /* that is worth spending in any case */
+    double spent;     /* by the last solve */
+    double credit;    /* spent on coordinate descent since the last Newton step */
 } Effort;
 
-/* Moves x from x0 towards the minimiser. */
-void subproblem_solve(const Subproblem *self, Effort effort);
+/* Moves x from x0 towards the minimiser. False if it has stalled. */
+bool subproblem_solve(const Subproblem *self, Effort *effort);
 
 #endif

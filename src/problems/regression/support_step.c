@@ -24,13 +24,32 @@ typedef struct {
     Matrix pins; /* the inverse on what is left is (L L')^-1 - pins pins' */
 } Walk;
 
-static int64_t most_pins(int64_t size) {
-    return size < PINS_PER_FACTOR ? size : PINS_PER_FACTOR;
+void factor_space_destroy(FactorSpace *space) {
+    if (space->values) {
+        space->host->memory.release(space->host, space->values);
+    }
+    *space = (FactorSpace){.host = space->host};
 }
 
-double support_step_nanoseconds(const Hessian *H, int64_t size, const double *x) {
-    const double k = (double)H->host->vector.mark(H->host, size, x, 0, NULL);
-    return k > LARGEST_SUPPORT_FACTOR ? INFINITY : k * k * (FLOP_TIME * k / 3 + FACTOR_ENTRY_TIME);
+/* False if there is no room. */
+static bool reserve(FactorSpace *space, int64_t count) {
+    Backend *host = space->host;
+    if (count > space->capacity) {
+        factor_space_destroy(space);
+        const int64_t capacity = count + count / 2;
+        const size_t bytes = (size_t)capacity * sizeof(double);
+        space->values =
+            backend_has_room(host, (double)bytes) ? host->memory.allocate(host, bytes) : NULL;
+        space->capacity = space->values ? capacity : 0;
+    }
+    return space->values != NULL;
+}
+
+double support_step_nanoseconds(SupportCost support) {
+    const double k = support.count;
+    return k > LARGEST_SUPPORT_FACTOR
+               ? INFINITY
+               : support.gather_time + k * k * (FLOP_TIME * k / 3 + FACTOR_ENTRY_TIME);
 }
 
 /* Adds the group's own curvature to L, lists its kinks, and sets its part of the right-hand side.
@@ -141,11 +160,11 @@ static void walk(Walk *self) {
 }
 
 bool support_step(const Hessian *H, const Penalty *penalty, const double *x, const double *gradient,
-                  double *move) {
+                  FactorSpace *space, double *move) {
     Backend *host = H->host;
-    const int64_t all = penalty->groups[penalty->count - 1].end;
-    const int64_t size = host->vector.mark(host, all, x, 0, NULL), pins = most_pins(size);
-    if (size == 0 || !backend_has_room(host, (double)(size * (size + pins)) * sizeof(double))) {
+    const int64_t all = H->size;
+    const int64_t size = host->vector.mark(host, all, x, 0, NULL);
+    if (size == 0 || !reserve(space, size * (size + PINS_PER_FACTOR))) {
         return false;
     }
     const int mark = backend_mark(host);
@@ -155,17 +174,18 @@ bool support_step(const Hessian *H, const Penalty *penalty, const double *x, con
     self.point = vector_new(host, size);
     self.direction = vector_new(host, size);
     self.diagonal = vector_new(host, size);
-    self.L = matrix_packed(vector_new(host, size * size), size, size, FLOAT64);
-    self.pins = matrix_packed(vector_new(host, size * pins), size, pins, FLOAT64);
+    self.L = matrix_packed(space->values, size, size, FLOAT64);
+    self.pins = matrix_packed(space->values + size * size, size, PINS_PER_FACTOR, FLOAT64);
     for (int64_t j = 0; j < all && !host->error; j++) {
         if (fabs(x[j]) > 0) {
             self.start[self.size] = x[j];
             self.entries[self.size++] = j;
         }
     }
+    const double ridge = H->is_approximate ? FLOAT32_RIDGE : FLOAT64_RIDGE;
     const bool has_factor =
-        !host->error && (factorise(&self, H, penalty, gradient, SUPPORT_RIDGE) ||
-                         factorise(&self, H, penalty, gradient, SAFE_SUPPORT_RIDGE));
+        !host->error && (factorise(&self, H, penalty, gradient, ridge) ||
+                         factorise(&self, H, penalty, gradient, RIDGE_RETRY * ridge));
     if (has_factor) {
         walk(&self);
         memset(move, 0, (size_t)all * sizeof *move);

@@ -4,11 +4,21 @@
 
 #include "problems/regression/hessian.h"
 
+/* Memory that one step leaves to the next, since fresh pages cost a good part of a factorisation.
+   Start with the first, and zeros. */
+typedef struct {
+    Backend *host;
+    double *values;
+    int64_t capacity;
+} FactorSpace;
+
+void factor_space_destroy(FactorSpace *space);
+
 /* Infinite if its matrix is too large. */
-double support_step_nanoseconds(const Hessian *H, int64_t size, const double *x);
+double support_step_nanoseconds(SupportCost support);
 
 /* The members of the penalty are 0, 1, 2, ... False if there is no step. */
 bool support_step(const Hessian *H, const Penalty *penalty, const double *x, const double *gradient,
-                  double *move);
+                  FactorSpace *space, double *move);
 
 #endif

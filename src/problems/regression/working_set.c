@@ -1,6 +1,4 @@
 #include "problems/regression/working_set.h"
-#include "model/operators/csr.h"
-#include "problems/regression/subproblem.h"
 #include "solve/tuning.h"
 
 #include <float.h>
@@ -24,14 +22,23 @@ static void join(WorkingSet *self, int64_t k) {
     }
 }
 
-/* Moves entry (i, j) of the Gram matrix from (places[i], places[j]), where the places ascend. */
-static void compact(Matrix gram, const int64_t *places, int64_t count) {
-    double *values = gram.values;
-    for (int64_t j = 0; j < count; j++) {
-        for (int64_t i = 0; i < count; i++) {
-            values[i + j * gram.leading] = values[places[i] + places[j] * gram.leading];
+/* Continuation. Far below the weights at which the point is optimal, a small set of a wide A
+ would fit the residual with the wrong columns. */
+static void deflate(WorkingSet *self) {
+    const Fit *fit = self->fit;
+    const Penalty *penalty = &fit->data.penalty;
+    double ratio = 0;
+    for (int64_t k = 0; self->inflation > 1 && k < penalty->count; k++) {
+        const double weight = penalty_group(penalty, k).weight;
+        if (weight > 0 && fit->dual_norms[k] > ratio * weight) {
+            ratio = fit->dual_norms[k] / weight;
         }
     }
+    const double fall = isinf(self->inflation)                        ? FIRST_FALL
+                        : self->effort.spent > self->effort.allowance ? HARD_FALL
+                                                                      : EASY_FALL;
+    const double inflation = fmin(fall * ratio, LEAST_INFLATION_FALL * self->inflation);
+    self->inflation = inflation > LEAST_INFLATION ? inflation : 1;
 }
 
 /* Drops the groups at zero that are far from active. Those of a tall Gram matrix cost little to
@@ -39,7 +46,8 @@ static void compact(Matrix gram, const int64_t *places, int64_t count) {
 static void prune(WorkingSet *self) {
     const Fit *fit = self->fit;
     const Penalty *penalty = &fit->data.penalty;
-    if (self->known > 0 && fit->A.m >= fit->A.n) {
+    const int64_t known = fit->data.is_logistic ? 0 : self->gram.G.columns;
+    if (!fit->A.is_sparse && !fit->data.is_logistic && fit->A.m >= fit->A.n) {
         return;
     }
     const int64_t count = self->count, size = self->size;
@@ -48,7 +56,7 @@ static void prune(WorkingSet *self) {
         const int64_t k = self->groups[i];
         const Group group = penalty_group(penalty, k);
         self->is_member[k] = false;
-        if (fit->dual_norms[k] >= NEARLY_ACTIVE * group.weight ||
+        if (fit->dual_norms[k] >= NEARLY_ACTIVE * self->inflation * group.weight ||
             group_norm(penalty, group, fit->x) > 0) {
             for (int64_t e = 0; e < group_size(group); e++) {
                 fit->indices[self->size + e] = place + e;
@@ -57,10 +65,7 @@ static void prune(WorkingSet *self) {
         }
         place += group_size(group);
     }
-    self->known = self->known == size ? self->size : 0;
-    if (self->size < size) {
-        compact(self->gram, fit->indices, self->known);
-    }
+    gram_keep(&self->gram, (Selection){fit->indices, known == size ? self->size : 0});
 }
 
 /* Scores each outside group by how far it is beyond being nearly active, in the space of the rows.
@@ -71,7 +76,7 @@ static int64_t score(WorkingSet *self) {
     int64_t violators = 0;
     for (int64_t k = 0; k < penalty->count; k++) {
         const Group group = penalty_group(penalty, k);
-        const double excess = fit->dual_norms[k] - NEARLY_ACTIVE * group.weight;
+        const double excess = fit->dual_norms[k] - NEARLY_ACTIVE * self->inflation * group.weight;
         self->scores[k] = 0;
         if (self->is_member[k] || fit->is_screened[k]) {
             continue;
@@ -82,7 +87,7 @@ static int64_t score(WorkingSet *self) {
                    excess > ROUNDING * fit->derivative_norm *
                                 design_raw_norm(&fit->A, penalty->members[group.begin])) {
             self->scores[k] = excess / fit->group_norms[k];
-            violators += fit->dual_norms[k] > group.weight;
+            violators += fit->dual_norms[k] > self->inflation * group.weight;
         }
     }
     return violators;
@@ -103,6 +108,20 @@ static double level_for(const WorkingSet *self, double wanted) {
     return low;
 }
 
+/* Beyond it, Im-PD's system on the rows is better than a Gram matrix. */
+static double largest_size(const Design *A) {
+    return A->is_sparse ? INFINITY : fmax(LARGEST_WIDE_GRAM, COLUMNS_PER_ROW * (double)A->m);
+}
+
+/* How many columns may join beside those that must, for the chance that they save a round. */
+static double spare_columns(const WorkingSet *self, double joining) {
+    const Design *A = &self->fit->A;
+    const double size = (double)self->size + joining, solve = self->effort.spent;
+    const double each = A->is_sparse ? SPARSE_ENTRY_TIME * (double)A->columns.count / (double)A->n
+                                     : 2 * FLOP_TIME * (double)A->m * size;
+    return SAVED_ROUND_CHANCE * (round_nanoseconds(self) + solve) / (each + solve / size);
+}
+
 /* Lets the best outside groups join. True if the set is then likely to hold the solution. */
 static bool grow(WorkingSet *self) {
     const Fit *fit = self->fit;
@@ -113,7 +132,10 @@ static bool grow(WorkingSet *self) {
     const double active = (double)fit->host->vector.mark(fit->host, A->n, fit->x, 0, NULL);
     const double least = fmin(sqrt(GROWTH_SQUARE * n), (double)A->m / 2);
     if (violators > 0) {
-        const double level = level_for(self, ceil(fmax(least, active) * groups_per_column));
+        const double useful =
+            violators + spare_columns(self, violators / groups_per_column) * groups_per_column;
+        const double most = fmin(fmax(least, active), (largest_size(A) - (double)self->size) / 2);
+        const double level = level_for(self, ceil(fmin(useful, fmax(most, 1) * groups_per_column)));
         for (int64_t k = 0; k < penalty->count; k++) {
             if (self->scores[k] > level) {
                 join(self, k);
@@ -123,60 +145,28 @@ static bool grow(WorkingSet *self) {
     return violators <= FEW_VIOLATORS * active * groups_per_column;
 }
 
-/* False if the set has outgrown a Gram matrix, and Im-PD's smaller system on the rows is better. */
-static bool extend_gram(WorkingSet *self) {
-    const Fit *fit = self->fit;
-    Backend *host = fit->host;
-    const int64_t size = self->size;
-    const double largest = fmin(fmax(LARGEST_WIDE_GRAM, 2 * (double)fit->A.m), (double)fit->A.n);
-    if (size > self->gram.leading) {
-        const int64_t room = (int64_t)fmin(GRAM_HEADROOM * (double)size, largest);
-        const double bytes = (double)room * (double)room * sizeof(double);
-        double *values = size <= room && backend_has_room(host, 2 * bytes)
-                             ? host->memory.allocate(host, (size_t)bytes)
-                             : NULL;
-        if (!values) {
-            return false;
-        }
-        for (int64_t j = 0; j < self->known; j++) {
-            vector_copy(host, self->known, (double *)self->gram.values + j * self->gram.leading,
-                        values + j * room);
-        }
-        host->memory.release(host, self->gram.values);
-        self->gram = matrix_packed(values, room, room, FLOAT64);
-    }
-    self->gram.rows = self->gram.columns = size;
-    if (size > self->known) {
-        design_gram(&fit->A, (Selection){self->columns, size}, self->known, fit->root_curvatures,
-                    self->gram);
-    }
-    self->known = fit->data.is_logistic ? 0 : size;
-    return !fit->run->backend->error;
+/* The model's error only slows the rounds, since each starts from an exact gradient. So float32
+   serves where it saves more than the round that it may add. */
+static Precision gram_precision(const WorkingSet *self) {
+    const double m = (double)self->fit->A.m, size = (double)self->size;
+    const double known = (double)self->gram.G.columns;
+    const double saving = FLOP_TIME * m * (size * size - known * known) / 2;
+    const bool pays = self->fit->data.is_logistic || self->gram.is_approximate ||
+                      saving > ADDED_ROUND_CHANCE * round_nanoseconds(self);
+    return pays && !self->needs_float64 ? FLOAT32 : FLOAT64;
 }
 
-static bool pack_columns(const WorkingSet *self, Pool *pool, Hessian *H) {
+static bool extend_gram(WorkingSet *self, Hessian *H) {
     const Fit *fit = self->fit;
-    const Csr At = fit->A.columns;
-    int64_t entries = 0;
-    for (const int64_t *j = self->columns; j < self->columns + self->size; j++) {
-        entries += At.starts[*j + 1] - At.starts[*j];
+    if (fit->data.is_logistic || (self->needs_float64 && self->gram.is_approximate)) {
+        gram_keep(&self->gram, select_all(0));
     }
-    CsrBuilder B;
-    double *centres = POOL_ZEROS(pool, self->size, double);
-    if (!csr_begin(&B, pool, self->size, At.columns, entries)) {
-        return false;
-    }
-    for (int64_t e = 0; e < self->size; e++, csr_end_row(&B)) {
-        const int64_t j = self->columns[e];
-        centres[e] = sqrt((double)At.columns) * fit->A.means[j];
-        for (int64_t k = At.starts[j]; k < At.starts[j + 1]; k++) {
-            const int64_t i = At.indices[k];
-            csr_append(&B, i, At.values[k] * (fit->root_curvatures ? fit->root_curvatures[i] : 1));
-        }
-    }
-    H->columns = csr_built(B);
-    H->centres = centres;
-    return true;
+    const bool fits = (double)self->size <= largest_size(&fit->A) &&
+                      gram_extend(&self->gram, (Selection){self->columns, self->size},
+                                  fit->root_curvatures, gram_precision(self));
+    H->gram = self->gram.G;
+    H->is_approximate = self->gram.is_approximate;
+    return fits;
 }
 
 /* A violation within the tolerance of the group's weight meets the verdict's tests of the entries
@@ -197,6 +187,7 @@ static bool restrict_to_set(const WorkingSet *self, Pool *pool, Subproblem *prob
         problem->x[e] = fit->x[self->columns[e]];
         problem->first_gradient[e] = fit->gradient[self->columns[e]];
     }
+    own->factor = self->inflation;
     const double share = VIOLATION_SHARE * fit->run->options.tolerance;
     const double kkt_size = fit_kkt_unit(fit) / sqrt((double)self->count);
     for (int64_t end = 0; own->count < self->count; own->count++) {
@@ -212,19 +203,19 @@ static bool restrict_to_set(const WorkingSet *self, Pool *pool, Subproblem *prob
     return true;
 }
 
-static bool solve_on_set(WorkingSet *self, bool is_complete) {
+static bool solve_on_set(WorkingSet *self) {
     Fit *fit = self->fit;
     Pool pool = {fit->host, NULL};
-    Subproblem problem = {.run = fit->run, .size = self->size, .H = {.host = fit->host}};
-    const bool is_posed =
-        (fit->A.is_sparse ? pack_columns(self, &pool, &problem.H) : extend_gram(self)) &&
-        restrict_to_set(self, &pool, &problem);
+    Subproblem problem = {
+        .run = fit->run, .space = &self->space, .H = {.host = fit->host, .size = self->size}};
+    const bool is_posed = (fit->A.is_sparse ? hessian_pack(&problem.H, &pool, &fit->A,
+                                                           self->columns, fit->root_curvatures)
+                                            : extend_gram(self, &problem.H)) &&
+                          restrict_to_set(self, &pool, &problem);
     if (is_posed) {
-        const double reduction = !is_complete            ? LOOSE_REDUCTION
-                                 : fit->data.is_logistic ? MODEL_REDUCTION
-                                                         : 0;
-        problem.H.gram = self->gram;
-        subproblem_solve(&problem, (Effort){reduction, round_nanoseconds(self), &self->credit});
+        self->needs_float64 |= !subproblem_solve(&problem, &self->effort);
+    }
+    if (is_posed && isfinite(vector_largest(fit->host, self->size, problem.x))) {
         for (int64_t e = 0; e < self->size; e++) {
             fit->x[self->columns[e]] = problem.x[e];
         }
@@ -245,27 +236,41 @@ static bool step(Method *method) {
     run->progress.iterations++;
     const double objective = fit_objective(fit);
     if (!(objective <= (1 + OBJECTIVE_NOISE) * self->last_objective)) {
+        self->needs_float64 |= !fit->data.is_logistic;
         vector_combine(fit->host, fit->A.n, 0.5, fit->x, 0.5, self->last_x, fit->x);
         return isfinite(objective);
     }
+    const double descent = self->last_objective / objective - 1;
     self->last_objective = objective;
     vector_copy(fit->host, fit->A.n, fit->x, self->last_x);
+    deflate(self);
     prune(self);
-    const bool is_complete = grow(self);
-    return self->size == 0 || solve_on_set(self, is_complete);
+    const bool is_complete = grow(self) && self->inflation == 1;
+    /* The error of a logistic model falls with the square of the step, as the descent does. */
+    const double model_error = fit->data.is_logistic ? descent : 0;
+    const bool is_loose = !is_complete || model_error > LOOSE_DESCENT;
+    self->effort.reduction = is_loose ? 0 : model_error;
+    self->effort.pace = is_loose ? LOOSE_PACE : 0;
+    self->effort.allowance = ALLOWED_ROUND_SHARE * round_nanoseconds(self);
+    return self->size == 0 || solve_on_set(self);
 }
 
 /* While the set grows, only the objective shows the progress. */
 static Continuation adapt(Method *method, const Verdict *verdict) {
-    const WorkingSet *self = (WorkingSet *)method;
+    WorkingSet *self = (WorkingSet *)method;
     const double objective = verdict->measurement.quality.objective - self->fit->data.constant;
-    return objective < (1 - CLEAR_DESCENT) * self->last_objective ? METHOD_RESTARTS
-                                                                  : METHOD_GOES_ON;
+    if (objective < (1 - CLEAR_DESCENT) * self->last_objective) {
+        return METHOD_RESTARTS;
+    }
+    self->needs_float64 |= ++self->quiet_rounds > FLOAT32_ROUNDS;
+    return METHOD_GOES_ON;
 }
 
 void working_set_init(WorkingSet *self, Fit *fit) {
     const int64_t count = fit->data.penalty.count;
     *self = (WorkingSet){.fit = fit, .is_member = POOL_ZEROS(&fit->pool, count, bool)};
+    self->space.host = fit->host;
+    self->gram = (Gram){.A = &fit->A, .host = fit->host};
     self->groups = POOL_ZEROS(&fit->pool, count, int64_t);
     self->scores = POOL_ZEROS(&fit->pool, count, double);
     self->columns = POOL_ZEROS(&fit->pool, fit->A.n, int64_t);
@@ -273,15 +278,14 @@ void working_set_init(WorkingSet *self, Fit *fit) {
 }
 
 void working_set_destroy(WorkingSet *self) {
-    if (self->gram.values) {
-        self->fit->host->memory.release(self->fit->host, self->gram.values);
-    }
+    gram_destroy(&self->gram);
+    factor_space_destroy(&self->space);
 }
 
 void working_set_take_all(WorkingSet *self, int64_t rounds) {
     const Design *A = &self->fit->A;
     if (A->is_sparse || A->m < A->n ||
-        FLOP_TIME * (double)A->n > DENSE_ENTRY_TIME * (double)rounds) {
+        FLOP_TIME * (double)A->n > 2 * DENSE_ENTRY_TIME * (double)rounds) {
         return;
     }
     for (int64_t k = 0; k < self->fit->data.penalty.count; k++) {
@@ -289,7 +293,7 @@ void working_set_take_all(WorkingSet *self, int64_t rounds) {
             join(self, k);
         }
     }
-    extend_gram(self);
+    self->needs_float64 = true;
 }
 
 /* Its estimate stays at zero, since each round needs the evaluation that measures the last. */
@@ -297,6 +301,9 @@ Method *working_set_start(WorkingSet *self) {
     self->base = (Method){
         .step = step, .adapt = adapt, .patience = ROUND_PATIENCE, .point = {.x = self->fit->x}};
     self->last_objective = INFINITY;
-    self->rounds = 0;
+    const Design *A = &self->fit->A;
+    const bool is_cold = vector_largest(self->fit->host, A->n, self->fit->x) == 0;
+    self->inflation = is_cold && A->m < A->n ? INFINITY : 1;
+    self->rounds = self->quiet_rounds = 0;
     return &self->base;
 }

@@ -3,6 +3,8 @@
 #define PDFLOW_PROBLEMS_REGRESSION_WORKING_SET_H
 
 #include "problems/regression/fit.h"
+#include "problems/regression/gram.h"
+#include "problems/regression/subproblem.h"
 #include "solve/driver.h"
 
 typedef struct {
@@ -14,13 +16,14 @@ typedef struct {
     int64_t count, size;
     double *scores;
 
-    /* For a dense A. It holds for the first `known` columns, and has room for `leading`. */
-    Matrix gram;
-    int64_t known;
+    Gram gram; /* for a dense A */
+    bool needs_float64;
 
     double *last_x, last_objective; /* before the round */
-    int rounds;
-    double credit; /* see Effort */
+    int rounds, quiet_rounds;       /* the latter without a clear descent */
+    double inflation;               /* of the weights in this round */
+    Effort effort;
+    FactorSpace space;
 } WorkingSet;
 
 /* An empty one. Destroy it even after an error. */
