@@ -198,6 +198,8 @@ static const double SAVED_ROUND_CHANCE = 0.2, ADDED_ROUND_CHANCE = 0.2;
 /* A dense set of more columns than the first, and than the second for each row, is left to Im-PD,
    whose system on the rows is then much the smaller. */
 static const double LARGEST_WIDE_GRAM = 2048, COLUMNS_PER_ROW = 3;
+/* So is one in which a ridge keeps more groups active than these. */
+static const double LARGEST_RIDGED_SUPPORT = 256, RIDGED_GROUPS_PER_ROW = 1.5;
 /* Continuation lowers the weights to these shares of the largest dual norm: at first, after a round
    that was hard, and after one that was easy. Small steps only add passes to an easy problem. */
 static const double FIRST_FALL = 0.1, HARD_FALL = 0.25, EASY_FALL = 0.01;

@@ -95,6 +95,16 @@ TEST(Path, StartsWhereTheFirstEntryIsAboutToMove) {
     }
 }
 
+// Most columns are screened out at most points, by carried bounds or in float32.
+TEST(Path, ScreeningLosesNoColumn) {
+    for (const pdflow_layout layout : {PDFLOW_ROW_MAJOR, PDFLOW_COLUMN_MAJOR, PDFLOW_CSC}) {
+        Path path(noisy_lasso(gaussian_matrix(15, 300).as(layout), 1), 30);
+        path.problem.fit_intercept = layout == PDFLOW_COLUMN_MAJOR;
+        path.path.ratio = 0.03;
+        path.run_checked();
+    }
+}
+
 TEST(Path, ColumnsWithoutAWeightAreFittedFirst) {
     Path path(L1Variant(matrix_of(2, {1, 2, 1, 0})), 2);
     path.problem.b = {5, 1};

@@ -80,6 +80,35 @@ TEST(Regression, AGramMatrixOfSeveralPanels) {
     }
 }
 
+// Float32 cannot tell these columns apart, and the solution needs their differences.
+TEST(Regression, NearlyEqualColumns) {
+    const int64_t m = 300, n = 24;
+    const Values common = gaussian(m, 1), own = gaussian(m * n, 2, 1e-4);
+    Values values(m * n);
+    for (int64_t k = 0; k < m * n; k++) {
+        values[k] = common[k / n] + own[k];
+    }
+    L1Variant problem(matrix_of(n, values));
+    problem.b = gaussian(m, 3);
+    problem.lasso = 1e-4;
+    const Values x = solve_lasso(problem).x;
+    EXPECT_LE(std::count(x.begin(), x.end(), 0), n / 4);
+}
+
+TEST(Regression, ImPdTakesOverFromADenseSolution) {
+    L1Variant problem = noisy_lasso(gaussian_matrix(4, 600), 1e-3);
+    problem.rho = 1;
+    double beta = 0;
+    pdflow_options options = default_options();
+    options.callback_context = &beta;
+    options.callback = [](const pdflow_progress *progress, void *context) {
+        *static_cast<double *>(context) = progress->beta;
+        return 0;
+    };
+    problem.solve_checked(options);
+    EXPECT_GT(beta, 0);
+}
+
 TEST(Regression, AboveTheLargestWeightAllIsZero) {
     const L1Variant problem = noisy_lasso(gaussian_matrix(6, 9), 1.001);
     const GeneralAnswer answer = solve_lasso(problem);

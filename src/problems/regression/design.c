@@ -61,6 +61,8 @@ void design_init(Design *self, Pool *pool, DesignSource source, bool is_centred,
         sparse_moments(At, d, moments);
     } else {
         dense_moments(self, d, moments);
+        column_cache_init(&self->cache, pool, self->dense);
+        self->of_copies = POOL_ZEROS(pool, 3 * self->cache.capacity, double);
     }
     const double m = (double)self->m;
     for (int64_t j = 0; j < self->n; j++) {
@@ -71,10 +73,12 @@ void design_init(Design *self, Pool *pool, DesignSource source, bool is_centred,
     }
 }
 
-/* The RowSums of A or A' on the back end. Of a sparse A, only the latter. */
-static void take_sums(const Design *self, bool is_adjoint, Selection columns, RowSums sums) {
+/* The RowSums of a dense A or its transpose on the back end, or those of a sparse transpose. */
+static void take_sums(const Design *self, Matrix A, bool is_adjoint, Selection columns,
+                      RowSums sums) {
     Backend *backend = self->backend;
-    const int64_t ins = is_adjoint ? self->m : self->n, outs = is_adjoint ? self->n : self->m;
+    const int64_t m = self->m, n = self->is_sparse ? self->n : A.columns;
+    const int64_t ins = is_adjoint ? m : n, outs = is_adjoint ? n : m;
     const int mark = backend_mark(backend);
     Pool pool = {backend, NULL};
     RowSums staged = {.x = stage(&pool, ins, sums.x)};
@@ -82,16 +86,16 @@ static void take_sums(const Design *self, bool is_adjoint, Selection columns, Ro
     staged.product = stage(&pool, outs, sums.product);
     staged.terms = stage(&pool, outs, sums.terms);
     staged.sizes = stage(&pool, outs, sums.sizes);
-    const Selection chosen = stage_selection(&pool, columns), rows = select_all(self->m);
+    const Selection chosen = stage_selection(&pool, columns), rows = select_all(m);
     if (backend->error) {
         return;
     }
     if (self->is_sparse) {
         backend->sparse.sums(backend, self->device_columns, chosen, staged);
     } else if (is_adjoint) {
-        backend->dense.sums(backend, matrix_transposed(self->dense), chosen, rows, staged);
+        backend->dense.sums(backend, matrix_transposed(A), chosen, rows, staged);
     } else {
-        backend->dense.sums(backend, self->dense, rows, chosen, staged);
+        backend->dense.sums(backend, A, rows, chosen, staged);
     }
     unstage(backend, outs, staged.product, sums.product);
     unstage(backend, outs, staged.terms, sums.terms);
@@ -99,14 +103,28 @@ static void take_sums(const Design *self, bool is_adjoint, Selection columns, Ro
     backend_rewind(backend, mark);
 }
 
-static bool is_quicker_whole(const Design *self, Selection columns) {
-    return columns.count * (self->dense.row_major ? GATHER_COST : 1) >= self->n;
+/* The columns to read in A itself. */
+static Selection in_place(const Design *self, Selection columns) {
+    const bool takes_all = columns.count * (self->dense.row_major ? GATHER_COST : 1) >= self->n;
+    return takes_all ? select_all(self->n) : columns;
 }
 
-void design_apply(const Design *self, Selection columns, RowSums sums) {
+static void apply_dense(Design *self, Selection columns, RowSums sums) {
+    const Selection places = column_cache_fetch(&self->cache, columns, self->n / GATHER_COST);
+    if (!places.indices) {
+        take_sums(self, self->dense, false, in_place(self, columns), sums);
+        return;
+    }
+    for (int64_t e = 0; e < columns.count; e++) {
+        self->of_copies[places.indices[e]] = sums.x[columns.indices[e]];
+    }
+    sums.x = self->of_copies;
+    take_sums(self, self->cache.copies, false, places, sums);
+}
+
+void design_apply(Design *self, Selection columns, RowSums sums) {
     if (!self->is_sparse) {
-        take_sums(self, false, is_quicker_whole(self, columns) ? select_all(self->n) : columns,
-                  sums);
+        apply_dense(self, columns, sums);
         return;
     }
     const Csr At = self->columns;
@@ -123,12 +141,24 @@ void design_apply(const Design *self, Selection columns, RowSums sums) {
     }
 }
 
-bool design_adjoint(const Design *self, Selection columns, RowSums sums) {
-    const bool takes_all = is_quicker_whole(self, columns);
-    take_sums(self, true, takes_all ? select_all(self->n) : columns, sums);
-    return takes_all;
+bool design_adjoint(Design *self, Selection columns, RowSums sums) {
+    const Selection places = column_cache_fetch(&self->cache, columns, self->n / GATHER_COST);
+    if (!places.indices) {
+        columns = in_place(self, columns);
+        take_sums(self, self->dense, true, columns, sums);
+        return columns.count == self->n;
+    }
+    double *own = self->of_copies;
+    const int64_t room = self->cache.capacity;
+    take_sums(self, self->cache.copies, true, places,
+              (RowSums){sums.x, sums.v, own, own + room, own + 2 * room});
+    for (int64_t e = 0; e < columns.count; e++) {
+        const int64_t place = places.indices[e];
+        row_sum_store(sums, columns.indices[e],
+                      (RowSum){own[place], own[room + place], own[2 * room + place]});
+    }
+    return false;
 }
-
 
 double design_estimate_adjoint(Design *self, Selection columns, const double *d, double *out) {
     Backend *backend = self->backend;

@@ -1,9 +1,10 @@
 /* The design matrix A of a regression. Its passes run on the run's back end, and take and give
-   vectors in host memory. Their selections may be in any order. */
+   vectors in host memory. Their selections have indices, in any order. */
 #ifndef PDFLOW_PROBLEMS_REGRESSION_DESIGN_H
 #define PDFLOW_PROBLEMS_REGRESSION_DESIGN_H
 
 #include "model/operators/linear_map.h"
+#include "problems/regression/column_cache.h"
 
 /* One of the two. Its entries need not be finite. */
 typedef struct {
@@ -26,7 +27,9 @@ typedef struct {
     double *means;   /* zeros otherwise */
     double *norms;   /* upper bounds, for the columns without their means */
 
-    Matrix rounded; /* a column-major float32 copy of a dense A, once that pays */
+    ColumnCache cache;
+    double *of_copies; /* three vectors with an entry for each */
+    Matrix rounded;    /* a column-major float32 copy of a dense A, once that pays */
 } Design;
 
 /* Its one pass over A also sets product = A'd. */
@@ -34,10 +37,10 @@ void design_init(Design *self, Pool *pool, DesignSource source, bool is_centred,
                  double *product);
 
 /* The RowSums of the selected columns, without sizes. */
-void design_apply(const Design *self, Selection columns, RowSums sums);
+void design_apply(Design *self, Selection columns, RowSums sums);
 
 /* The RowSums of A', for the selected columns at least. True if it was quicker to take all. */
-bool design_adjoint(const Design *self, Selection columns, RowSums sums);
+bool design_adjoint(Design *self, Selection columns, RowSums sums);
 
 /* Sets the selected entries of A'd from the float32 copy, which it makes if there is room. Returns
    a bound on their errors, as a share of |d| times each raw norm. It is infinite without a copy. */

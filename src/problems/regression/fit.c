@@ -145,8 +145,9 @@ static bool estimates_pay(const Fit *self, Selection columns, const bool *is_nee
 
 static void estimate_bounds(Fit *self, Selection columns) {
     const Penalty *penalty = &self->data.penalty;
-    const double error = self->derivative_norm * design_estimate_adjoint(&self->A, columns,
-                                                     self->derivatives, self->gradient);
+    const double error =
+        self->derivative_norm *
+        design_estimate_adjoint(&self->A, columns, self->derivatives, self->gradient);
     for (int64_t e = 0; e < columns.count; e++) {
         const int64_t j = columns.indices[e];
         self->floors[j] = error * (design_raw_norm(&self->A, j) + FLT_MIN);
@@ -215,6 +216,7 @@ bool fit_evaluate_by_gram(Fit *self, Matrix gram, const int64_t *columns) {
         self->floors[j] = ROUNDING * size * design_raw_norm(&self->A, j);
     }
     host->vector.fill(host, n, 0, self->forces);
+    host->vector.fill(host, self->A.m, 0, self->derivatives); /* so that no bound rests on them */
     self->intercept = self->first_intercept - vector_dot(host, n, self->A.means, self->x);
     self->derivative_norm = sqrt(2 * self->loss);
     memset(self->is_screened, 0, (size_t)penalty->count * sizeof(bool));
@@ -227,8 +229,4 @@ bool fit_evaluate_by_gram(Fit *self, Matrix gram, const int64_t *columns) {
         is_accurate &= group_norm(penalty, group, self->floors) <= share * group.weight;
     }
     return is_accurate;
-}
-
-double fit_objective(const Fit *self) {
-    return self->loss + penalty_value(&self->data.penalty, self->x);
 }

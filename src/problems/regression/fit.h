@@ -56,9 +56,6 @@ void fit_evaluate(Fit *self, const bool *is_needed);
    its rounding errors could show at the tolerance; the fit must then be evaluated otherwise. */
 bool fit_evaluate_by_gram(Fit *self, Matrix gram, const int64_t *columns);
 
-/* Without the constant. */
-double fit_objective(const Fit *self);
-
 /* measure.c: these read no data, but only what was evaluated. */
 
 Measurement fit_measure(const Fit *self);

@@ -2,8 +2,8 @@
 #include "math/formula.h"
 #include "problems/regression/staging.h"
 
-/* The sums run over panels of rows that stay in the cache, yet are deep enough for the BLAS to reach
-   its full rate. */
+/* The sums run over panels of rows that stay in the cache, yet are deep enough for the BLAS to
+   reach its full rate. */
 enum { PANEL_ENTRIES = 131072, LEAST_PANEL_ROWS = 384 };
 /* The matrix gets room to grow by this factor, so that it is seldom copied. */
 static const double HEADROOM = 1.5;
@@ -23,8 +23,9 @@ static Matrix new_matrix(Backend *backend, int64_t rows, int64_t columns, Precis
                      : matrix_packed(values, rows, columns, precision);
 }
 
-/* Rows of B, in the back end's memory and in the layout of A. */
+/* Rows of B, in the back end's memory and in the layout of their source. */
 typedef struct {
+    Matrix source; /* A, or its copies */
     Selection columns;
     const double *row_scales;
     Matrix entries;
@@ -32,13 +33,15 @@ typedef struct {
     double *means; /* laid out like that */
 } Panel;
 
-static Panel new_panel(const Design *A, Pool *pool, Selection columns, const double *row_scales,
+static Panel new_panel(Design *A, Pool *pool, Selection columns, const double *row_scales,
                        Precision precision) {
     const int64_t size = columns.count;
     const int64_t rows =
         (int64_t)fmin((double)A->m, fmax(LEAST_PANEL_ROWS, PANEL_ENTRIES / (double)size));
-    const bool row_major = A->dense.row_major;
-    Panel panel = {.columns = stage_selection(pool, columns)};
+    const Selection places = column_cache_fetch(&A->cache, columns, size);
+    Panel panel = {.source = places.indices ? A->cache.copies : A->dense,
+                   .columns = stage_selection(pool, places.indices ? places : columns)};
+    const bool row_major = panel.source.row_major;
     panel.row_scales = stage(pool, A->m, row_scales);
     panel.entries = panel.exact = new_matrix(A->backend, rows, size, precision, row_major);
     if (A->is_centred && precision == FLOAT32) {
@@ -47,7 +50,8 @@ static Panel new_panel(const Design *A, Pool *pool, Selection columns, const dou
     double *means = A->is_centred ? POOL_ZEROS(pool, rows * size, double) : NULL;
     for (int64_t line = 0; means && line < (row_major ? rows : size); line++) {
         for (int64_t e = 0; e < panel.exact.leading; e++) {
-            means[line * panel.exact.leading + e] = A->means[selected(columns, row_major ? e : line)];
+            means[line * panel.exact.leading + e] =
+                A->means[selected(columns, row_major ? e : line)];
         }
     }
     panel.means = stage(pool, rows * size, means);
@@ -59,8 +63,8 @@ static void load_panel(const Design *A, const Panel *panel, int64_t top, int64_t
     const int64_t size = panel->columns.count;
     const Matrix exact = submatrix(panel->exact, 0, rows, 0, size);
     const Scaling scale = {panel->row_scales ? panel->row_scales + top : NULL, NULL};
-    backend->dense.convert(backend, submatrix(A->dense, top, rows, 0, A->n), panel->columns, scale,
-                           exact);
+    backend->dense.convert(backend, submatrix(panel->source, top, rows, 0, panel->source.columns),
+                           panel->columns, scale, exact);
     if (panel->means) {
         vector_add(backend, panel->exact.rows * size, -1, panel->means, exact.values);
     }
@@ -94,8 +98,8 @@ static bool make_room(Gram *self, int64_t size) {
     const Matrix old = self->G;
     const int64_t room = (int64_t)fmin(HEADROOM * (double)size, (double)self->A->n);
     const double bytes = (double)room * (double)room * sizeof(double);
-    double *values = backend_has_room(host, 2 * bytes) ? host->memory.allocate(host, (size_t)bytes)
-                                                       : NULL;
+    double *values =
+        backend_has_room(host, 2 * bytes) ? host->memory.allocate(host, (size_t)bytes) : NULL;
     if (!values) {
         return false;
     }
@@ -108,7 +112,7 @@ static bool make_room(Gram *self, int64_t size) {
 }
 
 bool gram_extend(Gram *self, Selection columns, const double *row_scales, Precision precision) {
-    const Design *A = self->A;
+    Design *A = self->A;
     Backend *backend = A->backend;
     const int64_t known = self->G.columns, added = columns.count - known;
     if (added == 0 || (columns.count > self->G.leading && !make_room(self, columns.count))) {

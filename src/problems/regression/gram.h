@@ -7,7 +7,7 @@
 
 /* Start with the first two, and zeros. */
 typedef struct {
-    const Design *A;
+    Design *A;
     Backend *host;
     Matrix G;            /* both triangles, in float64, with room for `leading` columns */
     bool is_approximate; /* some entries were summed in float32 */

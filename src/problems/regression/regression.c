@@ -29,9 +29,10 @@ static bool weights_are_in_range(const Penalty *penalty) {
 
 static void evaluate(Regression *self, const double *x) {
     Fit *fit = &self->fit;
-    const WorkingSet *set = &self->set;
+    const WorkingSet *set = &self->rounds.set;
     vector_copy(fit->host, x == fit->x ? 0 : fit->A.n, x, fit->x);
-    const bool has_normal_equations = self->is_path && set->gram.G.columns == fit->A.n && !set->gram.is_approximate;
+    const bool has_normal_equations =
+        self->is_path && set->gram.G.columns == fit->A.n && !set->gram.is_approximate;
     if (!has_normal_equations || !fit_evaluate_by_gram(fit, set->gram.G, set->columns)) {
         fit_evaluate(fit, has_normal_equations ? NULL : set->is_member);
     }
@@ -53,28 +54,28 @@ static Method *next_method(Task *task, const Verdict *best) {
     (void)best;
     const bool has_run = self->has_run;
     self->has_run = true;
-    return has_run ? NULL : working_set_start(&self->set);
+    return has_run ? NULL : rounds_start(&self->rounds);
 }
 
 void regression_init(Regression *self, Run *run, Backend *host, const RegressionData *data) {
     *self = (Regression){.base = {.next_method = next_method, .measure = measure, .keep = keep}};
     fit_init(&self->fit, run, host, data);
-    working_set_init(&self->set, &self->fit);
+    rounds_init(&self->rounds, &self->fit);
     self->base.best.x = POOL_ZEROS(&self->fit.pool, self->fit.A.n, double);
     self->is_in_range = !run->backend->error && data_is_in_range(&self->fit);
 }
 
 void regression_destroy(Regression *self) {
-    working_set_destroy(&self->set);
+    rounds_destroy(&self->rounds);
     pool_free(&self->fit.pool);
 }
 
 void regression_expect_path(Regression *self, int64_t points) {
     self->is_path = true;
     self->fit.passes += (double)points / 2;
-    if (self->is_in_range) {
-        working_set_take_all(&self->set, points);
-    }
+    /* Only exact normal equations can measure its points. */
+    self->rounds.needs_float64 |=
+        self->is_in_range && working_set_take_all(&self->rounds.set, points);
 }
 
 void regression_move_to(Regression *self, const double *x) {

@@ -5,12 +5,12 @@
 #ifndef PDFLOW_PROBLEMS_REGRESSION_REGRESSION_H
 #define PDFLOW_PROBLEMS_REGRESSION_REGRESSION_H
 
-#include "problems/regression/working_set.h"
+#include "problems/regression/rounds.h"
 
 typedef struct {
     Task base;
     Fit fit;
-    WorkingSet set;
+    Rounds rounds;
     bool is_in_range; /* of the sizes whose squares neither overflow nor vanish */
     bool is_path, has_run;
 } Regression;

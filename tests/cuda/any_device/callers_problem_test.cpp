@@ -1,6 +1,7 @@
 // General problems whose arrays, callbacks and stream belong to the calling program.
 #include "cuda/any_device/device_array.h"
 #include "support/description.h"
+#include "support/regression_problem.h"
 
 namespace {
 
@@ -47,6 +48,15 @@ TEST(CallersProblem, ASmoothTermOnTheDevice) {
     GeneralProblem problem = general_p();
     problem.h = least_squares(sparse_matrix(2, 3, 2));
     EXPECT_EQ(solve_on_device(Description(problem, copy_to_device)).x, problem.solve_checked().x);
+}
+
+TEST(CallersProblem, ARegressionOnTheDevice) {
+    for (const pdflow_layout layout : {PDFLOW_ROW_MAJOR, PDFLOW_CSC}) {
+        const GeneralProblem problem =
+            with_loss(noisy_lasso(gaussian_matrix(6, 9).as(layout), 0.1), PDFLOW_SMOOTH_LOGISTIC);
+        EXPECT_EQ(solve_on_device(Description(problem, copy_to_device), working_sets_only()).x,
+                  problem.solve_checked().x);
+    }
 }
 
 TEST(CallersProblem, EachHostArrayIsRefused) {
