@@ -61,8 +61,9 @@ static void survey_group(const Fit *self, int64_t k, Survey *survey) {
                  slope = group.weight + group.rho * norm;
     const double rounding = group_norm(penalty, group, self->floors) + ROUNDING * slope;
     const double violation = group_violation(penalty, group, self->x, self->gradient);
-    const double size =
-        slope + group_norm(penalty, group, self->forces) + rounding / self->run->options.tolerance;
+    /* On raw data the terms of the gradient dwarf the weight, and would hide its violation. */
+    const double force = group.weight > 0 ? 0 : group_norm(penalty, group, self->forces);
+    const double size = slope + force + rounding / self->run->options.tolerance;
     survey->normalised_residual =
         worse(survey->normalised_residual, violation == 0 ? 0 : violation / size);
     survey->residual_square += kkt_square(self, group);
