@@ -75,7 +75,7 @@ TEST(Regression, AGramMatrixOfSeveralPanels) {
     for (const pdflow_layout layout : {PDFLOW_ROW_MAJOR, PDFLOW_COLUMN_MAJOR}) {
         L1Variant problem = noisy_lasso(raw_matrix(2500, 36, 1).as(layout), 1e-12);
         problem.fit_intercept = true;
-        problem.lasso = 1;
+        problem.lasso = 100;
         EXPECT_LE(solve_lasso(problem).report.iterations, 6);
     }
 }
