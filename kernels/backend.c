@@ -100,13 +100,15 @@ bool backend_can_address(Backend *backend, size_t bytes, const void *given) {
     return !backend->error;
 }
 
-const double *backend_map_input(Backend *backend, int64_t count, const double *given) {
+const void *backend_map_input(Backend *backend, int64_t count, size_t element_bytes,
+                              const void *given) {
+    const size_t bytes = (size_t)count * element_bytes;
     if (backend->addresses_callers_data) {
-        return backend_can_address(backend, (size_t)count * sizeof *given, given) ? given : NULL;
+        return backend_can_address(backend, bytes, given) ? given : NULL;
     }
-    double *copy = backend_allocate(backend, count, sizeof(double));
+    void *copy = backend_allocate(backend, count, element_bytes);
     if (copy) {
-        backend->memory.upload(backend, (size_t)count * sizeof(double), given, copy);
+        backend->memory.upload(backend, bytes, given, copy);
     }
     return copy;
 }

@@ -98,9 +98,9 @@ typedef struct {
                    double *out);
     void (*normal_diagonal)(Backend *, Matrix A, Selection, double beta, double theta, double *out);
     /* The rest take either layout. */
-    /* Over the selected columns of a float64 A, and for its selected rows. */
+    /* Over the selected columns of A, and for its selected rows. */
     void (*sums)(Backend *, Matrix A, Selection rows, Selection columns, RowSums);
-    void (*moments)(Backend *, Matrix A, const double *d, Moments); /* of a float64 A */
+    void (*moments)(Backend *, Matrix A, const double *d, Moments);
     /* scale = 1 / the norm of each row, roughly where squares leave double's range;
        1 for a zero row, NaN for one that is not finite. */
     void (*row_scales)(Backend *, Matrix A, double *scale);
@@ -268,7 +268,8 @@ void backend_close(Backend *backend);
 bool backend_can_address(Backend *backend, size_t bytes, const void *given);
 
 /* The caller's array as operations can address it: itself, or a copy on the device. */
-const double *backend_map_input(Backend *backend, int64_t count, const double *given);
+const void *backend_map_input(Backend *backend, int64_t count, size_t element_bytes,
+                              const void *given);
 double *backend_map_output(Backend *backend, int64_t count, double *given);
 /* Copies a buffer to the caller's array, unless it is that array. */
 void backend_commit_output(Backend *backend, int64_t count, const double *result, double *given);

@@ -234,6 +234,9 @@ typedef struct pdflow_matrix {
     pdflow_product apply;   /**< out = A in */
     pdflow_product adjoint; /**< out = A'in. One that does not match `apply` is refused. */
     void *context;
+    /** A dense matrix in single precision, in place of `values`. It is read as it is, and all
+        residuals are still summed in double precision. */
+    const float *float32_values;
 } pdflow_matrix;
 
 /** min |x|_1 + rho/2 |x|^2 subject to Ax = b. With rho = 0 this is basis pursuit. */

@@ -90,7 +90,8 @@ void sums(Backend *backend, Matrix A, Selection rows, Selection columns, RowSums
     const auto term = [=] __device__(int64_t along, int64_t line) {
         const int64_t i = selected(rows, A.row_major ? line : along);
         const int64_t j = selected(columns, A.row_major ? along : line);
-        const RowSum sum = row_sum_term(out, load_real(A.values, offset_in(A, i, j), FLOAT64), j);
+        const RowSum sum =
+            row_sum_term(out, load_real(A.values, offset_in(A, i, j), A.precision), j);
         return Sums<3>{{sum.product, sum.terms, sum.sizes}};
     };
     const auto finish = [=] __device__(int64_t k, Sums<3> total) {
@@ -105,7 +106,7 @@ void sums(Backend *backend, Matrix A, Selection rows, Selection columns, RowSums
 
 void moments(Backend *backend, Matrix A, const double *d, Moments out) {
     const auto term = [=] __device__(int64_t along, int64_t line) {
-        const double value = load_real(A.values, line * A.leading + along, FLOAT64);
+        const double value = load_real(A.values, line * A.leading + along, A.precision);
         return Sums<3>{{value * d[A.row_major ? line : along], value, value * value}};
     };
     const auto finish = [=] __device__(int64_t j, Sums<3> total) {

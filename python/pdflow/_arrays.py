@@ -28,7 +28,7 @@ def packed_strides(shape: tuple[int, ...]) -> tuple[int, ...]:
 
 @dataclass(frozen=True)
 class View:
-    """Items of eight bytes. The strides count items, and are those of C order along axes of 1."""
+    """The strides count items, and are those of C order along axes of 1."""
 
     owner: Any
     address: int
@@ -62,7 +62,8 @@ def _describe(array: Any) -> View:
     strides = packed_strides(shape)
     if interface.get("strides") is not None:
         given = zip(shape, interface["strides"], strides, strict=True)
-        strides = tuple(s // ITEM_BYTES if extent > 1 else packed for extent, s, packed in given)
+        size = np.dtype(interface["typestr"]).itemsize
+        strides = tuple(s // size if extent > 1 else packed for extent, s, packed in given)
     address, is_read_only = interface["data"]
     return View(array, address, shape, strides, not is_read_only, interface.get("stream"))
 
@@ -76,9 +77,15 @@ def _view_on_device(array: Any, name: str, dtype: np.dtype[Any]) -> View:
         if not hasattr(array, "astype") or not np.can_cast(given, dtype, "same_kind"):
             raise TypeError(f"{name} is on a GPU, where it must hold {dtype}, not {given}")
         return _describe(array.astype(dtype))
-    if any(stride % ITEM_BYTES for stride in interface.get("strides") or ()):
+    if any(stride % dtype.itemsize for stride in interface.get("strides") or ()):
         raise ValueError(f"{name} is on a GPU and not aligned")
     return _describe(array)
+
+
+def is_float32(array: AnyArray) -> bool:
+    if is_on_device(array):
+        return bool(np.dtype(array.__cuda_array_interface__["typestr"]) == np.float32)
+    return isinstance(array, np.ndarray) and array.dtype == np.float32
 
 
 def real_array(array: AnyArray, name: str) -> NDArray[Any]:

@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ._arrays import AnyArray, borrow, give, view_of
+from ._arrays import AnyArray, borrow, give, is_float32, view_of
 from ._call import Call
 from ._native import lib, new
 
@@ -37,7 +37,8 @@ class Triplets:
 
 
 def _dense(call: Call, name: str, A: AnyArray) -> dict[str, Any]:
-    view = view_of(A, name)
+    dtype, field = (np.float32, "float32_values") if is_float32(A) else (np.float64, "values")
+    view = view_of(A, name, dtype)
     if len(view.shape) != 2:
         raise ValueError(f"{name} must be a matrix, but its shape is {view.shape}")
     (rows, columns), (down, across) = view.shape, view.strides
@@ -47,8 +48,8 @@ def _dense(call: Call, name: str, A: AnyArray) -> dict[str, Any]:
         layout, leading = lib.PDFLOW_COLUMN_MAJOR, across
     else:
         view, layout, leading = view.copy(name), lib.PDFLOW_ROW_MAJOR, columns
-    values = call.take(name, view)
-    return dict(rows=rows, columns=columns, layout=layout, leading_dimension=leading, values=values)
+    fields = dict(rows=rows, columns=columns, layout=layout, leading_dimension=leading)
+    return fields | {field: call.take(name, view)}
 
 
 def _sparse(call: Call, name: str, A: Any) -> dict[str, Any]:

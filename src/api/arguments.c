@@ -24,12 +24,12 @@ bool call_read_struct(Call *call, const char *name, const void *given, void *kno
     return true;
 }
 
-const double *call_view_on_host(Call *call, int64_t count, const double *given) {
+const void *call_view_on_host(Call *call, int64_t count, size_t element_bytes, const void *given) {
     if (!call->run.options.data_on_device) {
         return given;
     }
     Backend *backend = &call->backend;
-    const size_t bytes = (size_t)count * sizeof(double);
+    const size_t bytes = (size_t)count * element_bytes;
     free(call->host_copy);
     call->host_copy = malloc(bytes);
     if (!call->host_copy) {

@@ -27,7 +27,7 @@ bool call_read_struct(Call *call, const char *name, const void *given, void *kno
 
 /* The caller's array where the host can read it, until the next such call; NULL if that fails. It
    works after an argument error too. */
-const double *call_view_on_host(Call *call, int64_t count, const double *given);
+const void *call_view_on_host(Call *call, int64_t count, size_t element_bytes, const void *given);
 
 /* Makes a value that is not finite the call's error, in place of any other. `position` is its
    index as text, such as "2, 7". */

@@ -185,7 +185,8 @@ static Outcome solve(Call *call, const pdflow_denoise_problem *given, double *u,
     const Picture callers = callers_picture(&problem, grid);
     const Extent extent = extent_of(grid, callers);
     const double *lowest = callers.values + extent.first;
-    const Picture image = moved(callers, extent, backend_map_input(backend, extent.count, lowest));
+    const Picture image =
+        moved(callers, extent, backend_map_input(backend, extent.count, sizeof(double), lowest));
     double *mapped_u = backend_map_output(backend, size, u);
     double *mapped_lambda = backend_map_output(backend, grid_differences(grid), lambda);
     if (backend->error) {
@@ -195,8 +196,9 @@ static Outcome solve(Call *call, const pdflow_denoise_problem *given, double *u,
 
     const Outcome outcome = rof_solve(&call->run, grid, image, problem.rho, outputs);
     if (backend->error == PDFLOW_ERROR_ARGUMENT) {
-        blame_image(call, grid,
-                    moved(callers, extent, call_view_on_host(call, extent.count, lowest)));
+        blame_image(
+            call, grid,
+            moved(callers, extent, call_view_on_host(call, extent.count, sizeof(double), lowest)));
     }
     backend_commit_output(backend, size, mapped_u, u);
     backend_commit_output(backend, grid_differences(grid), mapped_lambda, lambda);
@@ -226,7 +228,8 @@ static void choose_rho(Call *call, const pdflow_denoise_problem *given, double *
           backend_can_address(&call->backend, (size_t)extent.count * sizeof *lowest, lowest))) {
         return;
     }
-    const Picture image = moved(callers, extent, call_view_on_host(call, extent.count, lowest));
+    const Picture image =
+        moved(callers, extent, call_view_on_host(call, extent.count, sizeof(double), lowest));
     Noise found = {0};
     if (!image.values || !noise_estimate(grid, image, &found)) {
         backend_fail(&call->backend, PDFLOW_ERROR_MEMORY,

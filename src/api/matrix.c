@@ -1,5 +1,6 @@
 #include "api/matrix.h"
 #include "cuda/cuda.h"
+#include "math/formula.h"
 
 #include <limits.h>
 #include <stdio.h>
@@ -21,8 +22,9 @@ Matrix matrix_as_dense(const pdflow_matrix *known) {
     const bool row_major = known->layout == PDFLOW_ROW_MAJOR;
     const int64_t line = row_major ? known->columns : known->rows;
     const int64_t leading = known->leading_dimension ? known->leading_dimension : line;
-    return (Matrix){
-        (void *)known->values, known->rows, known->columns, leading, FLOAT64, row_major, false};
+    const Precision precision = known->float32_values ? FLOAT32 : FLOAT64;
+    void *values = known->float32_values ? (void *)known->float32_values : (void *)known->values;
+    return (Matrix){values, known->rows, known->columns, leading, precision, row_major, false};
 }
 
 static bool check_dense(Call *call, const char *name, Matrix A) {
@@ -50,6 +52,10 @@ bool matrix_read(Call *call, const char *name, const pdflow_matrix *given, int64
     }
     if ((unsigned)known->layout > PDFLOW_MATRIX_FREE) {
         return REFUSE(call, "there is no layout %d", (int)known->layout);
+    }
+    if (known->float32_values && (known->values || !matrix_is_dense(known))) {
+        return REFUSE(call, "%s has float32_values, so it must be dense and have no other values",
+                      name);
     }
     if (matrix_is_dense(known)) {
         return check_dense(call, name, matrix_as_dense(known));
@@ -101,10 +107,11 @@ void matrix_add_demand(const Call *call, const pdflow_matrix *known, Demand *dem
 
 void matrix_blame_dense(Call *call, const char *name, Matrix A) {
     const Matrix stored = A.row_major ? matrix_transposed(A) : A;
-    const double *values = call_view_on_host(call, matrix_span(A), A.values);
+    const void *values =
+        call_view_on_host(call, matrix_span(A), precision_bytes(A.precision), A.values);
     for (long long line = 0; values && line < stored.columns; line++) {
         for (long long k = 0; k < stored.rows; k++) {
-            const double value = values[line * A.leading + k];
+            const double value = load_real(values, line * A.leading + k, A.precision);
             if (!isfinite(value)) {
                 char position[48];
                 snprintf(position, sizeof position, "%lld, %lld", A.row_major ? line : k,

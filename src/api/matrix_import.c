@@ -12,12 +12,26 @@ static const double ADJOINT_ERROR = 1e-5;
 /* Of mirrored entries, relative to the largest of their row. */
 static const double SYMMETRY_ERROR = 1e-9;
 
+static Matrix mapped(Backend *backend, Matrix A) {
+    A.values =
+        (void *)backend_map_input(backend, matrix_span(A), precision_bytes(A.precision), A.values);
+    return A;
+}
+
+static void *copy_of(Backend *backend, Matrix A) {
+    const size_t bytes = precision_bytes(A.precision);
+    void *copy = backend_allocate(backend, matrix_span(A), bytes);
+    if (copy) {
+        backend->memory.copy(backend, (size_t)matrix_span(A) * bytes, A.values, copy);
+    }
+    return copy;
+}
+
 static bool import_dense(Call *call, Pool *pool, const char *name, Matrix given, DenseUse use,
                          MapSource *source) {
     Backend *backend = &call->backend;
     source->kind = MAP_DENSE;
-    source->dense = given;
-    source->dense.values = (void *)backend_map_input(backend, matrix_span(given), given.values);
+    source->dense = mapped(backend, given);
     double *scales = vector_new(backend, given.rows);
     if (scales) {
         backend->dense.row_scales(backend, source->dense, scales);
@@ -33,7 +47,7 @@ static bool import_dense(Call *call, Pool *pool, const char *name, Matrix given,
     if (given.rows * given.columns <= SMALL_DENSE_ENTRIES) {
         *source = map_source_of(map_source_entries(pool, *source));
     } else if (use == DENSE_COPIED && backend->addresses_callers_data) {
-        source->dense.values = vector_start(backend, matrix_span(given), given.values);
+        source->dense.values = copy_of(backend, given);
     }
     return !backend->error;
 }
@@ -186,9 +200,7 @@ bool matrix_import_design(Call *call, Pool *pool, const char *name, const pdflow
     Backend *backend = &call->backend;
     *source = (DesignSource){0};
     if (matrix_is_dense(known)) {
-        source->dense = matrix_as_dense(known);
-        source->dense.values =
-            (void *)backend_map_input(backend, matrix_span(source->dense), known->values);
+        source->dense = mapped(backend, matrix_as_dense(known));
         return !backend->error;
     }
     source->columns = read_columns(call, pool, name, known);

@@ -86,7 +86,7 @@ static void check_sums_of(Rig *rig, int64_t m, int64_t n, int variant) {
     Backend *backend = rig->backend;
     const int mark = backend_mark(backend);
     const bool all_rows = variant & 2, all_columns = variant & 4, has_v = variant & 8;
-    const MatrixMirror A = rig_matrix(rig, m, n, FLOAT64, variant & 1);
+    const MatrixMirror A = rig_matrix(rig, m, n, variant & 16 ? FLOAT32 : FLOAT64, variant & 1);
     const SelectionMirror some_rows = rig_selection(rig, m), some_columns = rig_selection(rig, n);
     const Selection rows = all_rows ? select_all(m) : some_rows.device;
     const Selection columns = all_columns ? select_all(n) : some_columns.device;
@@ -121,14 +121,14 @@ static void check_sums_of(Rig *rig, int64_t m, int64_t n, int variant) {
 }
 
 void check_dense_sums(Rig *rig, int64_t size) {
-    for (int variant = 0; variant < 16; variant++) {
+    for (int variant = 0; variant < 32; variant++) {
         const bool tall = variant % 3 == 0;
         check_sums_of(rig, tall ? size : OTHER_SIDE, tall ? OTHER_SIDE : size, variant);
     }
 }
 
-static void check_moments_of(Rig *rig, int64_t m, int64_t n, bool row_major) {
-    const MatrixMirror A = rig_matrix(rig, m, n, FLOAT64, row_major);
+static void check_moments_of(Rig *rig, int64_t m, int64_t n, Precision precision, bool row_major) {
+    const MatrixMirror A = rig_matrix(rig, m, n, precision, row_major);
     const Mirror d = rig_random(rig, m, 1), products = rig_output(rig, n);
     const Mirror sums = rig_output(rig, n), squares = rig_output(rig, n);
     for (int64_t k = 0; k < m * n; k++) {
@@ -144,9 +144,10 @@ static void check_moments_of(Rig *rig, int64_t m, int64_t n, bool row_major) {
 }
 
 void check_moments(Rig *rig, int64_t size) {
-    for (int variant = 0; variant < 4; variant++) {
+    for (int variant = 0; variant < 8; variant++) {
         const bool tall = variant & 1;
-        check_moments_of(rig, tall ? size : OTHER_SIDE, tall ? OTHER_SIDE : size, variant & 2);
+        check_moments_of(rig, tall ? size : OTHER_SIDE, tall ? OTHER_SIDE : size,
+                         variant & 4 ? FLOAT32 : FLOAT64, variant & 2);
     }
 }
 

@@ -58,6 +58,12 @@ def test_results_stay_on_the_device():
     assert_allclose(result.dual.get(), [-2, -2], atol=1e-4)
 
 
+def test_a_float32_matrix_is_read_on_the_device():
+    A, b = LikeCupy(P.astype("f4")), LikeCupy([1.0, 1])
+    assert_allclose(pdflow.l1(A, b, rho=4).x.get(), [0.25, 0.25, 0.75], atol=1e-5)
+    assert_allclose(pdflow.l1(A, b, lasso=0.5).x.get(), [0, 0, 0.75], atol=1e-5)
+
+
 def test_denoising_in_place_with_the_automatic_rho():
     image = np.random.default_rng(0).random((6, 9))
     on_device = DeviceArray(image)
@@ -83,7 +89,7 @@ def test_what_the_device_cannot_take_is_refused():
     with pytest.raises(ValueError, match="of A and b, only one is on a GPU"):
         pdflow.l1(P, b)
     with pytest.raises(TypeError, match="must hold float64, not float32"):
-        pdflow.l1(DeviceArray(P.astype("f4")), b)
+        pdflow.l1(DeviceArray(P), DeviceArray(np.ones(2, "f4")))
     with pytest.raises(TypeError, match="pass out"):
         pdflow.l1(DeviceArray(P), b)
     with pytest.raises(ValueError, match="another CUDA stream"):

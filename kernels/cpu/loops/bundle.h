@@ -22,6 +22,20 @@ SPECIALISED Bundle bundle_at(Matrix A, Selection columns, int64_t first, int64_t
     return bundle;
 }
 
+SPECIALISED Doubles load_vector(const void *values, int64_t i, Precision precision) {
+    typedef float Narrow __attribute__((vector_size(VECTOR_BYTES / 2), aligned(4), may_alias));
+    if (precision == FLOAT64) {
+        return *(const Doubles *)((const double *)values + i);
+    }
+    const Narrow narrow = *(const Narrow *)((const float *)values + i);
+    Doubles wide;
+    UNROLLED
+    for (size_t lane = 0; lane < sizeof wide / sizeof(double); lane++) {
+        wide[lane] = narrow[lane];
+    }
+    return wide;
+}
+
 static inline int team_for_columns(const Backend *backend, Matrix A, Selection columns) {
     return team_size(backend, A.rows * columns.count / 4);
 }

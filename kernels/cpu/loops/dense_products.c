@@ -14,20 +14,6 @@ typedef struct {
     double *g, *x;
 } Response;
 
-SPECIALISED Doubles load_vector(const void *values, int64_t i, Precision precision) {
-    typedef float Narrow __attribute__((vector_size(VECTOR_BYTES / 2), aligned(4), may_alias));
-    if (precision == FLOAT64) {
-        return *(const Doubles *)((const double *)values + i);
-    }
-    const Narrow narrow = *(const Narrow *)((const float *)values + i);
-    Doubles wide;
-    UNROLLED
-    for (size_t lane = 0; lane < sizeof wide / sizeof(double); lane++) {
-        wide[lane] = narrow[lane];
-    }
-    return wide;
-}
-
 SPECIALISED void bundle_dots(const Bundle *bundle, int64_t rows, Precision precision,
                              const double *d, double dots[BUNDLE]) {
     enum { WIDTH = VECTOR_BYTES / sizeof(double), STRIDE = 2 * WIDTH };

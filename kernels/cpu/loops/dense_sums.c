@@ -6,14 +6,14 @@ SPECIALISED void sum_along(Matrix A, Selection rows, Span mine, Selection column
                            bool has_v, RowSums out) {
     for (int64_t k = mine.begin; k < mine.end; k++) {
         const int64_t i = selected(rows, k);
-        const double *line = (const double *)A.values + i * A.leading;
         double product = 0, terms = 0, sizes = 0;
 #pragma omp simd reduction(+ : product, terms, sizes)
         for (int64_t e = 0; e < columns.count; e++) {
             const int64_t j = gathers ? columns.indices[e] : e;
-            product += line[j] * out.x[j];
-            terms += fabs(line[j] * out.x[j]);
-            sizes += has_v ? fabs(line[j]) * out.v[j] : 0;
+            const double entry = load_real(A.values, i * A.leading + j, A.precision);
+            product += entry * out.x[j];
+            terms += fabs(entry * out.x[j]);
+            sizes += has_v ? fabs(entry) * out.v[j] : 0;
         }
         out.product[i] = product;
         out.terms[i] = terms;
@@ -54,7 +54,7 @@ SPECIALISED void sum_bundles(Matrix A, Selection rows, Span mine, int64_t count,
             const Doubles x = load(out.x + j), x_size = magnitude(x);
             UNROLLED
             for (int k = 0; k < BUNDLE; k++) {
-                const Doubles entries = load((const double *)lines.column[k] + j);
+                const Doubles entries = load_vector(lines.column[k], j, A.precision);
                 product[k] += entries * x;
                 terms[k] += magnitude(entries) * x_size;
                 if (has_v) {
@@ -66,7 +66,8 @@ SPECIALISED void sum_bundles(Matrix A, Selection rows, Span mine, int64_t count,
         for (int k = 0; k < BUNDLE; k++) {
             RowSum sum = {total(product[k]), total(terms[k]), total(sizes[k])};
             for (int64_t j = whole; j < count; j++) {
-                sum = row_sum_add(sum, row_sum_term(out, ((const double *)lines.column[k])[j], j));
+                sum = row_sum_add(sum,
+                                  row_sum_term(out, load_real(lines.column[k], j, A.precision), j));
             }
             row_sum_store(out, lines.index[k], sum);
         }
@@ -82,12 +83,12 @@ SPECIALISED void sum_across(Matrix A, Selection rows, Span mine, Selection colum
         out.product[i] = out.terms[i] = (has_v ? out.sizes : out.terms)[i] = 0;
     }
     for (int64_t first = 0; first < columns.count; first += LINES) {
-        const double *line[LINES];
+        int64_t line[LINES];
         double x[LINES], v[LINES];
         for (int e = 0; e < LINES; e++) {
             const bool exists = first + e < columns.count;
             const int64_t j = selected(columns, exists ? first + e : first);
-            line[e] = (const double *)A.values + j * A.leading;
+            line[e] = j * A.leading;
             x[e] = exists ? out.x[j] : 0;
             v[e] = exists && has_v ? out.v[j] : 0;
         }
@@ -97,9 +98,10 @@ SPECIALISED void sum_across(Matrix A, Selection rows, Span mine, Selection colum
             double product = 0, terms = 0, sizes = 0;
             UNROLLED
             for (int e = 0; e < LINES; e++) {
-                product += line[e][i] * x[e];
-                terms += fabs(line[e][i] * x[e]);
-                sizes += fabs(line[e][i]) * v[e];
+                const double entry = load_real(A.values, line[e] + i, A.precision);
+                product += entry * x[e];
+                terms += fabs(entry * x[e]);
+                sizes += fabs(entry) * v[e];
             }
             out.product[i] += product;
             out.terms[i] += terms;
@@ -114,7 +116,9 @@ SPECIALISED void sum_across(Matrix A, Selection rows, Span mine, Selection colum
     (out.v ? kernel(A, rows, mine, columns, gathers, true, out)                                    \
            : kernel(A, rows, mine, columns, gathers, false, out))
 
-static void sum_rows(Matrix A, Selection rows, Span mine, Selection columns, RowSums out) {
+SPECIALISED void sum_rows(Matrix A, Precision precision, Selection rows, Span mine,
+                          Selection columns, RowSums out) {
+    A.precision = precision;
     if (A.row_major && !columns.indices) {
         out.v ? sum_bundles(A, rows, mine, columns.count, true, out)
               : sum_bundles(A, rows, mine, columns.count, false, out);
@@ -125,12 +129,17 @@ static void sum_rows(Matrix A, Selection rows, Span mine, Selection columns, Row
     }
 }
 
-static void sums(Backend *backend, Matrix A, Selection rows, Selection columns, RowSums out) {
-    FOR_PARTS(rows.count, team_size(backend, rows.count * columns.count),
-              sum_rows(A, rows, mine, columns, out));
+static void sum_part(Matrix A, Selection rows, Span mine, Selection columns, RowSums out) {
+    A.precision == FLOAT32 ? sum_rows(A, FLOAT32, rows, mine, columns, out)
+                           : sum_rows(A, FLOAT64, rows, mine, columns, out);
 }
 
-static void moments_along(Matrix A, Span mine, const double *d, Moments out) {
+static void sums(Backend *backend, Matrix A, Selection rows, Selection columns, RowSums out) {
+    FOR_PARTS(rows.count, team_size(backend, rows.count * columns.count),
+              sum_part(A, rows, mine, columns, out));
+}
+
+SPECIALISED void moments_along(Matrix A, Span mine, const double *d, Moments out) {
     const int64_t whole = A.rows / WIDTH * WIDTH;
     for (int64_t first = mine.begin; first < mine.end; first += BUNDLE) {
         const Bundle bundle = bundle_at(A, select_all(A.columns), first, mine.end);
@@ -138,7 +147,7 @@ static void moments_along(Matrix A, Span mine, const double *d, Moments out) {
         for (int64_t i = 0; i < whole; i += WIDTH) {
             UNROLLED
             for (int k = 0; k < BUNDLE; k++) {
-                const Doubles entries = load((const double *)bundle.column[k] + i);
+                const Doubles entries = load_vector(bundle.column[k], i, A.precision);
                 products[k] += entries * load(d + i);
                 sums[k] += entries;
                 squares[k] += entries * entries;
@@ -146,12 +155,12 @@ static void moments_along(Matrix A, Span mine, const double *d, Moments out) {
         }
         UNROLLED
         for (int k = 0; k < BUNDLE; k++) {
-            const double *column = bundle.column[k];
             double product = total(products[k]), sum = total(sums[k]), square = total(squares[k]);
             for (int64_t i = whole; i < A.rows; i++) {
-                product += column[i] * d[i];
-                sum += column[i];
-                square += column[i] * column[i];
+                const double entry = load_real(bundle.column[k], i, A.precision);
+                product += entry * d[i];
+                sum += entry;
+                square += entry * entry;
             }
             out.products[bundle.index[k]] = product;
             out.sums[bundle.index[k]] = sum;
@@ -162,13 +171,12 @@ static void moments_along(Matrix A, Span mine, const double *d, Moments out) {
 
 SPECIALISED void add_moments(Matrix A, int64_t first, int rows, Span mine, const double *d,
                              Moments out) {
-    const double *top = (const double *)A.values + first * A.leading;
 #pragma omp simd
     for (int64_t j = mine.begin; j < mine.end; j++) {
         double product = 0, sum = 0, square = 0;
         UNROLLED
         for (int e = 0; e < rows; e++) {
-            const double value = top[e * A.leading + j];
+            const double value = load_real(A.values, (first + e) * A.leading + j, A.precision);
             product += value * d[first + e];
             sum += value;
             square += value * value;
@@ -179,7 +187,7 @@ SPECIALISED void add_moments(Matrix A, int64_t first, int rows, Span mine, const
     }
 }
 
-static void moments_across(Matrix A, Span mine, const double *d, Moments out) {
+SPECIALISED void moments_across(Matrix A, Span mine, const double *d, Moments out) {
     enum { LINES = 8 };
     for (int64_t j = mine.begin; j < mine.end; j++) {
         out.products[j] = out.sums[j] = out.squares[j] = 0;
@@ -193,9 +201,19 @@ static void moments_across(Matrix A, Span mine, const double *d, Moments out) {
     }
 }
 
+SPECIALISED void moments_in(Matrix A, Precision precision, Span mine, const double *d,
+                            Moments out) {
+    A.precision = precision;
+    A.row_major ? moments_across(A, mine, d, out) : moments_along(A, mine, d, out);
+}
+
+static void moments_of_part(Matrix A, Span mine, const double *d, Moments out) {
+    A.precision == FLOAT32 ? moments_in(A, FLOAT32, mine, d, out)
+                           : moments_in(A, FLOAT64, mine, d, out);
+}
+
 static void moments(Backend *backend, Matrix A, const double *d, Moments out) {
-    FOR_PARTS(A.columns, team_size(backend, A.rows * A.columns),
-              (A.row_major ? moments_across : moments_along)(A, mine, d, out));
+    FOR_PARTS(A.columns, team_size(backend, A.rows * A.columns), moments_of_part(A, mine, d, out));
 }
 
 void AT_THIS_LEVEL(bind_dense_sums)(Backend *backend) {

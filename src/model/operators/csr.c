@@ -1,4 +1,5 @@
 #include "model/operators/csr.h"
+#include "math/formula.h"
 
 bool csr_begin(CsrBuilder *builder, Pool *pool, int64_t rows, int64_t columns, int64_t capacity) {
     /* One start to spare lets the counting sort use them as its cursors. */
@@ -39,7 +40,7 @@ Csr csr_from_triplets(Pool *pool, int64_t rows, int64_t columns, int64_t count,
 }
 
 static double entry_of(Matrix A, int64_t i, int64_t j) {
-    return ((const double *)A.values)[A.row_major ? i * A.leading + j : i + j * A.leading];
+    return load_real(A.values, A.row_major ? i * A.leading + j : i + j * A.leading, A.precision);
 }
 
 Csr csr_from_dense(Pool *pool, Matrix A) {

@@ -19,7 +19,7 @@ Csr map_source_entries(Pool *pool, MapSource source) {
         return source.sparse;
     }
     Matrix A = source.dense;
-    A.values = (void *)pool_to_host(pool, matrix_span(A), sizeof(double), A.values);
+    A.values = (void *)pool_to_host(pool, matrix_span(A), precision_bytes(A.precision), A.values);
     return csr_from_dense(pool, A);
 }
 

@@ -147,8 +147,28 @@ static Matrix dense_form(const LinearMap *A) {
     return matrix_packed(values, m, n, FLOAT64);
 }
 
+/* A float32 A is widened a panel at a time. */
+static void multiply(Backend *backend, Matrix T, Matrix A, Matrix product) {
+    enum { PANEL_COLUMNS = 256 };
+    if (A.precision == FLOAT64) {
+        backend->factor.product(backend, T, A, 0, product);
+        return;
+    }
+    double *values = vector_new(backend, A.rows * PANEL_COLUMNS);
+    for (int64_t first = 0; values && first < A.columns; first += PANEL_COLUMNS) {
+        const int64_t count = least(PANEL_COLUMNS, A.columns - first);
+        const Matrix panel = matrix_packed(values, A.rows, count, FLOAT64);
+        backend->dense.convert(backend, submatrix(A, 0, A.rows, first, count), select_all(count),
+                               unscaled(), panel);
+        backend->factor.product(backend, T, panel, 0,
+                                submatrix(product, 0, product.rows, first, count));
+    }
+    backend_release(backend, values);
+}
+
 /* Makes the scaled matrix T A C in `storage`, where C scales the columns. */
-static void transform(Scaled *scaled, Matrix T, Matrix A, const double *column_scale, double *storage) {
+static void transform(Scaled *scaled, Matrix T, Matrix A, const double *column_scale,
+                      double *storage) {
     Backend *backend = scaled->backend;
     const Precision precision = scaled->A.kind == MAP_DENSE ? scaled->A.dense.precision : FLOAT64;
     const int64_t n = scaled->A.columns;
@@ -158,11 +178,15 @@ static void transform(Scaled *scaled, Matrix T, Matrix A, const double *column_s
         precision == FLOAT64 ? storage : backend_allocate(backend, T.rows * n, sizeof(float));
     scaled->T = T;
     scaled->m = T.rows;
-    scaled->A = (LinearMap){.backend = backend, .kind = MAP_DENSE, .rows = T.rows, .columns = n,
-    .dense = matrix_packed(values, T.rows, n, precision), .factor = 1};
+    scaled->A = (LinearMap){.backend = backend,
+                            .kind = MAP_DENSE,
+                            .rows = T.rows,
+                            .columns = n,
+                            .dense = matrix_packed(values, T.rows, n, precision),
+                            .factor = 1};
     scaled->A.dense.sums_in_float32 = precision == FLOAT32;
     if (T.rows > 0 && values) {
-        backend->factor.product(backend, T, A, 0, product);
+        multiply(backend, T, A, product);
         backend->dense.convert(backend, product, select_all(n), (Scaling){NULL, column_scale},
                                scaled->A.dense);
     }

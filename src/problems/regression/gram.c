@@ -1,5 +1,6 @@
 #include "problems/regression/gram.h"
 #include "math/formula.h"
+#include "model/operators/linear_map.h"
 #include "problems/regression/staging.h"
 
 /* The sums run over panels of rows that stay in the cache, yet are deep enough for the BLAS to
@@ -7,14 +8,6 @@
 enum { PANEL_ENTRIES = 131072, LEAST_PANEL_ROWS = 384 };
 /* The matrix gets room to grow by this factor, so that it is seldom copied. */
 static const double HEADROOM = 1.5;
-
-static Matrix submatrix(Matrix A, int64_t top, int64_t rows, int64_t left, int64_t columns) {
-    const int64_t offset = A.row_major ? top * A.leading + left : top + left * A.leading;
-    A.values = (char *)A.values + (size_t)offset * precision_bytes(A.precision);
-    A.rows = rows;
-    A.columns = columns;
-    return A;
-}
 
 static Matrix new_matrix(Backend *backend, int64_t rows, int64_t columns, Precision precision,
                          bool row_major) {
