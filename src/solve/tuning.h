@@ -24,6 +24,8 @@ static const double POLISH_GATE = 1e-4, POLISH_RETRY = 0.03;
 
 /* What a sum may be off by, as a share of its terms. */
 static const double ROUNDING = 2e-15;
+/* Rounding excuses no gap beyond both this share of the objective and all of the data's costs. */
+static const double LARGEST_GAP_ROUNDING = 1e-2;
 /* An entry that has no size of its own, such as a row of zeros, gets this share of a typical one's,
    but no more than 1 in the caller's units. Errors below the dust always pass. */
 static const double FLOOR_SHARE = 1e-3, DUST = 1e-13;

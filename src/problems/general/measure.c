@@ -243,6 +243,11 @@ Measurement stated_measure(Stated *self, Point point, bool support_only) {
         charge_growth(self, of_h, quality);
     }
 
+    if (self->units.size > 0) { /* a point that has run off must not excuse its own gap */
+        self->gap_rounding =
+            fmin(self->gap_rounding, fmax(LARGEST_GAP_ROUNDING * fabs(objective),
+                                          self->units.cost * (double)(self->n + self->m)));
+    }
     const double gap = quality->duality_gap, cost = self->typical.cost;
     quality->relative_gap = relative_gap(objective, objective - gap, gap);
     found.objective_unit = fmax(fabs(objective), fmin(FLOOR_SHARE * cost, 1)) +
