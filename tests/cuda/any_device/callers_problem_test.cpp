@@ -17,7 +17,7 @@ GeneralAnswer solve_on_device(const Description &given,
                               pdflow_options options = default_options()) {
     options.data_on_device = 1;
     GeneralAnswer answer = given.source.blank_answer();
-    const DeviceArray x(answer.x), lambda(answer.lambda);
+    const DeviceArray x(answer.x), lambda(answer.lambda.empty() ? Values(1) : answer.lambda);
     answer.error = pdflow_solve(&given.problem, &options, x.data(), lambda.data(), &answer.report);
     answer.x = x.read();
     answer.lambda = lambda.read();
