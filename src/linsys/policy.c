@@ -12,8 +12,8 @@ static const double ILL_CONDITIONED_ITERATIONS = 2e4;
 /* The systems only get harder as the damping falls, so PCG gets another trial only once the
    factorisation has become this much dearer. */
 static const double RETRIAL_RATIO = 2;
-/* The most that dense blocks gain over a factorisation column by column. */
-static const double LARGEST_BLAS_GAIN = 30;
+/* The most that the BLAS gains over the panels of the LDL'. */
+static const double LARGEST_BLAS_GAIN = 6;
 /* Ordering the KKT matrix takes about this much for each entry of A. */
 static const double KKT_ANALYSIS_NANOSECONDS = 300, KKT_ANALYSIS_BYTES = 60;
 /* With fewer operations for each entry, a factor has no dense blocks for the BLAS to speed up. */
