@@ -1,5 +1,6 @@
 #include "api/l1.h"
 #include "api/arrays.h"
+#include "problems/regression/pareto.h"
 
 static bool check_numbers(Call *call, const pdflow_l1_problem *problem) {
     if (!(problem->rho >= 0 && isfinite(problem->rho))) {
@@ -151,6 +152,25 @@ static Outcome solve_as_lasso(Call *call, L1Problem *problem, double *x, double 
     return outcome;
 }
 
+/* Working sets read few of a sparse matrix's columns. A dense one gains nothing by them here. */
+static void guess_by_lasso(Call *call, const L1Problem *problem, Recovery *task) {
+    const pdflow_matrix *A = &problem->general.A;
+    if (problem->form.sigma == 0 || problem->form.rho > 0 || !working_sets_are_allowed(call) ||
+        !matrix_has_entries(A) || matrix_is_dense(A)) {
+        return;
+    }
+    const int mark = backend_mark(&call->backend);
+    Regressor regressor;
+    regressor_begin(&regressor, call);
+    const Fit *fit = &regressor.task.fit;
+    if (l1_init_regressor(problem, &regressor) &&
+        pareto_search(&regressor.task, problem->form.sigma) && !call->backend.error) {
+        recovery_guess(task, fit->x, fit->derivatives, fit->data.penalty.factor);
+    }
+    regressor_destroy(&regressor);
+    backend_rewind(&call->backend, mark);
+}
+
 static Outcome solve(Call *call, const pdflow_l1_problem *given, double *x, double *lambda) {
     L1Problem problem;
     if (!l1_open(call, given, false, &problem) || !(x || REFUSE(call, "x is NULL"))) {
@@ -161,9 +181,11 @@ static Outcome solve(Call *call, const pdflow_l1_problem *given, double *x, doub
         return solve_as_lasso(call, &problem, x, lambda);
     }
     Engine engine = {0};
-    const Outcome outcome = engine_init(&engine, call, &problem.general, &problem.form)
-                                ? engine_solve(&engine, call, x, lambda)
-                                : (Outcome){0};
+    Outcome outcome = {0};
+    if (engine_init(&engine, call, &problem.general, &problem.form)) {
+        guess_by_lasso(call, &problem, &engine.task);
+        outcome = engine_solve(&engine, call, x, lambda);
+    }
     engine_destroy(&engine);
     return outcome;
 }

@@ -263,6 +263,20 @@ static const double DENSE_ENTRY_TIME = 0.2, CACHED_ENTRY_TIME = 0.12, SPARSE_ENT
 /* Nanoseconds between two chances to stop. */
 static const double POLL_TIME = 2e7;
 
+/* ---- A noise bound by way of the Lasso ---- */
+
+/* Below this share of b, or with more non-zeros per row than the second, the Lasso is nearly basis
+   pursuit, on which restarted Im-PD is the quicker. */
+static const double PARETO_LEAST_NOISE = 1e-3, PARETO_SUPPORT_SHARE = 0.8;
+/* Where the curve is flat, a secant step would reach weights that are far too small. This bounds
+   the slope of its logarithms, and what a step may add to the safe one. */
+static const double PARETO_LEAST_SLOPE = 0.05, PARETO_LONGEST_STEP = 0.7;
+/* A solve's tolerance is the first share of the squared distance from the root, about which the
+   secant step leaves. The last has the second share of the caller's. */
+static const double PARETO_LOOSENESS = 1e-2, PARETO_TOLERANCE_SHARE = 0.2;
+/* A search that converges takes under half of these. */
+enum { PARETO_SOLVES = 20 };
+
 /* ---- Denoising ---- */
 
 /* Of rho times the image's range. Beyond it, float32 would lose the pixels' changes at the default

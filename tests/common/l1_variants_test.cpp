@@ -18,6 +18,29 @@ TEST(L1Variants, AllTogether) {
     L1Variant(gaussian_matrix(4, 8), shared | L1Variant::LASSO).solve_checked();
 }
 
+TEST(L1Variants, ASparseNoiseBoundIsMetByTheLassoAlone) {
+    for (const int features : {0, int(L1Variant::WEIGHTS | L1Variant::NONNEGATIVE)}) {
+        const L1Variant problem(gaussian_matrix(16, 24).as(PDFLOW_CSR),
+                                features | L1Variant::SIGMA);
+        const GeneralAnswer answer = problem.solve_checked();
+        EXPECT_NEAR(norm(problem.A.apply(answer.x) - problem.b), problem.sigma,
+                    1e-6 * problem.sigma);
+        EXPECT_EQ(answer.report.cg_iterations, 0);
+    }
+}
+
+TEST(L1Variants, ASparseNoiseBoundThatTheLassoCannotMeet) {
+    L1Variant problem(gaussian_matrix(6, 2).as(PDFLOW_CSC));
+    problem.b = gaussian(6, 5);
+    problem.sigma = 0.01 * norm(problem.b);
+    problem.as_general().expect_infeasible(problem.solve());
+    pdflow_options brief = default_options();
+    brief.max_iterations = 1;
+    const GeneralAnswer cut = problem.solve(brief);
+    EXPECT_EQ(cut.report.status, PDFLOW_STATUS_ITERATION_LIMIT);
+    EXPECT_NEAR(cut.report.kkt_residual, problem.as_general().kkt_residual(cut), 1e-10);
+}
+
 TEST(L1Variants, ClosedFormsForTheIdentity) {
     L1Variant problem(matrix_of(3, {1, 0, 0, 0, 1, 0, 0, 0, 1}));
     problem.b = {3, -2, 0.5};

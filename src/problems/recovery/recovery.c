@@ -52,10 +52,13 @@ static Point polish(Task *task, Point point, PolishReason reason) {
     const int64_t n = stated->n;
     double *limits = stated->work[0], *z = stated->rays[1];
     backend->vector.divide(backend, n, point.x, stated->shape, limits);
-    vector_scale(backend, n, DUST_SHARE * stated->run->options.tolerance * vector_largest(backend, n, limits), stated->shape, limits);
+    vector_scale(backend, n,
+                 DUST_SHARE * stated->run->options.tolerance * vector_largest(backend, n, limits),
+                 stated->shape, limits);
     vector_copy(backend, n + stated->m, point.x, z);
     backend->vector.chop(backend, n, limits, z);
-    return backend->vector.mark(backend, n, z, 0, NULL) < backend->vector.mark(backend, n, point.x, 0, NULL)
+    return backend->vector.mark(backend, n, z, 0, NULL) <
+                   backend->vector.mark(backend, n, point.x, 0, NULL)
                ? (Point){z, point.lambda}
                : (Point){0};
 }
@@ -70,14 +73,16 @@ static Precision least_precision(const Recovery *self) {
 static bool can_orthonormalise(const Recovery *self) {
     const Stated *stated = &self->base.stated;
     const double entries = (double)stated->m * (double)stated->n;
-    return (stated->A.kind == MAP_DENSE || (stated->A.kind == MAP_SPARSE && entries <= MOST_FILLED_ENTRIES)) &&
+    return (stated->A.kind == MAP_DENSE ||
+            (stated->A.kind == MAP_SPARSE && entries <= MOST_FILLED_ENTRIES)) &&
            !self->form.is_lasso && self->form.sigma == 0 &&
            backend_has_room(stated->run->backend, row_basis_bytes(&stated->A));
 }
 
 static double nanoseconds_before_probe(const Scaled *scaled) {
     const double m = (double)scaled->m, n = (double)scaled->A.columns;
-    return scaled->A.kind == MAP_SPARSE ? FILLED_NANOSECONDS * m * m * n
+    return scaled->A.kind == MAP_SPARSE
+               ? FILLED_NANOSECONDS * m * m * n
                : PRODUCTS_PER_ROW * m * policy_iteration_nanoseconds(&scaled->policy);
 }
 
@@ -90,7 +95,8 @@ static Method *attempt(Recovery *self, const Verdict *best, Precision precision,
     general->flow.needs_row_basis = false;
     self->has_float32 = precision == FLOAT32;
     const bool applies = run_continues(run) && can_orthonormalise(self);
-    const bool probes_later = applies && !orthonormal && (scaled->m > FEW_ROWS || scaled->A.kind == MAP_SPARSE);
+    const bool probes_later =
+        applies && !orthonormal && (scaled->m > FEW_ROWS || scaled->A.kind == MAP_SPARSE);
     self->has_orthonormal_rows =
         applies && !probes_later && (orthonormal || !rows_are_well_conditioned(scaled));
     if (self->has_orthonormal_rows && orthonormalise_rows(scaled, general->point)) {
@@ -110,7 +116,8 @@ static Method *quick_attempt(Recovery *self, const Verdict *best) {
     const Stated *stated = &self->base.stated;
     const double m = (double)stated->m, n = (double)stated->n;
     const bool is_small = m * m * n < NEGLIGIBLE_QR;
-    return attempt(self, best, is_small ? FLOAT64 : least_precision(self), stated->A.kind == MAP_DENSE && (is_small || m >= n));
+    return attempt(self, best, is_small ? FLOAT64 : least_precision(self),
+                   stated->A.kind == MAP_DENSE && (is_small || m >= n));
 }
 
 static Method *careful_attempt(Recovery *self, const Verdict *best) {
@@ -141,6 +148,9 @@ static Method *next_method(Task *task, const Verdict *best) {
     const Stated *stated = &self->base.stated;
     Run *run = stated->run;
     Method *method = NULL;
+    if (self->guess.point.x && best->grade == GRADE_NONE) {
+        return &self->guess;
+    }
     if (self->stage == RECOVERY_NEW) {
         const bool is_zero = vector_magnitudes(run->backend, stated->m, stated->b).largest == 0;
         self->stage = is_zero || run->options.method == PDFLOW_METHOD_ALB ? RECOVERY_CAREFUL
@@ -162,6 +172,18 @@ static Method *next_method(Task *task, const Verdict *best) {
         method = careful_attempt(self, best);
     }
     return method || !self->base.method ? method : general_next_method(task, best);
+}
+
+void recovery_guess(Recovery *self, const double *x, const double *residual, double weight) {
+    const Stated *stated = &self->base.stated;
+    Backend *backend = stated->run->backend;
+    const Point point = self->guess.point = self->base.point;
+    double *slack = point.x + stated->n;
+    vector_upload(backend, stated->n, x, point.x);
+    vector_upload(backend, stated->m, residual, slack);
+    vector_scale(backend, stated->m, 1 / weight, slack, point.lambda);
+    const double share = self->form.sigma / vector_norm(backend, stated->m, slack);
+    vector_scale(backend, stated->m, fmin(share, 1), slack, slack);
 }
 
 void recovery_init(Recovery *self, RecoveryForm form) {

@@ -29,12 +29,16 @@ typedef struct {
     int mark;
     bool has_float32, has_orthonormal_rows;
     Method conflict;
+    Method guess; /* if it has a point, that is judged before anything else runs */
     Alb alb;
     SemiPdpg semi_pdpg;
 } Recovery;
 
 /* The base has been stated. */
 void recovery_init(Recovery *self, RecoveryForm form);
+
+/* Offers a point in host memory, whose multiplier is its residual over `weight`. */
+void recovery_guess(Recovery *self, const double *x, const double *residual, double weight);
 
 /* dual_bound.c: a lower bound on the optimum, from the multiplier that was measured last. */
 void dual_bound_init(Recovery *self);
