@@ -101,7 +101,7 @@ def solve(
     """min constant + h(x) + g(x) + r(Ax - b), where `terms` add up to g and `row_terms` to r.
 
     A row without a term is an equation; a Box makes it an inequality. b defaults to zero.
-    The result's duality gap is an estimate, also for an LP or QP.
+    The result's duality gap is an estimate, also for an LP or QP, unless `gap_is_proven`.
 
     variables: their number, if no matrix shows it.
     out, dual_out: arrays to receive x and the multiplier.
