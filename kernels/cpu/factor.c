@@ -24,8 +24,8 @@ static void product(Backend *backend, Matrix A, Matrix B, double keep, Matrix C)
     }
     if (C.precision == FLOAT32) {
         sgemm_(transposition(A), transposition(B), INT(C.rows), INT(C.columns), INT(A.columns),
-               &(float){1}, A.values, INT(A.leading), B.values, INT(B.leading), &(float){(float)keep},
-               C.values, INT(C.leading), 1, 1);
+               &(float){1}, A.values, INT(A.leading), B.values, INT(B.leading),
+               &(float){(float)keep}, C.values, INT(C.leading), 1, 1);
         return;
     }
     dgemm_(transposition(A), transposition(B), INT(C.rows), INT(C.columns), INT(A.columns),

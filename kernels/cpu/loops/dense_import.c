@@ -79,8 +79,10 @@ SPECIALISED void convert_rows(const Conversion *job, Precision from, Precision t
         const double scale = job->scale.rows ? job->scale.rows[i] : 1;
         for (int64_t k = mine.begin; k < mine.end; k++) {
             const int64_t j = selected(job->columns, k);
-            const double value = scale * load_real(job->from.values, i * job->from.leading + j, from);
-            store_real(job->to.values, i * job->to.leading + k, to, factors ? value * factors[j] : value);
+            const double value =
+                scale * load_real(job->from.values, i * job->from.leading + j, from);
+            store_real(job->to.values, i * job->to.leading + k, to,
+                       factors ? value * factors[j] : value);
         }
     }
 }

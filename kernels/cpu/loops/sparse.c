@@ -124,11 +124,12 @@ static void sum_rows(Span part, Csr A, Selection rows, RowSums out) {
         RowSum sum = {0, 0, 0};
         int64_t k = A.starts[i];
         for (; k + 1 < end; k += 2) {
-            sum = row_sum_add(sum, row_sum_add(row_sum_term(out, A.values[k], A.indices[k]),
-                                   row_sum_term(out, A.values[k + 1], A.indices[k + 1])));
+            sum =
+                row_sum_add(sum, row_sum_add(row_sum_term(out, A.values[k], A.indices[k]),
+                                             row_sum_term(out, A.values[k + 1], A.indices[k + 1])));
         }
-        row_sum_store(out, i,
-                      k < end ? row_sum_add(sum, row_sum_term(out, A.values[k], A.indices[k])) : sum);
+        row_sum_store(
+            out, i, k < end ? row_sum_add(sum, row_sum_term(out, A.values[k], A.indices[k])) : sum);
     }
 }
 

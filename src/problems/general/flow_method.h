@@ -29,7 +29,7 @@ typedef struct {
     Point step;    /* the last one */
     uint8_t *mask; /* the active set before it */
     double primal, dual, step_ratio;
-    double first_length; /* of z, and at least 1 */
+    double first_length;    /* of z, and at least 1 */
     int failures;           /* of points that were measured */
     bool seeks_feasibility; /* the objective is left out */
     bool awaits_barrier;    /* it ends once a factorisation is affordable */

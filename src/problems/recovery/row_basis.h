@@ -5,8 +5,8 @@
 #include "problems/general/scaled.h"
 
 /* Replaces them by orthonormal ones with the same span, at the cost of a QR factorisation. They
- are dense. If that fails they stay. True if they contradict each other; that is then certified, and `fit` is the
-   least-squares solution. */
+ are dense. If that fails they stay. True if they contradict each other; that is then certified, and
+ `fit` is the least-squares solution. */
 bool orthonormalise_rows(Scaled *scaled, Point fit);
 double row_basis_bytes(const LinearMap *A);
 

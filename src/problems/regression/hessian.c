@@ -19,7 +19,8 @@ bool hessian_pack(Hessian *H, Pool *pool, const Design *A, const int64_t *column
     for (int64_t j = 0; e && j < H->size; j++) {
         for (int64_t k = At.starts[columns[j]]; k < At.starts[columns[j] + 1]; k++) {
             const int64_t i = At.indices[k];
-            *e++ = (PackedEntry){(int32_t)i, (float)(At.values[k] * (row_scales ? row_scales[i] : 1))};
+            *e++ =
+                (PackedEntry){(int32_t)i, (float)(At.values[k] * (row_scales ? row_scales[i] : 1))};
         }
         for (int64_t k = H->starts[j]; A->is_centred && k < H->starts[j + 1]; k++) {
             H->centres[j] += H->entries[k].value;
