@@ -20,8 +20,8 @@ install_missing := sh cmake/install-packages.sh
 configure := cmake -S . -B $(BUILD) --log-level=NOTICE $(CMAKE_FLAGS)
 build := cmake --build $(BUILD) --parallel $(JOBS) --target
 tools := $(BUILD)/tools/bin
-with_tests := -DPDFLOW_BUILD_TESTS=ON -DPDFLOW_BUILD_PYTHON=ON \
-	-DPython_EXECUTABLE=$(abspath $(tools))/python
+with_python := -DPDFLOW_BUILD_PYTHON=ON -DPython_EXECUTABLE=$(abspath $(tools))/python
+with_tests := -DPDFLOW_BUILD_TESTS=ON $(with_python)
 
 MAKEFLAGS += --no-print-directory
 .PHONY: all demo install deb wheel test test-c test-packages fuzz bench compare lint clean
@@ -92,6 +92,7 @@ bench:
 
 # Settings that keep an old OpenBLAS safe would slow both sides down. A quick run has no adelie.
 compare: all $(tools)/installed $(if $(filter --quick,$(COMPARE_FLAGS)),,$(BUILD)/adelie/installed)
+	$(configure) $(with_python)
 	$(build) pdflow_twice pdflow_read pdflow_python pdflow_declarations
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE \
 		$(tools)/python -B -m bench.compare --build $(BUILD) $(COMPARE_FLAGS)
