@@ -42,6 +42,14 @@ static inline Matrix matrix_transposed(Matrix A) {
     return transposed;
 }
 
+static inline Matrix submatrix(Matrix A, int64_t top, int64_t rows, int64_t left, int64_t columns) {
+    const int64_t offset = A.row_major ? top * A.leading + left : top + left * A.leading;
+    A.values = (char *)A.values + (size_t)offset * precision_bytes(A.precision);
+    A.rows = rows;
+    A.columns = columns;
+    return A;
+}
+
 static inline Matrix matrix_with_float32_sums(Matrix A) {
     A.sums_in_float32 = true;
     return A;

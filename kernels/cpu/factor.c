@@ -1,6 +1,7 @@
 /* Dense factorisations by BLAS and LAPACK. The API keeps all sizes within their 32-bit range. */
 #include "cpu/factor.h"
 #include "cpu/blas.h"
+#include "cpu/blas_runtime.h"
 #include "cpu/team.h"
 #include "math/formula.h"
 
@@ -33,16 +34,51 @@ static void product(Backend *backend, Matrix A, Matrix B, double keep, Matrix C)
            INT(C.leading), 1, 1);
 }
 
-static void gram(Backend *backend, double sign, Matrix A, double keep, Matrix G) {
-    if (!cpu_start_blas(backend)) {
-        return;
-    }
+static void rank_update(double sign, Matrix A, double keep, Matrix G) {
     if (G.precision == FLOAT32) {
         ssyrk_("L", transposition(A), INT(G.rows), INT(A.columns), &(float){(float)sign}, A.values,
                INT(A.leading), &(float){(float)keep}, G.values, INT(G.leading), 1, 1);
     } else {
         dsyrk_("L", transposition(A), INT(G.rows), INT(A.columns), &sign, A.values, INT(A.leading),
                &keep, G.values, INT(G.leading), 1, 1);
+    }
+}
+
+/* The BLAS shares out the entries of G, which keeps few threads busy where G is small. Each thread
+   then sums a share of A's columns into a matrix of its own. */
+static void gram(Backend *backend, double sign, Matrix A, double keep, Matrix G) {
+    enum { LARGEST_SHARED_ORDER = 512, LEAST_DEPTH_PER_ORDER = 3 };
+    if (!cpu_start_blas(backend)) {
+        return;
+    }
+    const int64_t order = G.rows;
+    const int team = team_size(backend, order * A.columns);
+    if (team == 1 || order > LARGEST_SHARED_ORDER ||
+        A.columns < LEAST_DEPTH_PER_ORDER * order * team) {
+        rank_update(sign, A, keep, G);
+        return;
+    }
+    const size_t bytes = (size_t)(order * order) * precision_bytes(G.precision);
+    char *parts = cpu_scratch(backend, (size_t)team * bytes);
+    if (!parts) {
+        return;
+    }
+    blas_exchange_threads(1);
+    FOR_PARTS(
+        team, team, for (int64_t k = mine.begin; k < mine.end; k++) {
+            const int64_t first = A.columns * k / team, end = A.columns * (k + 1) / team;
+            rank_update(sign, submatrix(A, 0, order, first, end - first), k == 0 ? keep : 0,
+                        k == 0 ? G : matrix_packed(parts + (size_t)k * bytes, order, order, G.precision));
+        });
+    blas_exchange_threads(backend->threads);
+    for (int k = 1; k < team; k++) {
+        for (int64_t j = 0; j < order; j++) {
+            for (int64_t i = j; i < order; i++) {
+                store_real(G.values, i + j * G.leading, G.precision,
+                           load_real(G.values, i + j * G.leading, G.precision) +
+                               load_real(parts + (size_t)k * bytes, i + j * order, G.precision));
+            }
+        }
     }
 }
 

@@ -210,6 +210,9 @@ static const double LEAST_INFLATION_FALL = 0.5, LEAST_INFLATION = 1.5;
 /* A float32 copy of A costs what it saves in about this many passes. It saves nothing unless the
    set is less than the second share of the columns that are left to read. */
 static const double PASSES_BEFORE_FLOAT32 = 7, ESTIMATED_SHARE = 0.3;
+/* What the rounds on a tall A cost, counted in rounds on all its columns. Where the whole Gram
+   matrix is cheaper, one round on that solves the problem. Picking columns out of rows is dear. */
+enum { ROUNDS_ALONG_COLUMNS = 6, ROUNDS_ACROSS_ROWS = 20 };
 /* The normal equations measure a point only if their rounding is this share of the tolerance. */
 static const double GRAM_ROUNDING_SHARE = 1e-2;
 

@@ -77,6 +77,7 @@ SPECIALISED void convert_rows(const Conversion *job, Precision from, Precision t
     const double *factors = job->scale.columns;
     for (int64_t i = 0; i < job->to.rows; i++) {
         const double scale = job->scale.rows ? job->scale.rows[i] : 1;
+#pragma omp simd
         for (int64_t k = mine.begin; k < mine.end; k++) {
             const int64_t j = selected(job->columns, k);
             const double value =
@@ -112,10 +113,17 @@ SPECIALISED void convert_columns(const Conversion *job, Precision from, Precisio
 }
 
 static void convert(Backend *backend, Matrix from, Selection columns, Scaling scale, Matrix to) {
-    const Conversion job = {from, columns, scale, to};
 #pragma omp parallel num_threads(team_size(backend, to.rows *columns.count))
     {
-        const Span mine = team_share(columns.count);
+        /* The longer side is shared out, so that each thread reads long runs. */
+        const bool is_tall = to.rows > columns.count;
+        const Span rows = is_tall ? team_share(to.rows) : (Span){0, to.rows};
+        const Span mine = is_tall ? (Span){0, columns.count} : team_share(columns.count);
+        const int64_t height = rows.end - rows.begin;
+        const Conversion job = {submatrix(from, rows.begin, height, 0, from.columns),
+                                columns,
+                                {scale.rows ? scale.rows + rows.begin : NULL, scale.columns},
+                                submatrix(to, rows.begin, height, 0, to.columns)};
         if (from.precision == FLOAT32 && to.precision == FLOAT32) {
             convert_columns(&job, FLOAT32, FLOAT32, mine);
         } else if (from.precision == FLOAT32) {

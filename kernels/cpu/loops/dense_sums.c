@@ -134,9 +134,56 @@ static void sum_part(Matrix A, Selection rows, Span mine, Selection columns, Row
                            : sum_rows(A, FLOAT64, rows, mine, columns, out);
 }
 
+/* Threads that shared out the entries of short lines would each read all the lines. So they share
+   out the lines, and each sums into three vectors of its own. NULL where that does not pay. */
+static double *partial_sums(Backend *backend, int team, int64_t line_length) {
+    enum { SHORT_LINE_PER_THREAD = 512 };
+    return team > 1 && line_length < SHORT_LINE_PER_THREAD * (int64_t)team
+               ? cpu_scratch(backend, (size_t)(3 * whole_lines(line_length) * team) * sizeof(double))
+               : NULL;
+}
+
+static double *partial(double *parts, int64_t length, int64_t thread, int which) {
+    return parts + (3 * thread + which) * whole_lines(length);
+}
+
+static void add_partials(double *parts, int team, int64_t length, int which, Selection entries,
+                         double *out) {
+    for (int64_t e = 0; e < entries.count; e++) {
+        const int64_t i = selected(entries, e);
+        out[i] = 0;
+        for (int k = 0; k < team; k++) {
+            out[i] += partial(parts, length, k, which)[i];
+        }
+    }
+}
+
+static void sum_lines(Matrix A, Selection rows, Span lines, RowSums out) {
+    out.x += lines.begin;
+    out.v = out.v ? out.v + lines.begin : NULL;
+    sum_part(submatrix(A, 0, A.rows, lines.begin, lines.end - lines.begin), rows,
+             (Span){0, rows.count}, select_all(lines.end - lines.begin), out);
+}
+
 static void sums(Backend *backend, Matrix A, Selection rows, Selection columns, RowSums out) {
-    FOR_PARTS(rows.count, team_size(backend, rows.count * columns.count),
-              sum_part(A, rows, mine, columns, out));
+    const int team = team_size(backend, rows.count * columns.count);
+    const int64_t m = A.rows, n = columns.count;
+    double *parts = A.row_major || columns.indices ? NULL : partial_sums(backend, team, m);
+    if (!parts) {
+        FOR_PARTS(rows.count, team, sum_part(A, rows, mine, columns, out));
+        return;
+    }
+    FOR_PARTS(
+        team, team, for (int64_t k = mine.begin; k < mine.end; k++) {
+            sum_lines(A, rows, (Span){n * k / team, n * (k + 1) / team},
+                      (RowSums){out.x, out.v, partial(parts, m, k, 0), partial(parts, m, k, 1),
+                                partial(parts, m, k, 2)});
+        });
+    add_partials(parts, team, m, 0, rows, out.product);
+    add_partials(parts, team, m, 1, rows, out.terms);
+    if (out.v) {
+        add_partials(parts, team, m, 2, rows, out.sizes);
+    }
 }
 
 SPECIALISED void moments_along(Matrix A, Span mine, const double *d, Moments out) {
@@ -213,7 +260,23 @@ static void moments_of_part(Matrix A, Span mine, const double *d, Moments out) {
 }
 
 static void moments(Backend *backend, Matrix A, const double *d, Moments out) {
-    FOR_PARTS(A.columns, team_size(backend, A.rows * A.columns), moments_of_part(A, mine, d, out));
+    const int64_t m = A.rows, n = A.columns;
+    const int team = team_size(backend, m * n);
+    double *parts = A.row_major ? partial_sums(backend, team, n) : NULL;
+    if (!parts) {
+        FOR_PARTS(n, team, moments_of_part(A, mine, d, out));
+        return;
+    }
+    FOR_PARTS(
+        team, team, for (int64_t k = mine.begin; k < mine.end; k++) {
+            const int64_t top = m * k / team, rows = m * (k + 1) / team - top;
+            moments_of_part(submatrix(A, top, rows, 0, n), (Span){0, n}, d + top,
+                            (Moments){partial(parts, n, k, 0), partial(parts, n, k, 1),
+                                      partial(parts, n, k, 2)});
+        });
+    add_partials(parts, team, n, 0, select_all(n), out.products);
+    add_partials(parts, team, n, 1, select_all(n), out.sums);
+    add_partials(parts, team, n, 2, select_all(n), out.squares);
 }
 
 void AT_THIS_LEVEL(bind_dense_sums)(Backend *backend) {

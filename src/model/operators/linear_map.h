@@ -12,14 +12,6 @@ static inline int64_t matrix_span(Matrix A) {
     return (stored.columns - 1) * stored.leading + stored.rows;
 }
 
-static inline Matrix submatrix(Matrix A, int64_t top, int64_t rows, int64_t left, int64_t columns) {
-    const int64_t offset = A.row_major ? top * A.leading + left : top + left * A.leading;
-    A.values = (char *)A.values + (size_t)offset * precision_bytes(A.precision);
-    A.rows = rows;
-    A.columns = columns;
-    return A;
-}
-
 /* As given, but checked. It borrows its arrays. */
 typedef struct {
     MapKind kind;

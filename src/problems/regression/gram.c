@@ -104,6 +104,14 @@ static bool make_room(Gram *self, int64_t size) {
     return true;
 }
 
+static bool is_in_order(Selection columns) {
+    int64_t e = 0;
+    while (e < columns.count && selected(columns, e) == e) {
+        e++;
+    }
+    return e == columns.count;
+}
+
 bool gram_extend(Gram *self, Selection columns, const double *row_scales, Precision precision) {
     Design *A = self->A;
     Backend *backend = A->backend;
@@ -113,12 +121,18 @@ bool gram_extend(Gram *self, Selection columns, const double *row_scales, Precis
     }
     const int mark = backend_mark(backend);
     Pool pool = {backend, NULL};
-    const Panel panel = new_panel(A, &pool, columns, row_scales, precision);
+    columns = is_in_order(columns) ? select_all(columns.count) : columns;
+    const bool is_in_place =
+        !columns.indices && !row_scales && !A->is_centred && precision == A->dense.precision;
+    const Panel panel = is_in_place ? (Panel){.entries = A->dense}
+                                    : new_panel(A, &pool, columns, row_scales, precision);
     const Matrix side = new_matrix(backend, known, added, precision, false);
     const Matrix corner = new_matrix(backend, added, added, precision, false);
     for (int64_t top = 0, rows = 0; top < A->m && !backend->error; top += rows) {
         rows = top + panel.entries.rows < A->m ? panel.entries.rows : A->m - top;
-        load_panel(A, &panel, top, rows);
+        if (!is_in_place) {
+            load_panel(A, &panel, top, rows);
+        }
         const Matrix old = submatrix(panel.entries, 0, rows, 0, known);
         const Matrix fresh = submatrix(panel.entries, 0, rows, known, added);
         backend->factor.gram(backend, 1, matrix_transposed(fresh), top > 0, corner);
@@ -128,6 +142,12 @@ bool gram_extend(Gram *self, Selection columns, const double *row_scales, Precis
     }
     place(&pool, side, false, known, self->G);
     place(&pool, corner, true, known, self->G);
+    /* The diagonal's sums round the most, since their terms do not cancel. */
+    const bool has_exact_norms = precision == FLOAT32 && !row_scales && !A->is_centred;
+    for (int64_t e = known; has_exact_norms && e < columns.count; e++) {
+        const double norm = A->norms[selected(columns, e)];
+        ((double *)self->G.values)[e * (self->G.leading + 1)] = norm * norm;
+    }
     self->G.rows = self->G.columns = columns.count;
     self->is_approximate = (self->is_approximate && known > 0) || precision == FLOAT32;
     pool_free(&pool);

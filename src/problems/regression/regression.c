@@ -94,6 +94,10 @@ Outcome regression_solve(Regression *self) {
         !weights_are_in_range(&fit->data.penalty)) {
         return REGRESSION_DECLINED;
     }
+    if (self->rounds.set.size == 0 && !fit->data.is_logistic) {
+        working_set_take_all(&self->rounds.set,
+                             fit->A.dense.row_major ? ROUNDS_ACROSS_ROWS : ROUNDS_ALONG_COLUMNS);
+    }
     self->has_run = false;
     keep(&self->base, (Point){.x = fit->x});
     Outcome outcome = drive(fit->run, &self->base);
