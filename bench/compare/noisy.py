@@ -3,7 +3,6 @@
 import logging
 import statistics
 import time
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from itertools import product
@@ -16,9 +15,9 @@ from spgl1 import spg_bpdn
 from .contest import UNSOLVED, print_scores, time_cell
 from .harness import Array, Harness, Run, Sparse, cut_off, print_row, print_table_head
 
-ACCURACY = 1e-4
+ACCURACY = 1e-6
 TIME_LIMIT = 60.0
-TOLERANCES = [1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9]
+TOLERANCES = [1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10]
 
 # The bound on the optimum must be this sharp, or it would fail results that are accurate.
 BOUND_ACCURACY = ACCURACY / 10
@@ -36,7 +35,8 @@ RULES = f"""
 A problem is solved if, within {TIME_LIMIT:g} s, the returned x has |Ax - b| <= sigma \
 (1 + {ACCURACY:g}), and |x|_1 is
 within {ACCURACY:g}, relatively, of a lower bound on the optimum from a dual-feasible point.
-Each side has the loosest tolerance, from {TOLERANCES[0]:g} to {TOLERANCES[-1]:g}, that does so."""
+pdflow has its defaults, and spgl1 the loosest tolerance, from {TOLERANCES[0]:g} to \
+{TOLERANCES[-1]:g}, that does so."""
 
 
 @dataclass(frozen=True)
@@ -84,11 +84,6 @@ def write_problem(
     return Problem(A, b, sigma, f"l1 {name} b.npy --sigma {sigma} --time-limit {TIME_LIMIT}")
 
 
-def solve_by_pdflow(harness: Harness, problem: Problem, tolerance: float) -> Run:
-    harness.settle()
-    return harness.run_warm(f"{problem.words} --tol {tolerance}")
-
-
 def solve_by_spgl1(problem: Problem, tolerance: float) -> Run:
     def solve() -> Run:
         start = time.perf_counter()
@@ -111,26 +106,31 @@ def bound_optimum(harness: Harness, problem: Problem) -> float:
     return bound
 
 
-def time_solver(
-    harness: Harness, problem: Problem, bound: float, solve: Callable[[Problem, float], Run]
-) -> tuple[float, str]:
+def time_pdflow(harness: Harness, problem: Problem, bound: float) -> float:
+    harness.settle()
+    runs = [harness.run_warm(problem.words) for _ in range(harness.repeats)]
+    is_solved = problem.is_solved_by(runs[0], bound)
+    return statistics.median(run.seconds for run in runs) if is_solved else UNSOLVED
+
+
+def time_spgl1(harness: Harness, problem: Problem, bound: float) -> tuple[float, str]:
     """The seconds at the loosest tolerance that is enough, and that tolerance's cell."""
     for tolerance in TOLERANCES:
-        run = solve(problem, tolerance)
+        run = solve_by_spgl1(problem, tolerance)
         if run.seconds >= TIME_LIMIT:
             break
         if problem.is_solved_by(run, bound):
-            times = [solve(problem, tolerance).seconds for _ in range(harness.repeats)]
+            times = [solve_by_spgl1(problem, tolerance).seconds for _ in range(harness.repeats)]
             return statistics.median(times), f"{tolerance:.0e}"
     return UNSOLVED, "-"
 
 
 def compare_on(harness: Harness, problem: Problem, *labels: str) -> dict[str, float]:
     bound = bound_optimum(harness, problem)
-    ours, our_tolerance = time_solver(harness, problem, bound, partial(solve_by_pdflow, harness))
-    theirs, their_tolerance = time_solver(harness, problem, bound, solve_by_spgl1)
+    ours = time_pdflow(harness, problem, bound)
+    theirs, tolerance = time_spgl1(harness, problem, bound)
     ratio = "-" if UNSOLVED in (ours, theirs) else f"{theirs / ours:.2f}"
-    print_row(*labels, our_tolerance, their_tolerance, time_cell(ours), time_cell(theirs), ratio)
+    print_row(*labels, tolerance, time_cell(ours), time_cell(theirs), ratio)
     return {"pdflow": ours, "spgl1": theirs}
 
 
@@ -140,7 +140,7 @@ def compare_speed(harness: Harness) -> None:
     print(RULES)
     print_table_head(
         f"Planted signals of m / {ROWS_PER_SPIKE} spikes",
-        *("m x n", "density", "noise", "pdflow's tolerance", "spgl1's tolerance"),
+        *("m x n", "density", "noise", "spgl1's tolerance"),
         *("pdflow, ms", "spgl1, ms", "ratio"),
     )
     cases = list(product(MATRICES, NOISE_LEVELS))
