@@ -196,6 +196,8 @@ typedef struct pdflow_report {
     double row_violation;
     int32_t gap_is_proven; /**< Non-zero if the gap is a bound, and zero if it is an estimate. */
     double intercept;      /**< Of a Lasso that fits one; 0 otherwise. */
+    double weight;         /**< Restoring: the weight of TV, as given or chosen. 0 otherwise. */
+    double noise;          /**< Restoring: the noise that the weight was chosen for, if it was. */
 } pdflow_report;
 
 typedef enum pdflow_layout {
@@ -498,6 +500,19 @@ typedef struct pdflow_denoise_problem {
     int64_t slices;
     int64_t slice_stride; /**< Zero, like the other strides, for a packed array. */
     pdflow_variation variation;
+    const float *float32_image; /**< In place of `image`. No copy in double precision is made. */
+    /** For any number of axes, these three take the place of the slices, rows and columns and of
+        their strides. At most 16 axes may be longer than 1. */
+    int64_t axes;
+    const int64_t *shape;   /**< One extent per axis; the channels are not an axis. */
+    const int64_t *strides; /**< Beside `channel_stride`; NULL for a packed array. */
+    /** NULL, or the distance between samples along each axis, by which D divides. There are two
+        for rows and columns, and three with slices. */
+    const double *spacing;
+    /** NULL, or a packed array with a weight of 0 or more for each pixel, which multiplies that
+        pixel's term of TV(u). Unlike the shape, strides and spacing, it lives where the image does.
+     */
+    const double *weights;
 } pdflow_denoise_problem;
 
 /**
@@ -509,11 +524,49 @@ typedef struct pdflow_denoise_problem {
  * @param u        Receives a packed array of the image's shape. It may overlap the image.
  * @param lambda   NULL, or receives a packed (2, rows, columns, channels) array, the vertical
  *                 differences first, with rho (u - image) = D'lambda. For a volume it is
- *                 (3, slices, rows, columns, channels), the differences in the order of the axes.
+ *                 (3, slices, rows, columns, channels), the differences in the order of the axes,
+ *                 and with `shape` it is (axes, shape..., channels).
  */
 PDFLOW_API pdflow_error pdflow_denoise(const pdflow_denoise_problem *problem,
                                        const pdflow_options *options, double *u, double *lambda,
                                        pdflow_report *report);
+
+/** The same with results in single precision. The report is that of the rounded u. */
+PDFLOW_API pdflow_error pdflow_denoise_float32(const pdflow_denoise_problem *problem,
+                                               const pdflow_options *options, float *u,
+                                               float *lambda, pdflow_report *report);
+
+/** The prox of total variation, for loops that call it again and again. It keeps its memory, and
+    starts each solve from the last multiplier. One thread at a time may use it. */
+typedef struct pdflow_denoiser pdflow_denoiser;
+
+/**
+ * Takes the shape, channels, coupling and variation from `problem`, and reads none of its arrays of
+ * pixels. The options' device, stream, threads, method and linear solver hold for its life.
+ */
+PDFLOW_API pdflow_error pdflow_denoiser_create(const pdflow_denoise_problem *problem,
+                                               const pdflow_options *options,
+                                               pdflow_denoiser **denoiser, pdflow_report *report);
+
+/**
+ * As pdflow_denoise, for a problem of the denoiser's shape, channels, coupling and variation.
+ *
+ * @param options  NULL for those of pdflow_denoiser_create, or a new tolerance, limits and
+ *                 callback.
+ */
+PDFLOW_API pdflow_error pdflow_denoiser_solve(pdflow_denoiser *denoiser,
+                                              const pdflow_denoise_problem *problem,
+                                              const pdflow_options *options, double *u,
+                                              double *lambda, pdflow_report *report);
+
+/** As pdflow_denoise_float32, likewise. */
+PDFLOW_API pdflow_error pdflow_denoiser_solve_float32(pdflow_denoiser *denoiser,
+                                                      const pdflow_denoise_problem *problem,
+                                                      const pdflow_options *options, float *u,
+                                                      float *lambda, pdflow_report *report);
+
+/** Takes NULL too. */
+PDFLOW_API void pdflow_denoiser_destroy(pdflow_denoiser *denoiser);
 
 /**
  * Estimates the image's noise, which is taken to be white, and the rho that removes it best. The
@@ -526,6 +579,45 @@ PDFLOW_API pdflow_error pdflow_denoise(const pdflow_denoise_problem *problem,
 PDFLOW_API pdflow_error pdflow_choose_rho(const pdflow_denoise_problem *problem,
                                           const pdflow_options *options, double *rho, double *noise,
                                           pdflow_report *report);
+
+/**
+ * min |Ku - data|^2 / 2 + weight TV(u) subject to lower <= u <= upper, with TV(u) as for denoising.
+ * K is a blur, a mask, a blur followed by a mask, or any operator. All arrays are packed.
+ */
+typedef struct pdflow_restore_problem {
+    size_t size;
+    const double *data; /**< Of the shape of u; with an operator, one value for each of its rows. */
+    /** The shape of u is (slices, rows, columns, channels). A signal has one row. */
+    int64_t slices; /**< Positive for a volume. */
+    int64_t rows;
+    int64_t columns;
+    int64_t channels; /**< Defaults to 1. */
+    /** NULL, or a point-spread function of (psf_slices, psf_rows, psf_columns), with which each
+        channel is convolved. Its centre is at half of each extent, rounded down, and the picture is
+        mirrored beyond its border: d c b a | a b c d. */
+    const double *psf;
+    int64_t psf_slices; /**< Defaults to 1, as do the other two. */
+    int64_t psf_rows;
+    int64_t psf_columns;
+    /** NULL, or non-zero for each value of the data that is known. The others may be NaN. */
+    const uint8_t *mask;
+    const pdflow_matrix *K; /**< NULL, or the operator, in place of a psf. */
+    double weight;          /**< Positive; or zero to have it follow from the noise. */
+    double noise; /**< The standard deviation of the data's noise; zero to have it estimated. */
+    const double *lower, *upper; /**< NULL, or one bound for all of u, in host memory. */
+    pdflow_coupling coupling;
+    pdflow_variation variation;
+} pdflow_restore_problem;
+
+/**
+ * Deblurring, inpainting and reconstruction. The report gives the weight that was used.
+ *
+ * @param options  NULL for the defaults.
+ * @param u        Receives the result. It may overlap the data.
+ */
+PDFLOW_API pdflow_error pdflow_restore(const pdflow_restore_problem *problem,
+                                       const pdflow_options *options, double *u,
+                                       pdflow_report *report);
 
 typedef enum pdflow_dynamics {
     PDFLOW_DYNAMICS_PRIMAL_DUAL = 0, /**< beta lambda' = A(x + x') - b */
