@@ -2,7 +2,7 @@
 #ifndef PDFLOW_PAPER_OPS_H
 #define PDFLOW_PAPER_OPS_H
 
-#include "types.h"
+#include "picture_types.h"
 
 typedef struct Backend Backend;
 

@@ -2,7 +2,7 @@
 #ifndef PDFLOW_PICTURE_OPS_H
 #define PDFLOW_PICTURE_OPS_H
 
-#include "types.h"
+#include "picture_types.h"
 
 typedef struct Backend Backend;
 
@@ -17,14 +17,19 @@ typedef struct {
 } StencilOps;
 
 typedef struct {
-    /* `from` may be the image itself. */
-    PixelRange (*load)(Backend *, Grid, Picture from, double *image);
-    /* Divides differences by the unit, and shortens each ball's to entries of LARGEST_DIFFERENCE.
-     */
-    void (*cap)(Backend *, Balls, double unit, double *differences);
+    /* Makes the picture planar, in its own precision. `from` may be the image itself. */
+    PixelRange (*load)(Backend *, Grid, Picture from, void *image);
+    /* The image's differences, without gains, over the unit. Each ball's are shortened to entries
+       of LARGEST_DIFFERENCE. */
+    void (*localise)(Backend *, const Rof *, double *differences);
+    /* Takes the means of a planar picture over the blocks that are grid_halved's pixels. */
+    void (*coarsen)(Backend *, Grid, Precision, const void *fine, void *coarse);
     /* Allocates the state in its precision and starts at zero, or goes on from a float32 one.
        The scale of its dual field is left to the caller. */
     void (*start)(Backend *, const Rof *, const RofWarmUp *previous, RofWarmUp *);
+    /* Takes the image anew, and goes on from this multiplier without momentum. It may be the
+       state's own. If it is one of the halved grid, it is interpolated. */
+    void (*restart)(Backend *, const Rof *, DualField from, bool is_coarse, RofWarmUp *);
     /* Runs the iterations numbered first, ..., first + count - 1. */
     void (*iterate)(Backend *, const Rof *, RofWarmUp *, int64_t first, int64_t count);
     /* The minimiser and its horizontal lambda, for one row of separate channels and a finite rho.

@@ -52,7 +52,7 @@ static __device__ inline int64_t element_stride() {
 }
 
 template <typename Body>
-__global__ void each_element(int64_t n, Body body) {
+__global__ void each_element(int64_t n, const __grid_constant__ Body body) {
     for (int64_t i = first_element(); i < n; i += element_stride()) {
         body(i);
     }

@@ -60,7 +60,7 @@ __device__ S total_of_partials(const S *partials, int64_t count) {
 }
 
 template <typename S, typename Term>
-__global__ void sum_by_block(int64_t n, Term term, S *partials) {
+__global__ void sum_by_block(int64_t n, const __grid_constant__ Term term, S *partials) {
     S own = S::none();
     for (int64_t i = first_element(); i < n; i += element_stride()) {
         own.include(term(i));

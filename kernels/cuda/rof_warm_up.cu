@@ -37,11 +37,11 @@ enum { Q_DOWN, Q_RIGHT, Y_DOWN, Y_RIGHT };
 
 template <typename Real>
 struct Sweep {
-    Grid grid;
+    Rof rof;
     int64_t size;
     const Real *image, *from;
     Real *to;
-    Real radius;
+    typename Formulas<Real>::RofConstants constants;
     int depth;
     Real momentum[DEPTH];
 };
@@ -72,17 +72,18 @@ class Strip {
     Cell<Real> cells[GROUP][ROWS_PER_THREAD];
 
     __device__ bool is_inside(int r) const {
-        return first_row + r >= 0 && first_row + r < sweep.grid.rows && column >= 0 &&
-               column < sweep.grid.columns;
+        return first_row + r >= 0 && first_row + r < sweep.rof.grid.rows && column >= 0 &&
+               column < sweep.rof.grid.columns;
     }
 
     __device__ int64_t index_of(int c, int r) const {
-        return ((channel + c) * sweep.grid.rows + first_row + r) * sweep.grid.columns + column;
+        return ((channel + c) * sweep.rof.grid.rows + first_row + r) * sweep.rof.grid.columns + column;
     }
 
     // The gradient step on y. Its two barriers also fence off the next call's writes.
     __device__ __forceinline__ void descend(Cell<Real> (&own)[ROWS_PER_THREAD]) {
         __shared__ Real down[TILE_ROWS][COLUMNS], right[TILE_ROWS][COLUMNS], u[TILE_ROWS][COLUMNS];
+        const auto &constants = sweep.constants;
 #pragma unroll
         for (int r = 0; r < ROWS_PER_THREAD; r++) {
             down[first_y + r][x] = own[r].y_down;
@@ -92,25 +93,28 @@ class Strip {
 #pragma unroll
         for (int r = 0; r < ROWS_PER_THREAD; r++) {
             const int y = first_y + r;
-            u[y][x] = F::rof_primal(own[r].image, y > 0 ? down[y - 1][x] : 0, own[r].y_down,
-                                    x > 0 ? right[y][x - 1] : 0, own[r].y_right);
+            Real pixel = F::rof_inflow(own[r].image, constants.gains[DIRECTION_DOWN],
+                                       y > 0 ? down[y - 1][x] : 0, own[r].y_down);
+            pixel = F::rof_inflow(pixel, constants.gains[DIRECTION_RIGHT],
+                                  x > 0 ? right[y][x - 1] : 0, own[r].y_right);
+            u[y][x] = F::rof_clamp(pixel, constants.lower, constants.upper);
         }
         __syncthreads();
 #pragma unroll
         for (int r = 0; r < ROWS_PER_THREAD; r++) {
             const int y = first_y + r;
-            if (is_inside(r) && first_row + r + 1 < sweep.grid.rows && y + 1 < TILE_ROWS) {
-                own[r].y_down = F::rof_descend(2, own[r].y_down, u[y + 1][x] - u[y][x]);
+            if (is_inside(r) && first_row + r + 1 < sweep.rof.grid.rows && y + 1 < TILE_ROWS) {
+                own[r].y_down -= constants.steps[DIRECTION_DOWN] * (u[y + 1][x] - u[y][x]);
             }
-            if (is_inside(r) && column + 1 < sweep.grid.columns && x + 1 < COLUMNS) {
-                own[r].y_right = F::rof_descend(2, own[r].y_right, u[y][x + 1] - u[y][x]);
+            if (is_inside(r) && column + 1 < sweep.rof.grid.columns && x + 1 < COLUMNS) {
+                own[r].y_right -= constants.steps[DIRECTION_RIGHT] * (u[y][x + 1] - u[y][x]);
             }
         }
     }
 
   public:
     __device__ __forceinline__ Strip(const Sweep<Real> &sweep, int64_t tile) : sweep(sweep) {
-        const int64_t across = tiles_across<GROUP>(sweep.grid), down = tiles_down(sweep.grid);
+        const int64_t across = tiles_across<GROUP>(sweep.rof.grid), down = tiles_down(sweep.rof.grid);
         channel = tile / across / down;
         first_row = tile / across % down * (TILE_ROWS - 2 * DEPTH) - DEPTH + first_y;
         column = tile % across * (COLUMNS - 2 * DEPTH) - DEPTH + x;
@@ -140,11 +144,11 @@ class Strip {
                 down += cells[c][r].y_down * cells[c][r].y_down;
                 right += cells[c][r].y_right * cells[c][r].y_right;
             }
-            if (sweep.grid.anisotropic) {
-                down = F::rof_shrinkage(inverse_norm(down), sweep.radius);
-                right = F::rof_shrinkage(inverse_norm(right), sweep.radius);
+            if (sweep.rof.grid.anisotropic) {
+                down = F::rof_shrinkage(inverse_norm(down), sweep.constants.radius);
+                right = F::rof_shrinkage(inverse_norm(right), sweep.constants.radius);
             } else {
-                down = right = F::rof_shrinkage(inverse_norm(down + right), sweep.radius);
+                down = right = F::rof_shrinkage(inverse_norm(down + right), sweep.constants.radius);
             }
 #pragma unroll
             for (int c = 0; c < GROUP; c++) {
@@ -185,60 +189,55 @@ __global__ void __launch_bounds__(TILE_COLUMNS<GROUP> *THREAD_ROWS, 1)
 
 template <typename Real, int GROUP>
 void launch_tiles(Backend *backend, const Sweep<Real> &sweep) {
-    const Grid grid = sweep.grid;
+    const Grid grid = sweep.rof.grid;
     const int64_t tiles = tiles_across<GROUP>(grid) * tiles_down(grid) * (grid.channels / GROUP);
     launch<sweep_tiles<Real, GROUP>>(backend, {tiles, dim3(TILE_COLUMNS<GROUP>, THREAD_ROWS)},
                                      sweep, tiles);
 }
 
-// Before a first row, column or slice lies a last one, where y is zero in that direction.
+// Before a first pixel along any axis lies a last one, where y is zero in that direction.
 template <typename Real>
-__device__ Real primal_at(const Sweep<Real> &sweep, Spacing s, int64_t k) {
-    const Real *down = sweep.from + s.directions * sweep.size, *right = down + sweep.size;
+__device__ Real primal_at(const Sweep<Real> &sweep, int64_t k) {
+    const Axes &axes = sweep.rof.axes;
+    const Real *y = sweep.from + axes.count * sweep.size;
     Real pixel = sweep.image[k];
-    if (s.directions > DIRECTION_BACK) {
-        const Real *back = right + sweep.size;
-        pixel += (k >= s.slice ? back[k - s.slice] : 0) - back[k];
+    for (int d = 0; d < axes.count; d++, y += sweep.size) {
+        pixel = Formulas<Real>::rof_inflow(pixel, sweep.constants.gains[d],
+                                           k >= axes.steps[d] ? y[k - axes.steps[d]] : 0, y[k]);
     }
-    return Formulas<Real>::rof_primal(pixel, k >= s.row ? down[k - s.row] : 0, down[k],
-                                      k > 0 ? right[k - 1] : 0, right[k]);
+    return Formulas<Real>::rof_clamp(pixel, sweep.constants.lower, sweep.constants.upper);
 }
 
 // One iteration on any grid and in either form, a thread per site.
 template <typename Real>
-__global__ void step_sites(const __grid_constant__ Sweep<Real> sweep, Spacing s, int64_t sites,
-                           const double *differences, DifferenceStrides strides) {
+__global__ void step_sites(const __grid_constant__ Sweep<Real> sweep, int64_t sites,
+                           int ball_directions, DifferenceStrides strides) {
     using F = Formulas<Real>;
-    const int64_t size = sweep.size, first_y = s.directions * size;
-    const int64_t pixels = size / sweep.grid.channels;
+    const Rof &rof = sweep.rof;
+    const int64_t size = sweep.size, first_y = rof.axes.count * size;
+    const int64_t pixels = size / rof.grid.channels;
     for (int64_t site = first_element(); site < sites; site += element_stride()) {
-        const Place at = place_of(sweep.grid, site);
-        const Neighbours has = at.has;
-        int64_t own = site + at.channel * (strides.channel - pixels); // among the differences
-        Real squares[MAX_DIRECTIONS] = {};
-        for (int64_t k = site; k < size; k += sites, own += strides.channel) {
-            const Real u = primal_at(sweep, s, k);
-#pragma unroll
-            for (int d = 0; d < MAX_DIRECTIONS; d++) {
-                if (d < s.directions) {
-                    const Real ahead =
-                        has_next(has, d) ? primal_at(sweep, s, k + step_along(s, d)) : u;
-                    const int64_t entry = first_y + d * size + k;
+        const unsigned open = open_directions(&rof.axes, site);
+        const Real radius =
+            sweep.constants.radius * (rof.weights ? Real(rof.weights[site % pixels]) : 1);
+        for (int first = 0; first < rof.axes.count; first += ball_directions) {
+            // Among the differences.
+            int64_t own = site + site / pixels * (strides.channel - pixels);
+            Real square = F::rof_least_square();
+            for (int64_t k = site; k < size; k += sites, own += strides.channel) {
+                const Real u = primal_at(sweep, k);
+                for (int d = first; d < first + ball_directions; d++) {
+                    const Real ahead = open >> d & 1 ? primal_at(sweep, k + rof.axes.steps[d]) : u;
                     const Real fixed =
-                        differences ? Real(differences[own + d * strides.direction]) : 0;
-                    const Real y =
-                        F::rof_descend(s.directions, sweep.from[entry], ahead - u + fixed);
+                        rof.differences ? Real(rof.differences[own + d * strides.direction]) : 0;
+                    const int64_t entry = first_y + d * size + k;
+                    const Real y = sweep.from[entry] - sweep.constants.steps[d] * (ahead - u + fixed);
                     sweep.to[entry] = y;
-                    squares[d] += y * y;
+                    square += y * y;
                 }
             }
-        }
-#pragma unroll
-        for (int d = 0; d < MAX_DIRECTIONS; d++) {
-            const Real square = s.anisotropic ? squares[d] : squares[0] + squares[1] + squares[2];
-            const Real factor =
-                F::rof_shrinkage(inverse_norm(F::rof_least_square() + square), sweep.radius);
-            for (int64_t k = d * size + site; d < s.directions && k < (d + 1) * size; k += sites) {
+            const Real factor = F::rof_shrinkage(inverse_norm(square), radius);
+            for (int64_t k = first * size + site; k < (first + ball_directions) * size; k += sites) {
                 Real q = sweep.from[k], *y = sweep.to + first_y + k;
                 F::rof_advance(factor * *y, sweep.momentum[0], &q, y);
                 sweep.to[k] = q;
@@ -251,19 +250,18 @@ template <typename Real>
 void iterate_in(Backend *backend, const Rof *rof, RofWarmUp *state, int64_t first, int64_t end) {
     const Grid grid = rof->grid;
     const int64_t size = grid_size(grid), group = grid_group(grid), sites = sites_of(grid);
-    const bool has_tiles = !grid.slices && !rof->differences && (group == 1 || group == 3);
+    const bool has_tiles = !grid.slices && !rof->differences && !rof->weights && (group == 1 || group == 3);
     Real *image = static_cast<Real *>(state->memory), *copy = image + size;
     while (first < end) {
         Real *from = static_cast<Real *>(state->dual.values);
         Real *to = from == copy ? copy + 2 * grid_differences(grid) : copy;
         const auto depth = int(at_most(end - first, has_tiles ? DEPTH : 1));
-        Sweep<Real> sweep = {grid, size, image, from, to, Real(state->radius), depth, {}};
+        Sweep<Real> sweep = {*rof, size, image, from, to, Formulas<Real>::rof_constants(rof, state->radius), depth, {}};
         for (int level = 0; level < depth; level++) {
             sweep.momentum[level] = Formulas<Real>::rof_momentum(first++);
         }
         if (!has_tiles) {
-            launch<step_sites<Real>>(backend, shape_for(sites, MAX_BLOCKS), sweep, spacing_of(grid),
-                                     sites, rof->differences, grid_difference_strides(grid));
+            launch<step_sites<Real>>(backend, shape_for(sites, MAX_BLOCKS), sweep, sites, int(grid_norm(grid).directions), grid_difference_strides(grid));
         } else if (group == 1) {
             launch_tiles<Real, 1>(backend, sweep);
         } else {
@@ -295,11 +293,40 @@ void start(Backend *backend, const Rof *problem, const RofWarmUp *previous, RofW
     void *copy = static_cast<char *>(memory) + size_t(size) * bytes;
     state->dual = {copy, precision, rof.grid.columns, grid_pixels(rof.grid), size, 0};
     const auto *carried = static_cast<const float *>(previous ? previous->dual.values : nullptr);
-    const double scale = rof_image_scale(rof);
+    const double scale = rof_image_scale(&rof);
     for_each(backend, size, [=] __device__(int64_t k) {
-        store_real(memory, k, precision, (rof.image[k] - rof.centre) * scale);
+        store_real(memory, k, precision, (rof_pixel(&rof, k) - rof.centre) * scale);
         for (int64_t entry = k; entry < copy_size; entry += size) {
             store_real(copy, entry, precision, carried ? carried[entry] : 0);
+        }
+    });
+}
+
+void restart(Backend *backend, const Rof *problem, DualField from, bool is_coarse,
+             RofWarmUp *state) {
+    const Rof rof = *problem;
+    const Axes source = is_coarse ? grid_axes(grid_halved(rof.grid)) : rof.axes;
+    const int64_t size = grid_size(rof.grid), pixels = grid_pixels(rof.grid);
+    const int64_t width = source.extents[DIRECTION_RIGHT], first_y = grid_differences(rof.grid);
+    const double scale = rof_image_scale(&rof), factor = from.scale / state->dual.scale;
+    const Precision precision = state->precision;
+    void *image = state->memory, *copy = state->dual.values;
+    for_each(backend, size, [=] __device__(int64_t k) {
+        store_real(image, k, precision, (rof_pixel(&rof, k) - rof.centre) * scale);
+        const int64_t pixel = k % pixels;
+        const int64_t own = is_coarse ? coarse_pixel(&rof.axes, &source, pixel) : pixel;
+        for (int d = 0; d < rof.axes.count; d++) {
+            const auto flux = [&](int64_t at) {
+                const int64_t index = dual_index(from, width, k / pixels, at);
+                return load_real(from.values, index + d * from.direction_stride, from.precision);
+            };
+            const FluxShares shares =
+                is_coarse ? flux_shares(coordinate_of(&rof.axes, d, pixel), rof.axes.extents[d])
+                          : FluxShares{1, 0};
+            const double previous = shares.previous > 0 ? flux(own - source.steps[d]) : 0;
+            const double value = factor * (shares.own * flux(own) + shares.previous * previous);
+            store_real(copy, d * size + k, precision, value);
+            store_real(copy, first_y + d * size + k, precision, value);
         }
     });
 }
@@ -308,6 +335,7 @@ void start(Backend *backend, const Rof *problem, const RofWarmUp *previous, RofW
 
 void cuda_bind_rof_warm_up(Backend *backend) {
     backend->rof.start = start;
+    backend->rof.restart = restart;
     backend->rof.iterate = iterate;
     backend->rof.taut_string = cuda_taut_string;
 }

@@ -2,7 +2,7 @@
 #ifndef PDFLOW_MATH_FORMULA_H
 #define PDFLOW_MATH_FORMULA_H
 
-#include "types.h"
+#include "picture_types.h"
 
 #include <math.h>
 

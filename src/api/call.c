@@ -98,6 +98,13 @@ pdflow_error call_finish(Call *call, Outcome outcome) {
     return write_report(call, outcome);
 }
 
+pdflow_error call_fail(pdflow_error error, const char *message, pdflow_report *report) {
+    Call call = {.run = {.backend = &call.backend}};
+    start_run(&call, report);
+    backend_fail(&call.backend, error, "%s", message);
+    return call_finish(&call, (Outcome){0});
+}
+
 pdflow_error call_suspend(Call *call, Outcome outcome) {
     Backend *backend = &call->backend;
     backend->suspend(backend);

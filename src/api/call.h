@@ -11,6 +11,8 @@ bool call_begin(Call *call, const pdflow_options *options, double default_tolera
 /* Opens the back end, once the size of the problem is known. */
 bool call_open(Call *call, Demand demand);
 pdflow_error call_finish(Call *call, Outcome outcome);
+/* The whole of a call that cannot start. */
+pdflow_error call_fail(pdflow_error error, const char *message, pdflow_report *report);
 /* The report as it would be now. */
 pdflow_report call_report(const Call *call, Outcome outcome);
 

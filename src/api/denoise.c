@@ -1,77 +1,19 @@
-#include "api/call.h"
+/* pdflow_denoise, the denoiser and pdflow_choose_rho. */
+#include "api/denoise_problem.h"
 #include "cuda/cuda.h"
 #include "problems/tv/noise.h"
 #include "problems/tv/rof.h"
+#include "support/vector.h"
 
 #include <float.h>
-#include <stdio.h>
+#include <stdlib.h>
 
 static const double DEFAULT_TOLERANCE = 1e-4;
-/* More elements than any address space holds, yet safe to count in bytes with all work arrays. */
-static const double MAX_ELEMENTS = 1e15;
 
 /* At the default tolerance the CPU needs a second or so for these, as does the start of CUDA. */
 static const double ELEMENTS_WORTH_A_GPU = 4e6;
 /* Per difference: the caller's arrays, the certificate, and both warm-ups or Newton's. */
 static const double GPU_BYTES = 90, GPU_NEWTON_BYTES = 300;
-
-typedef struct {
-    char text[96];
-} AxesText;
-
-/* A number for each axis that the caller's array has. */
-static AxesText axes_text(Grid grid, const char *separator, const int64_t numbers[4]) {
-    AxesText axes = {""};
-    const int first = grid.slices ? 0 : 1, end = grid.channels == 1 ? 3 : 4;
-    for (int axis = first, length = 0; axis < end; axis++) {
-        length += snprintf(axes.text + length, sizeof axes.text - (size_t)length, "%s%lld",
-                           axis > first ? separator : "", (long long)numbers[axis]);
-    }
-    return axes;
-}
-
-static AxesText shape_text(Grid grid) {
-    return axes_text(grid, " x ", (int64_t[]){grid.slices, grid.rows, grid.columns, grid.channels});
-}
-
-static bool check_problem(Call *call, const pdflow_denoise_problem *problem, Grid grid) {
-    if (grid.slices < 0 || grid.rows < 1 || grid.columns < 1 || grid.channels < 1) {
-        return REFUSE(call, "the image is empty: it is %s", shape_text(grid).text);
-    }
-    const double slices = (double)grid.slices, rows = (double)grid.rows;
-    const double columns = (double)grid.columns, channels = (double)grid.channels;
-    const double reach = fabs(slices * (double)problem->slice_stride) +
-                         fabs(rows * (double)problem->row_stride) +
-                         fabs(columns * (double)problem->column_stride) +
-                         fabs(channels * (double)problem->channel_stride);
-    if (fmax(fmax(slices, 1) * rows * columns * channels, reach) > MAX_ELEMENTS) {
-        return REFUSE(call, "the image or its strides are too large: %s", shape_text(grid).text);
-    }
-    if (!problem->image) {
-        return REFUSE(call, "the image is NULL");
-    }
-    if ((unsigned)problem->coupling > PDFLOW_CHANNELS_SEPARATE) {
-        return REFUSE(call, "there is no channel coupling %d", (int)problem->coupling);
-    }
-    if ((unsigned)problem->variation > PDFLOW_TV_ANISOTROPIC) {
-        return REFUSE(call, "there is no kind of total variation %d", (int)problem->variation);
-    }
-    return true;
-}
-
-static bool read_problem(Call *call, const pdflow_denoise_problem *given,
-                         pdflow_denoise_problem *problem, Grid *grid) {
-    if (!call_read_struct(call, "the problem", given, problem, sizeof *problem)) {
-        return false;
-    }
-    *grid = (Grid){.rows = problem->rows,
-                   .columns = problem->columns,
-                   .channels = problem->channels ? problem->channels : 1,
-                   .coupled = problem->coupling == PDFLOW_CHANNELS_COUPLED,
-                   .anisotropic = problem->variation == PDFLOW_TV_ANISOTROPIC,
-                   .slices = problem->slices};
-    return check_problem(call, problem, *grid);
-}
 
 static bool check_method(Call *call, Grid grid) {
     const pdflow_options *options = &call->run.options;
@@ -111,134 +53,227 @@ static bool open_device(Call *call, Grid grid) {
                                        REFUSE(call, "the method a-admm needs a build with FFTW"));
 }
 
-static Picture callers_picture(const pdflow_denoise_problem *problem, Grid grid) {
-    double *values = (double *)problem->image;
-    const Picture given = {values, problem->row_stride, problem->column_stride,
-                           problem->channel_stride, grid.slices ? problem->slice_stride : 0};
-    const bool is_packed =
-        !given.row_stride && !given.column_stride && !given.channel_stride && !given.slice_stride;
-    return is_packed ? picture_interleaved(grid, values) : given;
-}
-
-/* The caller's lambda has its parts in the order of the axes. */
-static RofOutputs callers_outputs(Grid grid, double *u, double *lambda) {
-    static const int AXES[MAX_DIRECTIONS] = {DIRECTION_BACK, DIRECTION_DOWN, DIRECTION_RIGHT};
-    RofOutputs outputs = {.u = picture_interleaved(grid, u)};
-    for (int axis = grid.slices ? 0 : 1; lambda && axis < MAX_DIRECTIONS; axis++) {
-        outputs.lambda[AXES[axis]] = picture_interleaved(grid, lambda);
-        lambda += grid_size(grid);
+/* Beyond plain pictures and volumes there is only the warm-up. */
+static bool check_solve(Call *call, const DenoiseProblem *problem, const void *u) {
+    const Arrangement *arranged = &problem->arranged;
+    const pdflow_method method = call->run.options.method;
+    bool is_plain = !problem->known.weights && !arranged->grid.further_axes;
+    for (int d = 0; d < grid_directions(arranged->grid); d++) {
+        is_plain &= arranged->spacing[d] == arranged->spacing[0];
     }
-    return outputs;
+    return denoise_check_image(call, problem) &&
+           (problem->known.rho >= DBL_MIN ||
+            REFUSE(call, "rho must be positive for denoising, but is %g", problem->known.rho)) &&
+           check_method(call, arranged->grid) &&
+           (is_plain || method == PDFLOW_METHOD_AUTO || method == PDFLOW_METHOD_FGP ||
+            REFUSE(call,
+                   "the method %s does not apply to weights, unequal spacing or more than three "
+                   "axes; use auto or fgp",
+                   pdflow_method_name(method))) &&
+           (u || REFUSE(call, "u is NULL"));
 }
 
-/* The elements that a picture covers, counted from its first pixel. */
+/* The caller's arrays for the results. */
 typedef struct {
-    int64_t first, count;
-} Extent;
+    void *u, *lambda;
+    Precision precision;
+} Results;
 
-static Extent extent_of(Grid grid, Picture picture) {
-    const int64_t reaches[] = {grid.slices ? (grid.slices - 1) * picture.slice_stride : 0,
-                               (grid.rows - 1) * picture.row_stride,
-                               (grid.columns - 1) * picture.column_stride,
-                               (grid.channels - 1) * picture.channel_stride};
-    int64_t first = 0, last = 0;
-    for (int axis = 0; axis < 4; axis++) {
-        *(reaches[axis] < 0 ? &first : &last) += reaches[axis];
+static void *map_result(Backend *backend, int64_t count, Precision precision, void *given) {
+    if (given && !backend->addresses_callers_data) {
+        return backend_allocate(backend, count, precision_bytes(precision));
     }
-    return (Extent){first, last - first + 1};
+    return given && backend_can_address(backend, (size_t)count * precision_bytes(precision), given)
+               ? given
+               : NULL;
 }
 
-/* The same picture in a copy of its extent. */
-static Picture moved(Picture picture, Extent extent, const double *copy) {
-    picture.values = copy ? (double *)copy - extent.first : NULL;
-    return picture;
+static void commit_result(Backend *backend, int64_t count, Precision precision, const void *mapped,
+                          void *given) {
+    if (mapped != given && !backend->error) {
+        backend->memory.download(backend, (size_t)count * precision_bytes(precision), mapped, given);
+    }
 }
 
-/* The solver notices such a pixel in a pass that it makes anyway, but not where it is. */
-static void blame_image(Call *call, Grid grid, Picture image) {
-    for (int64_t k = 0; image.values && k < grid_size(grid); k++) {
-        const int64_t c = k % grid.channels, j = k / grid.channels % grid.columns;
-        const int64_t line = k / grid.channels / grid.columns;
-        const int64_t slice = line / grid.rows, i = line % grid.rows;
-        const double value = image.values[slice * image.slice_stride + i * image.row_stride +
-                                          j * image.column_stride + c * image.channel_stride];
-        if (!isfinite(value)) {
-            call_blame_entry(call, "image", axes_text(grid, ", ", (int64_t[]){slice, i, j, c}).text,
-                             value);
-            return;
+/* The solver leaves out the axes of extent 1. Their parts of lambda are loaded from one zero. */
+static void clear_flat_parts(Backend *backend, const DenoiseProblem *problem, Picture lambda,
+                             double *zero) {
+    const Grid grid = problem->arranged.grid;
+    const size_t bytes = (size_t)grid_size(grid) * precision_bytes(lambda.precision);
+    for (int axis = 0; lambda.values && axis < problem->shape.count && !backend->error; axis++) {
+        if (problem->shape.axes[axis].extent == 1) {
+            backend->rof.load(backend, grid, (Picture){zero, lambda.precision, 0, {0}},
+                              (char *)lambda.values + (size_t)axis * bytes);
         }
     }
 }
 
-static Outcome solve(Call *call, const pdflow_denoise_problem *given, double *u, double *lambda) {
+static Outcome solve(Call *call, const DenoiseProblem *problem, Results results, RofMemory *memory) {
     Backend *backend = &call->backend;
-    pdflow_denoise_problem problem;
-    Grid grid;
-    if (!read_problem(call, given, &problem, &grid) ||
-        !(problem.rho >= DBL_MIN ||
-          REFUSE(call, "rho must be positive for denoising, but is %g", problem.rho)) ||
-        !check_method(call, grid) || !(u || REFUSE(call, "u is NULL")) ||
-        !open_device(call, grid)) {
-        return (Outcome){0};
+    const GivenShape *shape = &problem->shape;
+    const Arrangement *arranged = &problem->arranged;
+    const Grid grid = arranged->grid;
+    const int64_t size = grid_size(grid), differences = shape->count * size;
+    const Precision precision = results.precision;
+
+    RofData data = {grid, denoise_map_image(call, problem), .spacing = arranged->spacing,
+                    .rho = problem->known.rho};
+    if (problem->known.weights) {
+        const void *weights =
+            backend_map_input(backend, grid_pixels(grid), sizeof(double), problem->known.weights);
+        data.weights = arranged_packed(shape, arranged, 1, weights, FLOAT64);
     }
-    const int64_t size = grid_size(grid);
-    const Picture callers = callers_picture(&problem, grid);
-    const Extent extent = extent_of(grid, callers);
-    const double *lowest = callers.values + extent.first;
-    const Picture image =
-        moved(callers, extent, backend_map_input(backend, extent.count, sizeof(double), lowest));
-    double *mapped_u = backend_map_output(backend, size, u);
-    double *mapped_lambda = backend_map_output(backend, grid_differences(grid), lambda);
+    void *u = map_result(backend, size, precision, results.u);
+    void *lambda = map_result(backend, differences, precision, results.lambda);
+    double *zero = lambda ? vector_start(backend, 1, NULL) : NULL;
     if (backend->error) {
         return (Outcome){0};
     }
-    const RofOutputs outputs = callers_outputs(grid, mapped_u, mapped_lambda);
-
-    const Outcome outcome = rof_solve(&call->run, grid, image, problem.rho, outputs);
-    if (backend->error == PDFLOW_ERROR_ARGUMENT) {
-        blame_image(
-            call, grid,
-            moved(callers, extent, call_view_on_host(call, extent.count, sizeof(double), lowest)));
+    RofOutputs outputs = {.u = arranged_packed(shape, arranged, grid.channels, u, precision),
+                          .lambda = arranged_packed(shape, arranged, grid.channels, lambda, precision)};
+    for (int d = 0; d < grid_directions(grid); d++) {
+        outputs.parts[d] = arranged->axes[d] * size;
     }
-    backend_commit_output(backend, size, mapped_u, u);
-    backend_commit_output(backend, grid_differences(grid), mapped_lambda, lambda);
+
+    const Outcome outcome = rof_solve(&call->run, &data, &outputs, memory);
+    if (backend->error == PDFLOW_ERROR_ARGUMENT) {
+        denoise_blame(call, problem);
+    }
+    clear_flat_parts(backend, problem, outputs.lambda, zero);
+    commit_result(backend, size, precision, u, results.u);
+    commit_result(backend, differences, precision, lambda, results.lambda);
     return outcome;
+}
+
+static pdflow_error denoise(const pdflow_denoise_problem *given, const pdflow_options *options,
+                            Results results, pdflow_report *report) {
+    Call call;
+    DenoiseProblem problem;
+    const bool ready = call_begin(&call, options, DEFAULT_TOLERANCE, report) &&
+                       denoise_read(&call, given, &problem) &&
+                       check_solve(&call, &problem, results.u) &&
+                       open_device(&call, problem.arranged.grid);
+    return call_finish(&call, ready ? solve(&call, &problem, results, NULL) : (Outcome){0});
 }
 
 pdflow_error pdflow_denoise(const pdflow_denoise_problem *problem, const pdflow_options *options,
                             double *u, double *lambda, pdflow_report *report) {
+    return denoise(problem, options, (Results){u, lambda, FLOAT64}, report);
+}
+
+pdflow_error pdflow_denoise_float32(const pdflow_denoise_problem *problem,
+                                    const pdflow_options *options, float *u, float *lambda,
+                                    pdflow_report *report) {
+    return denoise(problem, options, (Results){u, lambda, FLOAT32}, report);
+}
+
+struct pdflow_denoiser {
     Call call;
-    const bool ready = call_begin(&call, options, DEFAULT_TOLERANCE, report);
-    return call_finish(&call, ready ? solve(&call, problem, u, lambda) : (Outcome){0});
+    pdflow_options options; /* as given at its creation */
+    DenoiseProblem first;   /* for its shape alone */
+    RofMemory memory;
+};
+
+pdflow_error pdflow_denoiser_create(const pdflow_denoise_problem *problem,
+                                    const pdflow_options *options, pdflow_denoiser **denoiser,
+                                    pdflow_report *report) {
+    if (!denoiser) {
+        return call_fail(PDFLOW_ERROR_ARGUMENT, "the place for the denoiser is NULL", report);
+    }
+    *denoiser = NULL;
+    pdflow_denoiser *made = calloc(1, sizeof *made);
+    if (!made) {
+        return call_fail(PDFLOW_ERROR_MEMORY, "not enough memory to start the denoiser", report);
+    }
+    Call *call = &made->call;
+    const Grid *grid = &made->first.arranged.grid;
+    if (call_begin(call, options, DEFAULT_TOLERANCE, report) &&
+        denoise_read(call, problem, &made->first) && check_method(call, *grid) &&
+        open_device(call, *grid)) {
+        rof_memory_init(&made->memory, &call->backend, *grid);
+    }
+    if (call->backend.error) {
+        const pdflow_error error = call_finish(call, (Outcome){0});
+        free(made);
+        return error;
+    }
+    made->options = call->run.options;
+    made->options.size = sizeof made->options;
+    const pdflow_error error = call_suspend(call, (Outcome){0});
+    if (error) {
+        pdflow_denoiser_destroy(made);
+    } else {
+        *denoiser = made;
+    }
+    return error;
+}
+
+static pdflow_error denoise_again(pdflow_denoiser *denoiser, const pdflow_denoise_problem *given,
+                                  const pdflow_options *options, Results results,
+                                  pdflow_report *report) {
+    if (!denoiser) {
+        return call_fail(PDFLOW_ERROR_ARGUMENT, "the denoiser is NULL", report);
+    }
+    Call *call = &denoiser->call;
+    const int mark = backend_mark(&call->backend);
+    DenoiseProblem problem;
+    const bool ready =
+        call_resume(call, options ? options : &denoiser->options, DEFAULT_TOLERANCE, report) &&
+        denoise_read(call, given, &problem) &&
+        denoise_check_likeness(call, &problem, &denoiser->first) &&
+        check_solve(call, &problem, results.u);
+    call->run.safeguarded = false;
+    const Outcome outcome = ready ? solve(call, &problem, results, &denoiser->memory) : (Outcome){0};
+    backend_rewind(&call->backend, mark);
+    return call_suspend(call, outcome);
+}
+
+pdflow_error pdflow_denoiser_solve(pdflow_denoiser *denoiser, const pdflow_denoise_problem *problem,
+                                   const pdflow_options *options, double *u, double *lambda,
+                                   pdflow_report *report) {
+    return denoise_again(denoiser, problem, options, (Results){u, lambda, FLOAT64}, report);
+}
+
+pdflow_error pdflow_denoiser_solve_float32(pdflow_denoiser *denoiser,
+                                           const pdflow_denoise_problem *problem,
+                                           const pdflow_options *options, float *u, float *lambda,
+                                           pdflow_report *report) {
+    return denoise_again(denoiser, problem, options, (Results){u, lambda, FLOAT32}, report);
+}
+
+void pdflow_denoiser_destroy(pdflow_denoiser *denoiser) {
+    if (denoiser) {
+        pdflow_report unread = PDFLOW_INIT(pdflow_report);
+        call_resume(&denoiser->call, &denoiser->options, DEFAULT_TOLERANCE, &unread);
+        call_finish(&denoiser->call, (Outcome){0});
+        free(denoiser);
+    }
 }
 
 /* The estimate takes scattered samples and their median, so the host makes it on every device. */
 static void choose_rho(Call *call, const pdflow_denoise_problem *given, double *rho,
                        double *noise) {
-    pdflow_denoise_problem problem;
-    Grid grid;
-    if (!read_problem(call, given, &problem, &grid) || !(rho || REFUSE(call, "rho is NULL"))) {
+    DenoiseProblem problem;
+    if (!denoise_read(call, given, &problem) || !denoise_check_image(call, &problem) ||
+        !(rho || REFUSE(call, "rho is NULL"))) {
         return;
     }
-    const Picture callers = callers_picture(&problem, grid);
-    const Extent extent = extent_of(grid, callers);
-    const double *lowest = callers.values + extent.first;
     if (call->run.options.data_on_device &&
-        !(call_open(call, (Demand){0}) &&
-          backend_can_address(&call->backend, (size_t)extent.count * sizeof *lowest, lowest))) {
+        !(call_open(call, (Demand){0}) && denoise_map_image(call, &problem).values)) {
         return;
     }
-    const Picture image =
-        moved(callers, extent, call_view_on_host(call, extent.count, sizeof(double), lowest));
+    const Picture image = denoise_image_on_host(call, &problem);
+    const Grid grid = problem.arranged.grid;
     Noise found = {0};
     if (!image.values || !noise_estimate(grid, image, &found)) {
         backend_fail(&call->backend, PDFLOW_ERROR_MEMORY,
                      "not enough memory to estimate the noise");
     } else if (!isfinite(found.sigma)) {
         (void)REFUSE(call, "the image's values are too large to estimate their noise");
-        blame_image(call, grid, image);
+        problem.known.weights = NULL;
+        denoise_blame(call, &problem);
     } else {
-        *rho = noise_to_rho(grid, found);
+        *rho = noise_to_rho(grid, problem.arranged.spacing, found);
         if (noise) {
             *noise = found.sigma;
         }

@@ -25,14 +25,6 @@ pdflow_error pdflow_solve(const pdflow_problem *problem, const pdflow_options *o
     return call_finish(&call, outcome);
 }
 
-static pdflow_error fail_without_solver(pdflow_error error, const char *message,
-                                        pdflow_report *report) {
-    Call call;
-    call_begin(&call, NULL, GENERAL_TOLERANCE, report);
-    backend_fail(&call.backend, error, "%s", message);
-    return call_finish(&call, (Outcome){0});
-}
-
 static bool resume(pdflow_solver *solver, const pdflow_options *options, pdflow_report *report) {
     Backend *host = &solver->engine.host;
     if (host->resume) {
@@ -53,13 +45,13 @@ static pdflow_error suspend(pdflow_solver *solver, Outcome outcome) {
 pdflow_error pdflow_solver_create(const pdflow_problem *problem, const pdflow_options *options,
                                   pdflow_solver **solver, pdflow_report *report) {
     if (!solver) {
-        return fail_without_solver(PDFLOW_ERROR_ARGUMENT, "the place for the solver is NULL",
+        return call_fail(PDFLOW_ERROR_ARGUMENT, "the place for the solver is NULL",
                                    report);
     }
     *solver = NULL;
     pdflow_solver *made = calloc(1, sizeof *made);
     if (!made) {
-        return fail_without_solver(PDFLOW_ERROR_MEMORY, "not enough memory to start the solver",
+        return call_fail(PDFLOW_ERROR_MEMORY, "not enough memory to start the solver",
                                    report);
     }
     Problem known;
@@ -92,7 +84,7 @@ static bool keeps_variables(Call *call, const Problem *problem) {
 pdflow_error pdflow_solver_update(pdflow_solver *solver, const pdflow_problem *problem,
                                   pdflow_report *report) {
     if (!solver) {
-        return fail_without_solver(PDFLOW_ERROR_ARGUMENT, "the solver is NULL", report);
+        return call_fail(PDFLOW_ERROR_ARGUMENT, "the solver is NULL", report);
     }
     Call *call = &solver->call;
     General *general = &solver->engine.task.base;
@@ -112,7 +104,7 @@ pdflow_error pdflow_solver_update(pdflow_solver *solver, const pdflow_problem *p
 pdflow_error pdflow_solver_solve(pdflow_solver *solver, const pdflow_options *options, double *x,
                                  double *lambda, pdflow_report *report) {
     if (!solver) {
-        return fail_without_solver(PDFLOW_ERROR_ARGUMENT, "the solver is NULL", report);
+        return call_fail(PDFLOW_ERROR_ARGUMENT, "the solver is NULL", report);
     }
     Outcome outcome = {0};
     if (resume(solver, options, report) &&

@@ -41,7 +41,11 @@ void check_rof_load(Rig *rig, int64_t size) {
 }
 
 static Rof rof_of(Grid grid, Mirror image, double rho) {
-    return (Rof){grid, image.device, rho, CENTRE, RANGE, RANGE, NULL};
+    Rof rof = rof_plain(grid, rho);
+    rof.image = image.device;
+    rof.centre = CENTRE;
+    rof.range = rof.unit = RANGE;
+    return rof;
 }
 
 /* The local form's differences are those of `image`, without a cap. */
@@ -58,15 +62,15 @@ static Rof local_rof_of(Rig *rig, Grid grid, Mirror image) {
     return rof;
 }
 
-static void check_cap_on(Rig *rig, Grid grid) {
+static void check_localise_on(Rig *rig, Grid grid) {
     const double unit = 0.3;
     const Balls balls = grid_balls(grid);
+    const Mirror image = rig_random(rig, grid_size(grid), 1e16 * unit);
     const Mirror p = rig_output(rig, grid_differences(grid));
-    for (int64_t k = 0; k < grid_differences(grid); k++) {
-        p.host[k] = 2e16 * unit * rig_uniform(rig);
-    }
-    rig_refresh(rig, p);
-    rig->backend->rof.cap(rig->backend, balls, unit, p.device);
+    Rof rof = rof_of(grid, image, RHO);
+    rof.unit = unit;
+    rig->backend->rof.localise(rig->backend, &rof, p.device);
+    reference_gradient(grid, image.host, p.host);
     for (int64_t i = 0; i < balls.count; i++) {
         double largest = 0;
         for (int64_t k = i; k < grid_differences(grid); k += balls.count) {
@@ -179,7 +183,7 @@ static void check_point_on(Rig *rig, Grid grid) {
 
 void check_rof_point(Rig *rig, int64_t size) {
     for_each_kind_of_grid(rig, size, check_point_on);
-    for_each_kind_of_grid(rig, size, check_cap_on);
+    for_each_kind_of_grid(rig, size, check_localise_on);
 }
 
 /* Accelerated projected gradient on lambda itself, in the caller's units. */

@@ -302,10 +302,24 @@ static const double TV_LEAST_STRETCH = 1.05, TV_LARGEST_STRETCH = 3;
 /* Even the least power gains a factor of 8 while the count grows by this one, so no clear gain in
    that time is a stall. */
 static const double TV_STALL_FACTOR = 4;
+/* News travels along an axis at the pace of its gain. A slower one than this is not waited for. */
+static const double TV_LEAST_PACE = 0.01;
 /* Pixel updates between two chances to stop: a few hundredths of a second. */
 static const double TV_UPDATES_PER_POLL = 1e8;
 /* Float32 ends this far above its noise, before the noise slows the iteration. */
 static const double TV_NOISE_MARGIN = 4;
+
+/* The warm-up takes about 90 radius / tolerance^(1/2.5) iterations on a photograph, and each coarse
+   level a quarter of that. Below the tolerance given here, the start no longer matters. */
+static const double TV_COARSE_ITERATIONS = 22, TV_COARSE_POWER = 2.5, TV_COARSE_TOLERANCE = 1e-5;
+/* Fewer would not repay the transfers. A level is done when news has crossed it so many times. */
+static const double TV_LEAST_COARSE_ITERATIONS = 16, TV_COARSE_CROSSINGS = 2;
+/* No level lies below one with a shorter side, or with a radius at which regions stay small. */
+static const double TV_COARSEST_SIDE = 32, TV_COARSEST_RADIUS = 0.06;
+/* A start from the last multiplier has the momentum of so many iterations. Its first check comes
+   at this share of the iterations that the last such solve took. */
+enum { TV_WARM_HEAD_START = 10 };
+static const double TV_WARM_CHECK_SHARE = 0.85;
 
 /* Costs count warm-up iterations in float64, and are fitted to timings. This is one in float32. */
 static const double TV_FLOAT32_COST = 0.3;

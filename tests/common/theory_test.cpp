@@ -203,7 +203,7 @@ using IncompleteFactor = BackendTest;
 
 // A negative beta forces the small pivots that rounding and dropped fill can cause.
 TEST_F(IncompleteFactor, ShiftsItsWayPastABreakdown) {
-    const Grid grid = {6, 7, 1, true, false, 0};
+    const Grid grid = {6, 7, 1, true, false, 0, 0, {}};
     IncompleteCholesky factor;
     Preconditioner *preconditioner = incomplete_cholesky(&factor, &backend, grid);
     ProxJacobian flat = {};

@@ -1,80 +1,10 @@
 /*
- * Loading, certifying and storing points of the ROF model. A point is rebuilt in double precision
+ * Certifying and storing points of the ROF model. A point is rebuilt in double precision
  * row by row, so that the warm-up needs no full-size copy of u or lambda.
  */
-#include "cpu/loops.h"
-#include "math/rof_certificate.h"
+#include "cpu/loops/rof_lines.h"
 
 #include <string.h>
-
-static int team_for(const Backend *backend, Grid grid) {
-    const int team = team_size(backend, 4 * grid_size(grid));
-    return team < grid_lines(grid) ? team : (int)grid_lines(grid);
-}
-
-/* Lines count the rows of all slices. */
-static double *picture_line(Grid grid, Picture picture, int64_t channel, int64_t line) {
-    return picture.values + channel * picture.channel_stride +
-           line / grid.rows * picture.slice_stride + line % grid.rows * picture.row_stride;
-}
-
-/* Ranges and sums are kept lane by lane, which vectorises without reordering any arithmetic. */
-enum { LANES = 64 };
-
-typedef struct {
-    double lowest[LANES], highest[LANES], poison[LANES];
-} LaneRanges;
-
-SPECIALISED void widen(LaneRanges *lanes, const double *pixels, int64_t count) {
-#pragma omp simd
-    for (int64_t k = 0; k < count; k++) {
-        lanes->lowest[k] = smaller(pixels[k], lanes->lowest[k]);
-        lanes->highest[k] = larger(pixels[k], lanes->highest[k]);
-        lanes->poison[k] += 0 * pixels[k]; /* NaN for an infinity or a NaN */
-    }
-}
-
-static PixelRange load(Backend *backend, Grid grid, Picture from, double *image) {
-    double lowest = INFINITY, highest = -INFINITY, poison = 0;
-#pragma omp parallel num_threads(team_for(backend, grid)) reduction(min : lowest)                  \
-    reduction(max : highest) reduction(+ : poison)
-    {
-        LaneRanges lanes;
-        for (int k = 0; k < LANES; k++) {
-            lanes.lowest[k] = INFINITY;
-            lanes.highest[k] = -INFINITY;
-            lanes.poison[k] = 0;
-        }
-        const Span mine = team_share(grid_lines(grid));
-        for (int64_t n = mine.begin * grid.channels; n < mine.end * grid.channels; n++) {
-            const int64_t i = n / grid.channels, channel = n % grid.channels;
-            const double *source = picture_line(grid, from, channel, i);
-            double *line = image + (channel * grid_lines(grid) + i) * grid.columns;
-            for (int64_t j = 0; line != source && j < grid.columns; j++) {
-                line[j] = source[j * from.column_stride];
-            }
-            int64_t j = 0;
-            for (; j + LANES <= grid.columns; j += LANES) {
-                widen(&lanes, line + j, LANES);
-            }
-            widen(&lanes, line + j, grid.columns - j);
-        }
-        for (int k = 0; k < LANES; k++) {
-            lowest = smaller(lanes.lowest[k], lowest);
-            highest = larger(lanes.highest[k], highest);
-            poison += lanes.poison[k];
-        }
-    }
-    return (PixelRange){lowest, highest, poison == 0};
-}
-
-static void cap(Backend *backend, Balls balls, double unit, double *differences) {
-#pragma omp parallel for schedule(static)                                                          \
-    num_threads(team_size(backend, balls.count *balls.dimension))
-    for (int64_t i = 0; i < balls.count; i++) {
-        rof_cap_ball(balls, i, unit, differences);
-    }
-}
 
 /* Runs the statement with `norm` set, to a constant for the usual shapes so that loops vectorise.
  */
@@ -89,6 +19,9 @@ static void cap(Backend *backend, Balls balls, double unit, double *differences)
         } else if ((shape).channels == 1 && (shape).directions == 3) {                             \
             const NormShape norm = {1, 3};                                                         \
             __VA_ARGS__;                                                                           \
+        } else if ((shape).channels == 1 && (shape).directions == 4) { \
+            const NormShape norm = {1, 4}; \
+            __VA_ARGS__; \
         } else if ((shape).channels == 3 && (shape).directions == 1) {                             \
             const NormShape norm = {3, 1};                                                         \
             __VA_ARGS__;                                                                           \
@@ -105,6 +38,7 @@ static void cap(Backend *backend, Balls balls, double unit, double *differences)
 typedef struct {
     double *lambda;  /* a block per direction; a zero precedes each line */
     double *adjoint; /* D'lambda */
+    double *image;
     double *u;       /* or the change, in the local form; u[columns] repeats the last pixel */
 } Row;
 
@@ -116,7 +50,7 @@ typedef struct {
     NormShape norm;
     int64_t first_channel, columns, pitch, block;
     Row row, next;
-    double *front; /* in a volume, lambda one slice before `next` */
+    double *front; /* in a volume, lambda at a line before `next` */
 } Walk;
 
 static int64_t walk_pitch(Grid grid) {
@@ -124,21 +58,31 @@ static int64_t walk_pitch(Grid grid) {
 }
 
 static int64_t walk_size(Grid grid) {
-    const int64_t blocks = 2 * (grid_directions(grid) + 2) + (grid.slices ? MAX_DIRECTIONS : 0);
+    const int64_t blocks = 2 * (grid_directions(grid) + 3) + (grid.slices ? grid_directions(grid) : 0);
     return (grid_group(grid) * blocks + 1) * walk_pitch(grid);
 }
 
-static const double *plane_line(const Walk *walk, const double *planes, int64_t c, int64_t i) {
-    return planes + ((walk->first_channel + c) * grid_lines(walk->rof->grid) + i) * walk->columns;
+static int64_t line_start(const Walk *walk, int64_t c, int64_t i) {
+    return ((walk->first_channel + c) * grid_lines(walk->rof->grid) + i) * walk->columns;
+}
+
+/* From a line to its neighbour in a direction other than its own. */
+static int64_t line_step(const Rof *rof, int d) {
+    return rof->axes.steps[d] / rof->grid.columns;
+}
+
+static const double *weights_of(const Walk *walk, int64_t i) {
+    return walk->rof->weights ? walk->rof->weights + i * walk->columns : NULL;
 }
 
 SPECIALISED void read_balls(const Walk *walk, Precision precision, NormShape norm, int64_t first,
-                            double *lambda) {
+                            const double *weights, double *lambda) {
     const DualField dual = walk->point.dual;
+    const double scale = walk->rof->weight_scale;
     const int64_t columns = walk->columns, pitch = walk->pitch, block = walk->block;
 #pragma GCC ivdep
     for (int64_t j = 0; j < columns; j++) {
-        const double factor = dual_factor(dual, precision, norm, first + j);
+        const double factor = dual_factor(dual, precision, norm, first + j, weights ? scale * weights[j] : 1);
         UNROLLED
         for (int64_t c = 0; c < norm.channels; c++) {
             UNROLLED
@@ -155,32 +99,64 @@ __attribute__((noinline)) static void read_dual(const Walk *walk, int64_t i, dou
     for (int64_t d = 0; d < grid_directions(walk->rof->grid); d += walk->norm.directions) {
         const int64_t first = i * dual.row_stride + walk->first_channel * dual.channel_stride +
                               d * dual.direction_stride;
-        if (dual.precision == FLOAT32) {
-            WITH_NORM(walk->norm, read_balls(walk, FLOAT32, norm, first, lambda + d * walk->block));
+        double *part = lambda + d * walk->block;
+        if (walk->rof->weights) {
+            read_balls(walk, dual.precision, walk->norm, first, weights_of(walk, i), part);
+        } else if (dual.precision == FLOAT32) {
+            WITH_NORM(walk->norm, read_balls(walk, FLOAT32, norm, first, NULL, part));
         } else {
-            WITH_NORM(walk->norm, read_balls(walk, FLOAT64, norm, first, lambda + d * walk->block));
+            WITH_NORM(walk->norm, read_balls(walk, FLOAT64, norm, first, NULL, part));
         }
     }
 }
 
-SPECIALISED void build_line(const Walk *walk, bool is_volume, int64_t c, int64_t i) {
-    const int64_t first = c * walk->pitch, columns = walk->columns, block = walk->block;
-    const double *image = plane_line(walk, walk->rof->image, c, i);
-    const double *lambda = walk->next.lambda + first, *above = walk->row.lambda + first;
-    const double *right = lambda + DIRECTION_RIGHT * block, *front = walk->front + first;
-    double *adjoint = walk->next.adjoint + first, *u = walk->next.u + first;
-    const double weight = 1 / walk->rof->rho;
+/* D'lambda in `next`, which is line i. */
+static void take_adjoint(const Walk *walk, int64_t i) {
+    const Rof *rof = walk->rof;
+    const int64_t columns = walk->columns, block = walk->block;
+    for (int64_t first = 0; first < block; first += walk->pitch) {
+        const double *down = walk->next.lambda + first, *above = walk->row.lambda + first;
+        const double *right = down + DIRECTION_RIGHT * block;
+        const double vertical = rof->gains[DIRECTION_DOWN], horizontal = rof->gains[DIRECTION_RIGHT];
+        double *adjoint = walk->next.adjoint + first;
+#pragma omp simd
+        for (int64_t j = 0; j < columns; j++) {
+            adjoint[j] = vertical * (above[j] - down[j]) + horizontal * (right[j - 1] - right[j]);
+        }
+    }
+    for (int d = DIRECTION_BACK; d < rof->axes.count; d++) {
+        const double gain = rof->gains[d], front_gain = i >= line_step(rof, d) ? gain : 0;
+        if (front_gain > 0) {
+            read_dual(walk, i - line_step(rof, d), walk->front);
+        }
+        for (int64_t first = 0; first < block; first += walk->pitch) {
+            const double *own = walk->next.lambda + d * block + first;
+            const double *front = walk->front + d * block + first;
+            double *adjoint = walk->next.adjoint + first;
+#pragma omp simd
+            for (int64_t j = 0; j < columns; j++) {
+                adjoint[j] += front_gain * front[j] - gain * own[j];
+            }
+        }
+    }
+}
+
+static void build_line(const Walk *walk, int64_t c, int64_t i) {
+    const Rof *rof = walk->rof;
+    const int64_t first = c * walk->pitch, start = line_start(walk, c, i), columns = walk->columns;
+    const double *adjoint = walk->next.adjoint + first, *given = rof->image;
+    const float *float32_given = rof->float32_image;
+    double *image = walk->next.image + first, *u = walk->next.u + first;
+    const double weight = 1 / rof->rho, lower = rof->lower, upper = rof->upper;
 #pragma omp simd
     for (int64_t j = 0; j < columns; j++) {
-        const int64_t back = DIRECTION_BACK * block + j;
-        const double within_slice = (above[j] - lambda[j]) + (right[j - 1] - right[j]);
-        adjoint[j] = is_volume ? within_slice + (front[back] - lambda[back]) : within_slice;
-        u[j] = image[j] + weight * adjoint[j];
+        image[j] = given ? given[start + j] : float32_given[start + j];
+        u[j] = clamped(image[j] + weight * adjoint[j], lower, upper);
     }
     if (walk->point.u) {
-        memcpy(u, plane_line(walk, walk->point.u, c, i), (size_t)columns * sizeof(double));
+        memcpy(u, walk->point.u + start, (size_t)columns * sizeof(double));
     }
-    if (walk->rof->differences) {
+    if (rof->differences) {
 #pragma omp simd
         for (int64_t j = 0; j < columns; j++) {
             u[j] = unrounded_change(image[j], u[j], weight * adjoint[j]);
@@ -200,15 +176,9 @@ __attribute__((noinline)) static void walk_to(Walk *walk, int64_t i) {
         return;
     }
     read_dual(walk, i, walk->next.lambda);
-    if (i >= grid.rows) {
-        read_dual(walk, i - grid.rows, walk->front);
-    }
+    take_adjoint(walk, i);
     for (int64_t c = 0; c < walk->norm.channels; c++) {
-        if (grid.slices) {
-            build_line(walk, true, c, i);
-        } else {
-            build_line(walk, false, c, i);
-        }
+        build_line(walk, c, i);
     }
 }
 
@@ -217,7 +187,7 @@ static Walk walk_from(const Rof *rof, RofPoint point, int64_t first_channel, int
                       double *work) {
     const Grid grid = rof->grid;
     const int64_t pitch = walk_pitch(grid), block = grid_group(grid) * pitch;
-    const int64_t dual = grid_directions(grid) * block, row = dual + 2 * block;
+    const int64_t dual = grid_directions(grid) * block, row = dual + 3 * block;
     memset(work, 0, (size_t)walk_size(grid) * sizeof(double));
     double *first = work + pitch, *second = first + row;
     Walk walk = {.rof = rof,
@@ -227,8 +197,8 @@ static Walk walk_from(const Rof *rof, RofPoint point, int64_t first_channel, int
                  .columns = grid.columns,
                  .pitch = pitch,
                  .block = block,
-                 .row = {first, first + dual, first + dual + block},
-                 .next = {second, second + dual, second + dual + block},
+                 .row = {first, first + dual, first + dual + block, first + dual + 2 * block},
+                 .next = {second, second + dual, second + dual + block, second + dual + 2 * block},
                  .front = grid.slices ? second + row : first};
     if (i > 0 && i < grid_lines(grid)) {
         read_dual(&walk, i - 1, walk.next.lambda);
@@ -241,16 +211,14 @@ enum { SUMS = sizeof(RofSums) / sizeof(double) };
 typedef double LaneSums[SUMS][LANES];
 #define LANE_OF(name) (offsetof(RofSums, name) / sizeof(double))
 
-static void add_pixels(const Walk *walk, int64_t c, int64_t i, LaneSums lanes) {
-    const Rof rof = *walk->rof;
-    const double *image = plane_line(walk, rof.image, c, i);
-    const double *u = walk->row.u + c * walk->pitch, *adjoint = walk->row.adjoint + c * walk->pitch;
-    for (int64_t first = 0; first < rof.grid.columns; first += LANES) {
-        const int64_t count = rof.grid.columns - first < LANES ? rof.grid.columns - first : LANES;
+SPECIALISED void add_pixels(RofScales of, int64_t columns, const double *image, const double *u,
+                            const double *adjoint, LaneSums lanes) {
+    for (int64_t first = 0; first < columns; first += LANES) {
+        const int64_t count = columns - first < LANES ? columns - first : LANES;
 #pragma GCC ivdep
         for (int64_t k = 0; k < count; k++) {
             const int64_t j = first + k;
-            const RofSums terms = rof_pixel_terms(rof, image[j], u[j], adjoint[j]);
+            const RofSums terms = rof_pixel_terms(of, image[j], u[j], adjoint[j]);
             lanes[LANE_OF(change_square)][k] += terms.change_square;
             lanes[LANE_OF(image_square)][k] += terms.image_square;
             lanes[LANE_OF(image_sum)][k] += terms.image_sum;
@@ -259,15 +227,15 @@ static void add_pixels(const Walk *walk, int64_t c, int64_t i, LaneSums lanes) {
     }
 }
 
-SPECIALISED void add_balls(const Walk *walk, bool is_local, NormShape norm, BallRow at,
-                           LaneSums lanes) {
-    const double unit = walk->rof->unit;
-    const double height = settled_height(walk->rof->grid, walk->rof->rho) / unit;
-    for (int64_t first = 0; first < walk->columns; first += LANES) {
-        const int64_t count = walk->columns - first < LANES ? walk->columns - first : LANES;
+SPECIALISED void add_balls(RofScales of, bool is_local, int64_t columns, NormShape norm, BallRow at,
+                           const double *weights, double weight_scale, LaneSums lanes) {
+    of.is_local = is_local;
+    for (int64_t first = 0; first < columns; first += LANES) {
+        const int64_t count = columns - first < LANES ? columns - first : LANES;
 #pragma GCC ivdep
         for (int64_t k = 0; k < count; k++) {
-            const RofSums terms = rof_ball_terms(unit, height, is_local, at, norm, first + k);
+            const double radius = weights ? weight_scale * weights[first + k] : 1;
+            const RofSums terms = rof_ball_terms(of, at, norm, first + k, radius);
             lanes[LANE_OF(variation)][k] += terms.variation;
             lanes[LANE_OF(capped_variation)][k] += terms.capped_variation;
             lanes[LANE_OF(slack)][k] += terms.slack;
@@ -279,57 +247,67 @@ SPECIALISED void add_balls(const Walk *walk, bool is_local, NormShape norm, Ball
     }
 }
 
-/* Adds the current row, which is line i. `behind` is u one slice on. */
-static void add_row(const Walk *walk, int64_t i, const double *behind, LaneSums lanes) {
-    const Grid grid = walk->rof->grid;
-    for (int64_t c = 0; c < walk->norm.channels; c++) {
-        add_pixels(walk, c, i, lanes);
+/* Adds the current row, which is line i. Its neighbours lie these steps from its u. */
+static void add_row(const Walk *walk, int64_t i, const int64_t *steps, unsigned open,
+                    LaneSums lanes) {
+    const Rof *rof = walk->rof;
+    const RofScales of = rof_scales(rof);
+    const int64_t columns = walk->columns;
+    for (int64_t first = 0; first < walk->block; first += walk->pitch) {
+        add_pixels(of, columns, walk->row.image + first, walk->row.u + first,
+                   walk->row.adjoint + first, lanes);
     }
-    const double *u = walk->row.u;
-    const double *ahead[] = {(i + 1) % grid.rows ? walk->next.u : u, u + 1, behind};
-    for (int64_t d = 0; d < grid_directions(grid); d += walk->norm.directions) {
-        BallRow at = {.u = u,
-                      .ahead = {ahead[d], ahead[DIRECTION_RIGHT], ahead[DIRECTION_BACK]},
+    for (int64_t d = 0; d < rof->axes.count; d += walk->norm.directions) {
+        BallRow at = {.u = walk->row.u,
+                      .steps = steps + d,
+                      .open = open >> d,
+                      .gains = rof->gains + d,
                       .lambda = walk->row.lambda + d * walk->block,
                       .pitch = walk->pitch,
-                      .direction_pitch = walk->block};
-        if (walk->rof->differences) {
-            at.strides = grid_difference_strides(grid);
-            at.differences = walk->rof->differences + walk->first_channel * at.strides.channel +
-                             d * at.strides.direction + i * grid.columns;
-            WITH_NORM(walk->norm, add_balls(walk, true, norm, at, lanes));
+                      .direction_pitch = walk->block,
+                      .strides = grid_difference_strides(rof->grid)};
+        if (of.is_local) {
+            at.differences = rof->differences + walk->first_channel * at.strides.channel +
+                             d * at.strides.direction + i * columns;
+        }
+        if (rof->weights) {
+            add_balls(of, of.is_local, columns, walk->norm, at, weights_of(walk, i),
+                      rof->weight_scale, lanes);
+        } else if (of.is_local) {
+            WITH_NORM(walk->norm, add_balls(of, true, columns, norm, at, NULL, 1, lanes));
         } else {
-            WITH_NORM(walk->norm, add_balls(walk, false, norm, at, lanes));
+            WITH_NORM(walk->norm, add_balls(of, false, columns, norm, at, NULL, 1, lanes));
         }
     }
 }
 
-/* In a volume, a second walk runs one slice ahead. */
+/* In a volume, a scout walks ahead to the neighbours in each direction beyond the slice. */
 static void add_lines(const Rof *rof, RofPoint point, int64_t channel, Span lines, double *work,
                       LaneSums lanes) {
-    const Grid grid = rof->grid;
-    Walk walk = walk_from(rof, point, channel, lines.begin, work), scout = walk;
-    if (grid.slices) {
-        scout = walk_from(rof, point, channel, lines.begin + grid.rows, work + walk_size(grid));
+    Walk walk = walk_from(rof, point, channel, lines.begin, work), scouts[MAX_AXES];
+    for (int d = DIRECTION_BACK; d < rof->axes.count; d++) {
+        scouts[d] = walk_from(rof, point, channel, lines.begin + line_step(rof, d),
+                              work + (d - 1) * walk_size(rof->grid));
     }
     for (int64_t i = lines.begin; i < lines.end; i++) {
-        const bool has_back = i + grid.rows < grid_lines(grid);
         walk_to(&walk, i + 1);
-        if (has_back) {
-            walk_to(&scout, i + 1 + grid.rows);
+        int64_t steps[MAX_AXES] = {walk.next.u - walk.row.u, 1};
+        for (int d = DIRECTION_BACK; d < rof->axes.count; d++) {
+            walk_to(&scouts[d], i + 1 + line_step(rof, d));
+            steps[d] = scouts[d].row.u - walk.row.u;
         }
-        add_row(&walk, i, has_back ? scout.row.u : walk.row.u, lanes);
+        add_row(&walk, i, steps, open_directions(&rof->axes, i * walk.columns), lanes);
     }
 }
 
 static RofSums certify(Backend *backend, const Rof *rof, RofPoint point) {
     const Grid grid = rof->grid;
-    const int team = team_for(backend, grid);
+    const int team = team_for_lines(backend, grid);
     union {
         double terms[SUMS];
         RofSums named;
     } totals = {{0}};
-    const int64_t work_size = (grid.slices ? 2 : 1) * walk_size(grid);
+    const int64_t work_size = (grid_directions(grid) - 1) * walk_size(grid);
     double *scratch = cpu_scratch(backend, (size_t)(team * work_size) * sizeof(double));
     if (!scratch) {
         return totals.named;
@@ -350,15 +328,24 @@ static RofSums certify(Backend *backend, const Rof *rof, RofPoint point) {
     return totals.named;
 }
 
-static void store_lines(const Walk *walk, const double *lines, int64_t i, Picture to) {
-    for (int64_t c = 0; to.values && c < walk->norm.channels; c++) {
-        double *target = picture_line(walk->rof->grid, to, walk->first_channel + c, i);
-        if (to.column_stride == 1) {
-            memcpy(target, lines + c * walk->pitch, (size_t)walk->columns * sizeof(double));
+static void store_lines(const Walk *walk, const double *lines, int64_t i, const Picture *to,
+                        int64_t part) {
+    const int64_t stride = to->strides[DIRECTION_RIGHT], columns = walk->columns;
+    const Precision precision = to->precision;
+    void *values = to->values;
+    for (int64_t c = 0; values && part >= 0 && c < walk->norm.channels; c++) {
+        const double *line = lines + c * walk->pitch;
+        const int64_t first =
+            part + picture_index(&walk->rof->axes, to, walk->first_channel + c, i * columns);
+        if (stride == 1) {
+#pragma omp simd
+            for (int64_t j = 0; j < columns; j++) {
+                store_real(values, first + j, precision, line[j]);
+            }
             continue;
         }
-        for (int64_t j = 0; j < walk->columns; j++) {
-            target[j * to.column_stride] = lines[c * walk->pitch + j];
+        for (int64_t j = 0; j < columns; j++) {
+            store_real(values, first + j * stride, precision, line[j]);
         }
     }
 }
@@ -366,7 +353,7 @@ static void store_lines(const Walk *walk, const double *lines, int64_t i, Pictur
 static void store(Backend *backend, const Rof *problem, RofPoint point, RofOutputs to) {
     const Rof whole = rof_whole(*problem), *rof = &whole;
     const Grid grid = rof->grid;
-    const int team = team_for(backend, grid);
+    const int team = team_for_lines(backend, grid);
     double *scratch = cpu_scratch(backend, (size_t)(team * walk_size(grid)) * sizeof(double));
     if (!scratch) {
         return;
@@ -380,17 +367,16 @@ static void store(Backend *backend, const Rof *problem, RofPoint point, RofOutpu
             if (i > mine.begin) {
                 walk_to(&walk, i);
             }
-            store_lines(&walk, walk.next.u, i, to.u);
+            store_lines(&walk, walk.next.u, i, &to.u, 0);
             for (int d = 0; d < grid_directions(grid); d++) {
-                store_lines(&walk, walk.next.lambda + d * walk.block, i, to.lambda[d]);
+                store_lines(&walk, walk.next.lambda + d * walk.block, i, &to.lambda, to.parts[d]);
             }
         }
     }
 }
 
 void AT_THIS_LEVEL(bind_rof_point)(Backend *backend) {
-    backend->rof.load = load;
-    backend->rof.cap = cap;
+    AT_THIS_LEVEL(bind_rof_image)(backend);
     backend->rof.certify = certify;
     backend->rof.store = store;
 }

@@ -1,5 +1,6 @@
-/* The second half of a warm-up step, on a row of balls. Include this once per precision. */
+/* What pictures and volumes share of the warm-up, line by line. Include this once per precision. */
 #include "cpu/loops/inverse_roots.h"
+#include "cpu/loops/rof_volume.h"
 #include "math/rof_certificate.h"
 #include "math/rof_step.h"
 
@@ -10,10 +11,12 @@ typedef struct {
     REAL *y; /* after the gradient step */
     REAL *q;
     int64_t columns, pitch, channel_pitch;
+    const double *weights; /* of these pixels, or NULL */
 } BallLines;
 
 /* The local form's own part of the gradient step, on all channels of a line. */
-static void TYPED(descend_on_differences)(const Rof *rof, int64_t line, BallLines at) {
+static void TYPED(descend_on_differences)(const Rof *rof, const REAL *steps, int64_t line,
+                                          BallLines at) {
     const DifferenceStrides strides = grid_difference_strides(rof->grid);
     const int directions = grid_directions(rof->grid);
     for (int64_t c = 0; c < rof->grid.channels; c++) {
@@ -23,10 +26,14 @@ static void TYPED(descend_on_differences)(const Rof *rof, int64_t line, BallLine
             REAL *y = at.y + c * at.channel_pitch + d * at.pitch;
 #pragma omp simd
             for (int64_t j = 0; j < at.columns; j++) {
-                y[j] = TYPED(rof_descend)(directions, y[j], (REAL)differences[j]);
+                y[j] -= steps[d] * (REAL)differences[j];
             }
         }
     }
+}
+
+SPECIALISED REAL TYPED(radius_at)(BallLines at, REAL radius, int64_t j) {
+    return at.weights ? radius * (REAL)at.weights[j] : radius;
 }
 
 /* `norms` is work space of one pitch. */
@@ -35,7 +42,8 @@ SPECIALISED void TYPED(project_and_advance)(BallLines at, NormShape norm, REAL r
     if (norm.channels == 1 && norm.directions == 1) {
 #pragma omp simd
         for (int64_t j = 0; j < at.columns; j++) {
-            TYPED(rof_advance)(TYPED(rof_clamp)(at.y[j], radius), momentum, &at.q[j], &at.y[j]);
+            const REAL own = TYPED(radius_at)(at, radius, j);
+            TYPED(rof_advance)(TYPED(rof_clamp)(at.y[j], -own, own), momentum, &at.q[j], &at.y[j]);
         }
         return;
     }
@@ -59,13 +67,77 @@ SPECIALISED void TYPED(project_and_advance)(BallLines at, NormShape norm, REAL r
         REAL *y = at.y + c * at.channel_pitch, *q = at.q + c * at.channel_pitch;
 #pragma GCC ivdep
         for (int64_t j = 0; j < at.columns; j++) {
-            const REAL factor = TYPED(rof_shrinkage)(norms[j], radius);
+            const REAL factor = TYPED(rof_shrinkage)(norms[j], TYPED(radius_at)(at, radius, j));
             UNROLLED
             for (int d = 0; d < norm.directions; d++) {
                 const int64_t k = d * at.pitch + j;
                 TYPED(rof_advance)(factor * y[k], momentum, &q[k], &y[k]);
             }
         }
+    }
+}
+
+/* All balls of a line, whose first channel and direction are at `at`. */
+SPECIALISED void TYPED(project_line)(const Rof *rof, int directions, int64_t line, BallLines at,
+                                     const TYPED(RofConstants) * constants, REAL momentum,
+                                     REAL *norms) {
+    const int64_t group = grid_group(rof->grid);
+    const REAL radius = constants->radius;
+    if (rof->differences) {
+        TYPED(descend_on_differences)(rof, constants->steps, line, at);
+    }
+    at.weights = rof->weights ? rof->weights + line * at.columns : NULL;
+    for (int64_t channel = 0; channel < rof->grid.channels; channel += group) {
+        BallLines own = at;
+        own.y += channel * at.channel_pitch;
+        own.q += channel * at.channel_pitch;
+        if (!rof->grid.anisotropic) {
+            TYPED(project_and_advance)(own, (NormShape){group, directions}, radius, momentum, norms);
+            continue;
+        }
+        for (int d = 0; d < directions; d++, own.y += at.pitch, own.q += at.pitch) {
+            TYPED(project_and_advance)(own, (NormShape){group, 1}, radius, momentum, norms);
+        }
+    }
+}
+
+/* The normalised image along a line of one channel. */
+SPECIALISED void TYPED(read_image)(const Rof *rof, int64_t channel, int64_t line, REAL *to) {
+    const int64_t columns = rof->grid.columns;
+    const int64_t first = (channel * grid_lines(rof->grid) + line) * columns;
+    const double centre = rof->centre, scale = rof_image_scale(rof), *image = rof->image;
+    const float *float32_image = rof->float32_image;
+#pragma omp simd
+    for (int64_t j = 0; j < columns; j++) {
+        to[j] = (REAL)(((image ? image[first + j] : float32_image[first + j]) - centre) * scale);
+    }
+}
+
+/* RofOps.restart on the y and q of one line, channel and direction. */
+static void TYPED(restart_line)(const Restart *job, int64_t channel, int64_t line, int d, REAL *y,
+                                REAL *q) {
+    const DualField from = job->from;
+    const Axes *fine = &job->rof->axes;
+    const int64_t columns = job->rof->grid.columns;
+    int64_t first = channel * from.channel_stride + d * from.direction_stride;
+    if (!job->is_coarse) {
+        first += line * from.row_stride;
+#pragma omp simd
+        for (int64_t j = 0; j < columns; j++) {
+            y[j] = q[j] = (REAL)(job->factor * load_real(from.values, first + j, from.precision));
+        }
+        return;
+    }
+    const int64_t width = job->coarse.extents[DIRECTION_RIGHT];
+    first += coarse_pixel(fine, &job->coarse, line * columns) / width * from.row_stride;
+    const int64_t back = d == DIRECTION_RIGHT ? 1 : job->coarse.steps[d] / width * from.row_stride;
+    FluxShares shares = flux_shares(coordinate_of(fine, d, line * columns), fine->extents[d]);
+    for (int64_t j = 0; j < columns; j++) {
+        shares = d == DIRECTION_RIGHT ? flux_shares(j, columns) : shares;
+        const int64_t own = first + j / 2, previous = shares.previous > 0 ? own - back : own;
+        y[j] = q[j] =
+            (REAL)(job->factor * (shares.own * load_real(from.values, own, from.precision) +
+                                  shares.previous * load_real(from.values, previous, from.precision)));
     }
 }
 

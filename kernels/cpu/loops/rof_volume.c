@@ -1,10 +1,10 @@
 /*
- * The fused warm-up of the ROF model on a volume.
+ * The fused warm-up of the ROF model on a volume, of three axes or more.
  *
  * The state holds u beside the dual field, so a row is updated in place: it needs the rows below
  * and behind it as the last iteration left them, and those above and in front as this one has. A
- * tile of rows takes several iterations while it is in the cache, and moves up and forward by one
- * for each. It then waits only for the tiles above and in front, so threads share each antidiagonal
+ * tile of rows takes several iterations while it is in the cache, and moves up and forward to the
+ * farthest neighbour for each. It then waits only for the tiles above and in front, so threads share each antidiagonal
  * of tiles. The result does not depend on their number.
  */
 #include "cpu/loops/rof_volume.h"
@@ -18,18 +18,52 @@ enum {
     ALIGNMENT = 16           /* the elements in a vector, at most */
 };
 
-/* A row of the state holds these lines for each channel. A row of zeros precedes the volume. */
-enum { U, Y, Q = Y + MAX_DIRECTIONS, LINES = Q + MAX_DIRECTIONS };
+/* A row of the state holds these lines for each channel: u, then y and q in each direction. A row
+   of zeros precedes the volume. */
+enum { U, Y };
 
 typedef struct {
     const Rof *rof;
     int64_t pitch; /* leaves an element after each line, as its border and that of the next */
-    int64_t row_size;
+    int64_t channel_size, row_size;
+    int64_t line_steps[MAX_AXES]; /* from a line to its neighbour */
+    int64_t reach;                /* to the farthest one, in slices */
 } Layout;
 
 static Layout layout_of(const Rof *rof) {
-    const int64_t pitch = (rof->grid.columns / ALIGNMENT + 1) * ALIGNMENT;
-    return (Layout){rof, pitch, rof->grid.channels * LINES * pitch};
+    const Axes *axes = &rof->axes;
+    Layout layout = {.rof = rof, .pitch = (rof->grid.columns / ALIGNMENT + 1) * ALIGNMENT};
+    layout.channel_size = (Y + 2 * axes->count) * layout.pitch;
+    layout.row_size = rof->grid.channels * layout.channel_size;
+    for (int d = 0; d < axes->count; d++) {
+        layout.line_steps[d] = d == DIRECTION_RIGHT ? 0 : axes->steps[d] / rof->grid.columns;
+    }
+    layout.reach = axes->steps[axes->count - 1] / axes->steps[DIRECTION_BACK];
+    return layout;
+}
+
+/* Runs the statement with `directions` set, to a constant for the usual numbers so that loops
+   vectorise. */
+#define WITH_DIRECTIONS(layout, ...) \
+    do { \
+        if ((layout)->rof->axes.count == 3) { \
+            const int directions = 3; \
+            __VA_ARGS__; \
+        } else if ((layout)->rof->axes.count == 4) { \
+            const int directions = 4; \
+            __VA_ARGS__; \
+        } else { \
+            const int directions = (layout)->rof->axes.count; \
+            __VA_ARGS__; \
+        } \
+    } while (0)
+
+typedef struct {
+    int64_t slices, rows;
+} Tile;
+
+static int64_t within(int64_t value, int64_t lowest, int64_t highest) {
+    return value < lowest ? lowest : value < highest ? value : highest;
 }
 
 #define REAL float
@@ -51,33 +85,35 @@ void AT_THIS_LEVEL(start_volume)(Backend *backend, const Rof *rof, const RofWarm
     if (!state->memory) {
         return;
     }
-    const int64_t first_dual = layout.row_size + Q * layout.pitch;
+    const int64_t first_dual = layout.row_size + (Y + rof->axes.count) * layout.pitch;
     state->dual = (DualField){.values = (char *)state->memory + (size_t)first_dual * bytes,
                               .precision = state->precision,
                               .row_stride = layout.row_size,
-                              .channel_stride = LINES * layout.pitch,
+                              .channel_stride = layout.channel_size,
                               .direction_stride = layout.pitch};
     const int team = team_size(backend, count);
     host_fault_in(state->memory, (size_t)count * bytes, team);
     const float *carried = previous ? previous->memory : NULL;
 #pragma omp parallel num_threads(team)
     if (state->precision == FLOAT32) {
-        start_rows_float32(&layout, carried, state->memory);
+        start_rows_float32(&layout, carried, state);
     } else {
-        start_rows_float64(&layout, carried, state->memory);
+        start_rows_float64(&layout, carried, state);
     }
 }
 
-typedef struct {
-    int64_t slices, rows;
-} Tile;
+void AT_THIS_LEVEL(restart_volume)(Backend *backend, const Restart *job, RofWarmUp *state) {
+    const Layout layout = layout_of(job->rof);
+#pragma omp parallel num_threads(team_size(backend, grid_differences(job->rof->grid)))
+    if (state->precision == FLOAT32) {
+        restart_rows_float32(&layout, job, state);
+    } else {
+        restart_rows_float64(&layout, job, state);
+    }
+}
 
 static int64_t parts_of(int64_t count, int64_t part) {
     return (count + part - 1) / part;
-}
-
-static int64_t within(int64_t value, int64_t lowest, int64_t highest) {
-    return value < lowest ? lowest : value < highest ? value : highest;
 }
 
 /* Square and as large as the cache allows, unless that would leave threads without a tile. */
@@ -86,27 +122,8 @@ static Tile tile_for(const Layout *layout, Precision precision, int team) {
     const double row_bytes = (double)layout->row_size * (double)precision_bytes(precision);
     const int64_t side = (int64_t)fmax(sqrt(TILE_BYTES / row_bytes), 1);
     const int64_t parts = team > 1 ? 4 * team : 1;
-    return (Tile){within(parts_of(grid.slices + DEPTH, parts), 1, side),
+    return (Tile){within(parts_of(grid.slices + DEPTH * layout->reach, parts), 1, side),
                   within(parts_of(grid.rows + DEPTH, parts), 1, side)};
-}
-
-/* Runs the iterations on the tile that starts at this slice and row. */
-static void step_tile(const Layout *layout, const RofWarmUp *state, Tile tile, Tile corner,
-                      Span iterations, void *norms) {
-    const Grid grid = layout->rof->grid;
-    for (int64_t n = iterations.begin; n < iterations.end; n++, corner.slices--, corner.rows--) {
-        const int64_t last_slice = within(corner.slices + tile.slices, 0, grid.slices);
-        const int64_t last_row = within(corner.rows + tile.rows, 0, grid.rows);
-        for (int64_t slice = within(corner.slices, 0, grid.slices); slice < last_slice; slice++) {
-            for (int64_t row = within(corner.rows, 0, grid.rows); row < last_row; row++) {
-                if (state->precision == FLOAT32) {
-                    step_row_float32(layout, state, slice, row, n, norms);
-                } else {
-                    step_row_float64(layout, state, slice, row, n, norms);
-                }
-            }
-        }
-    }
 }
 
 /* The whole team must call it. */
@@ -114,7 +131,7 @@ static void sweep(const Layout *layout, const RofWarmUp *state, Span iterations,
     const Grid grid = layout->rof->grid;
     const Tile tile = tile_for(layout, state->precision, omp_get_num_threads());
     const int64_t drift = iterations.end - iterations.begin - 1;
-    const int64_t deep = parts_of(grid.slices + drift, tile.slices);
+    const int64_t deep = parts_of(grid.slices + drift * layout->reach, tile.slices);
     const int64_t high = parts_of(grid.rows + drift, tile.rows);
     for (int64_t diagonal = 0; diagonal < deep + high - 1; diagonal++) {
         const int64_t begin = within(diagonal - high + 1, 0, deep),
@@ -122,7 +139,11 @@ static void sweep(const Layout *layout, const RofWarmUp *state, Span iterations,
 #pragma omp for schedule(dynamic)
         for (int64_t k = begin; k < end; k++) {
             const Tile corner = {k * tile.slices, (diagonal - k) * tile.rows};
-            step_tile(layout, state, tile, corner, iterations, norms);
+            if (state->precision == FLOAT32) {
+                step_tile_float32(layout, state, tile, corner, iterations, norms);
+            } else {
+                step_tile_float64(layout, state, tile, corner, iterations, norms);
+            }
         }
     }
 }

@@ -4,6 +4,16 @@
 
 #include "cpu/loops.h"
 
+/* The arguments of RofOps.restart. */
+typedef struct {
+    const Rof *rof;
+    DualField from;
+    double factor; /* from its values to the state's */
+    bool is_coarse;
+    Axes coarse;
+} Restart;
+
+void AT_THIS_LEVEL(restart_volume)(Backend *backend, const Restart *job, RofWarmUp *state);
 void AT_THIS_LEVEL(start_volume)(Backend *backend, const Rof *rof, const RofWarmUp *previous,
                                  RofWarmUp *state);
 void AT_THIS_LEVEL(iterate_volume)(Backend *backend, const Rof *rof, RofWarmUp *state,

@@ -90,6 +90,23 @@ static void start(Backend *backend, const Rof *rof, const RofWarmUp *previous, R
     }
 }
 
+static void restart(Backend *backend, const Rof *rof, DualField from, bool is_coarse,
+                    RofWarmUp *state) {
+    const Restart job = {rof, from, from.scale / state->dual.scale, is_coarse,
+                         grid_axes(grid_halved(rof->grid))};
+    if (rof->grid.slices) {
+        AT_THIS_LEVEL(restart_volume)(backend, &job, state);
+        return;
+    }
+    const Layout layout = layout_of(rof);
+#pragma omp parallel num_threads(team_for(backend, rof->grid))
+    if (state->precision == FLOAT32) {
+        restart_band_float32(&layout, &job, state->memory);
+    } else {
+        restart_band_float64(&layout, &job, state->memory);
+    }
+}
+
 static void iterate(Backend *backend, const Rof *rof, RofWarmUp *state, int64_t first,
                     int64_t count) {
     const Grid grid = rof->grid;
@@ -119,6 +136,7 @@ static void iterate(Backend *backend, const Rof *rof, RofWarmUp *state, int64_t 
 
 void AT_THIS_LEVEL(bind_rof_warm_up)(Backend *backend) {
     backend->rof.start = start;
+    backend->rof.restart = restart;
     backend->rof.iterate = iterate;
     backend->rof.taut_string = cpu_taut_string;
 }

@@ -17,17 +17,17 @@ typedef struct {
 typedef struct {
     REAL *row;
     const REAL *next;
-    REAL *u;       /* this row's picture on entry, the next row's on return */
-    REAL has_next; /* 0 in the last row, whose vertical difference vanishes */
-    REAL radius;
+    REAL *u; /* this row's picture on entry, the next row's on return */
     REAL momentum;
+    REAL radius, gains[2], lower, upper;
+    REAL steps[2]; /* the first is 0 in the last row, whose vertical difference vanishes */
+    bool is_bounded;
 } Step;
 
 static void TYPED(start_band)(const Layout *layout, const float *carried, REAL *state) {
     const Rof *rof = layout->rof;
     const Grid grid = rof->grid;
     const Span mine = team_share(grid.rows);
-    const double centre = rof->centre, scale = rof_image_scale(*rof);
     for (int64_t i = mine.begin; i < mine.end; i++) {
         const int64_t first = (i + 1) * layout->row_size;
         memset(state + first, 0, (size_t)layout->row_size * sizeof(REAL));
@@ -35,10 +35,20 @@ static void TYPED(start_band)(const Layout *layout, const float *carried, REAL *
             state[k] = (REAL)carried[k];
         }
         for (int64_t channel = 0; channel < grid.channels; channel++) {
-            const double *image = rof->image + (channel * grid.rows + i) * grid.columns;
-            REAL *line = state + first + line_offset(layout, channel, IMAGE);
-            for (int64_t j = 0; j < grid.columns; j++) {
-                line[j] = (REAL)((image[j] - centre) * scale);
+            TYPED(read_image)(rof, channel, i, state + first + line_offset(layout, channel, IMAGE));
+        }
+    }
+}
+
+static void TYPED(restart_band)(const Layout *layout, const Restart *job, REAL *state) {
+    const Span mine = team_share(layout->grid.rows);
+    for (int64_t i = mine.begin; i < mine.end; i++) {
+        for (int64_t channel = 0; channel < layout->grid.channels; channel++) {
+            REAL *lines = state + (i + 1) * layout->row_size + line_offset(layout, channel, IMAGE);
+            TYPED(read_image)(layout->rof, channel, i, lines);
+            for (int d = 0; d < 2; d++) {
+                TYPED(restart_line)(job, channel, i, d, lines + (Y_DOWN + d) * layout->pitch,
+                                    lines + (Q_DOWN + d) * layout->pitch);
             }
         }
     }
@@ -58,10 +68,13 @@ static REAL *TYPED(band_row)(const Band *band, int64_t i) {
     return band->picture + i * size + MARGIN;
 }
 
-SPECIALISED REAL TYPED(primal_at)(const REAL *previous, const REAL *row, int64_t pitch, int64_t j) {
-    return TYPED(rof_primal)(row[IMAGE * pitch + j], previous[Y_DOWN * pitch + j],
-                             row[Y_DOWN * pitch + j], row[Y_RIGHT * pitch + j - 1],
-                             row[Y_RIGHT * pitch + j]);
+SPECIALISED REAL TYPED(primal_at)(Step step, const REAL *previous, const REAL *row, int64_t pitch,
+                                  int64_t j) {
+    const REAL *right = row + Y_RIGHT * pitch;
+    REAL u = TYPED(rof_inflow)(row[IMAGE * pitch + j], step.gains[DIRECTION_DOWN],
+                               previous[Y_DOWN * pitch + j], row[Y_DOWN * pitch + j]);
+    u = TYPED(rof_inflow)(u, step.gains[DIRECTION_RIGHT], right[j - 1], right[j]);
+    return step.is_bounded ? TYPED(rof_clamp)(u, step.lower, step.upper) : u;
 }
 
 /* The gradient step on `count` pixels of one channel, from `first` on. */
@@ -72,9 +85,9 @@ SPECIALISED void TYPED(descend)(Step step, int64_t pitch, int64_t first, int64_t
     for (int64_t k = 0; k < count; k++) {
         const int64_t j = first + k;
         const REAL u = step.u[j], beside = step.u[j + 1];
-        const REAL below = TYPED(primal_at)(step.row, step.next, pitch, j);
-        down[k] = TYPED(rof_descend)(2, y_down[j], step.has_next * (below - u));
-        right[k] = TYPED(rof_descend)(2, y_right[j], beside - u);
+        const REAL below = TYPED(primal_at)(step, step.row, step.next, pitch, j);
+        down[k] = y_down[j] - step.steps[DIRECTION_DOWN] * (below - u);
+        right[k] = y_right[j] - step.steps[DIRECTION_RIGHT] * (beside - u);
         u_next[k] = below;
     }
 }
@@ -112,7 +125,8 @@ static Step TYPED(on_channel)(const Layout *layout, Step step, int64_t channel) 
     return step;
 }
 
-static void TYPED(step_separately)(const Layout *layout, Step all) {
+SPECIALISED void TYPED(step_separately)(const Layout *layout, Step all, bool is_bounded) {
+    all.is_bounded = is_bounded;
     const int64_t columns = layout->grid.columns, pitch = layout->pitch;
     for (int64_t channel = 0; channel < layout->grid.channels; channel++) {
         const Step step = TYPED(on_channel)(layout, all, channel);
@@ -152,9 +166,10 @@ static void TYPED(step_coupled)(const Layout *layout, Step all, REAL *norms) {
     }
 }
 
-/* For anisotropic TV and the local form. Kept out of line, where it takes no registers from the
+/* For anisotropic TV, weights and the local form. Kept out of line, where it takes no registers from the
  * other two. */
 __attribute__((noinline)) static void TYPED(step_in_stages)(const Layout *layout, Step all,
+                                                            const TYPED(RofConstants) * constants,
                                                             int64_t i, REAL *norms) {
     const int64_t columns = layout->grid.columns, pitch = layout->pitch;
     for (int64_t channel = 0; channel < layout->grid.channels; channel++) {
@@ -162,39 +177,24 @@ __attribute__((noinline)) static void TYPED(step_in_stages)(const Layout *layout
         TYPED(descend)
         (step, pitch, 0, columns, step.row + Y_DOWN * pitch, step.row + Y_RIGHT * pitch, step.u);
     }
-    if (layout->rof->differences) {
-        const TYPED(BallLines) at = {all.row + Y_DOWN * pitch, NULL, columns, pitch, LINES * pitch};
-        TYPED(descend_on_differences)(layout->rof, i, at);
-    }
-    const int64_t group = grid_group(layout->grid);
-    for (int64_t channel = 0; channel < layout->grid.channels; channel += group) {
-        REAL *lines = all.row + channel * LINES * pitch;
-        TYPED(BallLines)
-        at = {lines + Y_DOWN * pitch, lines + Q_DOWN * pitch, columns, pitch, LINES * pitch};
-        if (!layout->grid.anisotropic) {
-            TYPED(project_and_advance)(at, (NormShape){group, 2}, all.radius, all.momentum, norms);
-            continue;
-        }
-        for (int d = 0; d < 2; d++, at.y += pitch, at.q += pitch) {
-            TYPED(project_and_advance)(at, (NormShape){group, 1}, all.radius, all.momentum, norms);
-        }
-    }
+    const TYPED(BallLines) at = {all.row + Y_DOWN * pitch, all.row + Q_DOWN * pitch, columns, pitch, LINES * pitch, NULL};
+    TYPED(project_line)(layout->rof, 2, i, at, constants, all.momentum, norms);
 }
 
-static void TYPED(first_primal)(const Band *band, int64_t i, REAL *u) {
+static void TYPED(first_primal)(const Band *band, int64_t i, Step step) {
     const Layout *layout = band->layout;
     for (int64_t channel = 0; channel < layout->grid.channels; channel++) {
         const REAL *previous = TYPED(band_row)(band, i - 1) + channel * LINES * layout->pitch;
         const REAL *row = TYPED(band_row)(band, i) + channel * LINES * layout->pitch;
 #pragma omp simd
         for (int64_t j = 0; j < layout->grid.columns; j++) {
-            u[channel * layout->pitch + j] = TYPED(primal_at)(previous, row, layout->pitch, j);
+            step.u[channel * layout->pitch + j] = TYPED(primal_at)(step, previous, row, layout->pitch, j);
         }
     }
 }
 
 /* Each iteration covers one row less on either side than the one before, ending on the band. */
-static void TYPED(sweep)(const Band *band, REAL radius, int64_t first, int64_t depth, REAL *work) {
+static void TYPED(sweep)(const Band *band, const TYPED(RofConstants) * constants, int64_t first, int64_t depth, REAL *work) {
     const Layout *layout = band->layout;
     const int64_t rows = layout->grid.rows;
     for (int64_t front = band->rows.begin - depth + 1; front < band->rows.end + depth - 1;
@@ -208,18 +208,24 @@ static void TYPED(sweep)(const Band *band, REAL radius, int64_t first, int64_t d
             const Step step = {.row = TYPED(band_row)(band, i),
                                .next = TYPED(band_row)(band, i + 1),
                                .u = work + (1 + level * layout->grid.channels) * layout->pitch,
-                               .has_next = i + 1 < rows ? 1 : 0,
-                               .radius = radius,
-                               .momentum = TYPED(rof_momentum)(first + level)};
+                               .momentum = TYPED(rof_momentum)(first + level),
+                               .radius = constants->radius,
+                               .gains = {constants->gains[0], constants->gains[1]},
+                               .lower = constants->lower,
+                               .upper = constants->upper,
+                               .steps = {i + 1 < rows ? constants->steps[0] : 0, constants->steps[1]},
+                               .is_bounded = rof_is_bounded(layout->rof)};
             if (i == top) {
-                TYPED(first_primal)(band, i, step.u);
+                TYPED(first_primal)(band, i, step);
             }
-            if (layout->grid.anisotropic || layout->rof->differences) {
-                TYPED(step_in_stages)(layout, step, i, work);
-            } else if (grid_group(layout->grid) == 1) {
-                TYPED(step_separately)(layout, step);
-            } else {
+            if (layout->grid.anisotropic || layout->rof->differences || layout->rof->weights) {
+                TYPED(step_in_stages)(layout, step, constants, i, work);
+            } else if (grid_group(layout->grid) > 1) {
                 TYPED(step_coupled)(layout, step, work);
+            } else if (step.is_bounded) {
+                TYPED(step_separately)(layout, step, true);
+            } else {
+                TYPED(step_separately)(layout, step, false);
             }
         }
     }
@@ -229,6 +235,7 @@ static void TYPED(iterate_band)(const Layout *layout, const RofWarmUp *state, RE
                                 int64_t halo_size, int64_t first, int64_t count) {
     const Band band = {layout, team_share(layout->grid.rows),
                        (REAL *)state->memory + layout->row_size, work, work + halo_size};
+    const TYPED(RofConstants) constants = TYPED(rof_constants)(layout->rof, state->radius);
     const size_t halo_bytes = (size_t)halo_size * sizeof(REAL);
     for (int64_t done = 0; done < count; done += DEPTH) {
         if (band.rows.begin > 0) {
@@ -240,7 +247,7 @@ static void TYPED(iterate_band)(const Layout *layout, const RofWarmUp *state, RE
         }
 #pragma omp barrier
         const int64_t depth = count - done < DEPTH ? count - done : DEPTH;
-        TYPED(sweep)(&band, (REAL)state->radius, first + done, depth, work + 2 * halo_size);
+        TYPED(sweep)(&band, &constants, first + done, depth, work + 2 * halo_size);
 #pragma omp barrier
     }
 }

@@ -3,7 +3,7 @@
  * edges but pass noise, and their median ignores the corners and texture that remain.
  */
 #include "problems/tv/noise.h"
-#include "math/formula.h"
+#include "math/axes.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -19,6 +19,8 @@ static const double NORMAL_MEDIAN_DEVIATION = 0.6744897501960817;
    axes. More directions, and a norm for each, smooth more at the same weight. */
 static const double WEIGHT_PER_SIGMA[][3] = {
     [PDFLOW_TV_ISOTROPIC] = {3, 1, 0.55}, [PDFLOW_TV_ANISOTROPIC] = {3, 0.85, 0.38}};
+/* Beyond three axes, it falls with this power of their number. */
+static const double FURTHER_AXES_POWER = 1.3;
 
 /* Texture is lost along with the noise, so it lowers a picture's weight, down to this share. */
 static const double TEXTURE_PENALTY = 9.5, LEAST_SHARE = 0.2;
@@ -47,6 +49,7 @@ typedef struct {
     int64_t stride;
 } Axis;
 
+/* It spans no further axes. */
 enum { AXES = 3 };
 
 typedef struct {
@@ -73,23 +76,26 @@ static double magnitude(double value) {
     return isfinite(value) ? fabs(value) : INFINITY;
 }
 
-static Patch patch_at(const double *centre, const Axis axes[AXES]) {
+static Patch patch_at(const Picture *image, int64_t index, const Axis axes[AXES]) {
+    const double centre = load_real(image->values, index, image->precision);
     Patch patch = {.pixels = axes[0].length * axes[1].length * axes[2].length};
     for (int k = 0; k < patch.pixels; k++) {
-        const double *pixel = centre;
+        int64_t at = index;
         double factor = 1;
         for (int axis = 0, rest = k; axis < AXES; rest /= axes[axis++].length) {
             const int offset = rest % axes[axis].length - axes[axis].length / 2;
-            pixel += offset * axes[axis].stride;
+            at += offset * axes[axis].stride;
             factor *= tap(axes[axis], offset);
         }
         /* Relative to the centre, so that a flat patch gives exactly zero. */
-        patch.curvature += factor * (*pixel - *centre);
-        patch.span = larger(magnitude(*pixel - *centre), patch.span);
-        patch.alike += *pixel == *centre;
+        const double pixel = load_real(image->values, at, image->precision);
+        patch.curvature += factor * (pixel - centre);
+        patch.span = larger(magnitude(pixel - centre), patch.span);
+        patch.alike += pixel == centre;
     }
     for (int axis = 0; axis < AXES; axis++) {
-        patch.steps[axis] = (centre[axes[axis].length / 2 * axes[axis].stride] - *centre) / sqrt(2);
+        const int64_t next = index + axes[axis].length / 2 * axes[axis].stride;
+        patch.steps[axis] = (load_real(image->values, next, image->precision) - centre) / sqrt(2);
     }
     return patch;
 }
@@ -101,11 +107,16 @@ typedef struct {
 /* Flat patches, as in a mask or an unused channel, are left out, and so are those of a larger span.
  */
 static Survey sample(Grid grid, Picture image, double span, Samples *curvatures, Samples *steps) {
-    const Axis axes[AXES] = {axis_of(grid.columns, image.column_stride),
-                             axis_of(grid.rows, image.row_stride),
-                             axis_of(grid.slices, image.slice_stride)};
-    const int64_t patches =
-        grid.channels * axes[0].positions * axes[1].positions * axes[2].positions;
+    const Axes all = grid_axes(grid);
+    Axis axes[MAX_AXES];
+    int64_t patches = grid.channels;
+    const int axis_count = all.count > AXES ? all.count : AXES;
+    for (int axis = 0; axis < axis_count; axis++) {
+        const int d = axis < DIRECTION_BACK ? DIRECTION_RIGHT - axis : axis;
+        axes[axis] = axis < AXES ? axis_of(all.extents[d], image.strides[d])
+                                 : (Axis){1, all.extents[d], image.strides[d]};
+        patches *= axes[axis].positions;
+    }
     const int64_t count = patches < MAX_SAMPLES ? patches : MAX_SAMPLES;
     int64_t noisy = 0;
     double largest_span = 0;
@@ -113,13 +124,13 @@ static Survey sample(Grid grid, Picture image, double span, Samples *curvatures,
     for (int64_t k = 0; k < count; k++) {
         const int64_t index =
             count == patches ? k : (int64_t)(fmod((double)k * GOLDEN_RATIO, 1) * (double)patches);
-        const double *centre = image.values + index % grid.channels * image.channel_stride;
+        int64_t centre = index % grid.channels * image.channel_stride;
         int64_t pixel = index / grid.channels;
-        for (int axis = 0; axis < AXES; axis++) {
+        for (int axis = 0; axis < axis_count; axis++) {
             centre += (pixel % axes[axis].positions + axes[axis].length / 2) * axes[axis].stride;
             pixel /= axes[axis].positions;
         }
-        const Patch patch = patch_at(centre, axes);
+        const Patch patch = patch_at(&image, centre, axes);
         noisy += 3 * patch.alike <= patch.pixels;
         largest_span = larger(patch.span, largest_span);
         if (patch.alike < patch.pixels && patch.span <= span) {
@@ -173,7 +184,7 @@ static double sample_robustly(Grid grid, Picture image, Samples *curvatures, Sam
 }
 
 static int count_axes(Grid grid) {
-    return (grid.slices > 1) + (grid.rows > 1) + (grid.columns > 1);
+    return (grid.slices > 1) + (grid.rows > 1) + (grid.columns > 1) + grid.further_axes;
 }
 
 bool noise_estimate(Grid grid, Picture image, Noise *noise) {
@@ -194,7 +205,16 @@ bool noise_estimate(Grid grid, Picture image, Noise *noise) {
     return true;
 }
 
-double noise_to_rho(Grid grid, Noise noise) {
+/* What the spacing multiplies the weight by, so that the noise's gradient keeps its share. */
+static double typical_spacing(Grid grid, const double *spacing) {
+    double norm = 0;
+    for (int d = 0; d < grid_directions(grid); d++) {
+        norm = hypot(norm, 1 / spacing[d]);
+    }
+    return sqrt(grid_directions(grid)) / norm;
+}
+
+double noise_to_rho(Grid grid, const double *spacing, Noise noise) {
     if (noise.sigma == 0) {
         return INFINITY;
     }
@@ -202,8 +222,9 @@ double noise_to_rho(Grid grid, Noise noise) {
     const double share = fmax(1 / (1 + TEXTURE_PENALTY * noise.texture), LEAST_SHARE);
     /* The noise in one norm over c channels is sqrt(c) times as large. */
     const double channels = grid.coupled ? (double)grid.channels : 1;
-    const double weight = WEIGHT_PER_SIGMA[grid.anisotropic][axes > 1 ? axes - 1 : 0] * share *
-                          noise.sigma * sqrt(channels);
+    const double weight = WEIGHT_PER_SIGMA[grid.anisotropic][(int)clamped(axes, 1, AXES) - 1] *
+                          pow(fmin(1, (double)AXES / fmax(axes, 1)), FURTHER_AXES_POWER) * share *
+                          noise.sigma * sqrt(channels) * typical_spacing(grid, spacing);
     char rounded[32];
     snprintf(rounded, sizeof rounded, "%.3g", 1 / weight);
     return strtod(rounded, NULL);

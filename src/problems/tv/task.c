@@ -13,7 +13,8 @@ typedef enum { NOTHING, IMAGE, PRINTED, WARM_UP, LAST } Stage;
 typedef struct {
     Task base;
     Run *run;
-    const Rof *rof;
+    Rof *rof;
+    RofMemory *memory;
     Stage stage;
     int mark;
     /* The warm-up's point has no vectors, since a copy would double its memory. */
@@ -47,8 +48,20 @@ static void keep(Task *base, Point point) {
     }
 }
 
+/* All methods but the warm-up hold many vectors of doubles, so one more hardly counts. */
+static void widen_image(Backend *backend, Rof *rof) {
+    const int64_t size = grid_size(rof->grid);
+    double *image = rof->image ? NULL : vector_new(backend, size);
+    if (image) {
+        backend->dense.convert(backend, matrix_packed((void *)rof->float32_image, size, 1, FLOAT32),
+                               select_all(1), unscaled(), matrix_packed(image, size, 1, FLOAT64));
+        rof->image = image;
+    }
+}
+
 static void provide_best(RofTask *self) {
     const Rof *rof = self->rof;
+    widen_image(self->run->backend, self->rof);
     if (!self->base.best.x) {
         self->base.best.x = vector_start(self->run->backend, grid_size(rof->grid), rof->image);
         self->base.best.lambda =
@@ -92,12 +105,13 @@ static Method *warm_up(RofTask *self) {
     *budget = (WarmUpBudget){run->options.max_iterations, INFINITY};
     if (run->safeguarded && budget->max_iterations > IM_PD_WARM_UP) {
         budget->max_iterations = IM_PD_WARM_UP;
-    } else if (!run->safeguarded && run->options.method != PDFLOW_METHOD_FGP) {
+    } else if (!run->safeguarded && run->options.method != PDFLOW_METHOD_FGP &&
+               rof_is_plain(self->rof)) {
         budget->newton_step_cost = dual_flow_step_cost(run, self->rof->grid);
     }
     const int64_t admm_steps = run->progress.warmup_iterations;
     run->progress.warmup_iterations = 0; /* the momentum follows this count */
-    self->warm_up = rof_warm_up(run, self->rof, *budget);
+    self->warm_up = rof_warm_up(run, self->rof, *budget, self->memory);
     run->progress.warmup_iterations += admm_steps;
     if (!run->safeguarded) {
         run_note_warm_up_time(run);
@@ -119,7 +133,7 @@ static Method *newton_steps(RofTask *self) {
                            outputs_packed(grid, best.x, best.lambda));
     }
     self->warm_up_is_best = false;
-    backend_release(backend, self->warm_up.state.memory);
+    warm_up_release(backend, &self->warm_up.state, self->memory);
     return dual_flow(&self->newton, run, self->rof, best, self->warm_up.last.image_unit);
 }
 
@@ -132,7 +146,7 @@ static Method *first_method(RofTask *self) {
         return warm_up(self);
     }
     if (method == PDFLOW_METHOD_AUTO) {
-        return grid_is_scalar_signal(grid) && run_continues(run) ? taut_string(self)
+        return grid_is_scalar_signal(grid) && !self->rof->weights && run_continues(run) ? taut_string(self)
                                                                  : warm_up(self);
     }
     /* Algorithm 4 is printed for PCG on flat, isotropic pictures. */
@@ -171,11 +185,14 @@ static Method *next_method(Task *base, const Verdict *best) {
     return wants_newton ? newton_steps(self) : NULL;
 }
 
-Outcome rof_minimise(Run *run, const Rof *rof, RofPoint *best) {
-    RofTask self = {.base = {next_method, measure, keep}, .run = run, .rof = rof};
+Outcome rof_minimise(Run *run, Rof *rof, RofMemory *memory, RofPoint *best) {
+    RofTask self = {.base = {next_method, measure, keep}, .run = run, .rof = rof, .memory = memory};
     const Outcome outcome = drive(run, &self.base);
     baseline_destroy(&self.baseline);
     grid_cholesky_destroy(&self.newton.cholesky);
     *best = rof_point(&self, self.warm_up_is_best ? (Point){0} : self.base.best);
+    if (memory && !run->backend->error && self.warm_up.state.memory) {
+        rof_memory_keep(run, rof, best->dual, memory);
+    }
     return outcome;
 }

@@ -2,9 +2,10 @@
 #ifndef PDFLOW_PROBLEMS_TV_TASK_H
 #define PDFLOW_PROBLEMS_TV_TASK_H
 
-#include "solve/verdict.h"
+#include "problems/tv/warm_up.h"
 
-/* The best point stays in the back end. */
-Outcome rof_minimise(Run *run, const Rof *rof, RofPoint *best);
+/* The best point stays in the back end. A float32 image is widened if a method needs that. `memory`
+   may be NULL. */
+Outcome rof_minimise(Run *run, Rof *rof, RofMemory *memory, RofPoint *best);
 
 #endif

@@ -1,11 +1,8 @@
 #include "problems/tv/warm_up.h"
+#include "problems/tv/coarse.h"
+#include "problems/tv/iteration.h"
 #include "solve/record.h"
 #include "support/vector.h"
-
-/* The back ends take so many iterations in one pass over a picture, and over a volume. */
-enum { BATCH = 8, VOLUME_BATCH = 16 };
-/* Radii within these powers of ten can be squared in float32 and float64. */
-static const double FLOAT32_RADIUS = 1e12, FLOAT64_RADIUS = 1e100;
 
 typedef struct {
     double iterations;
@@ -22,11 +19,6 @@ static double forecast(Check earlier, Check now, double goal) {
     return now.iterations * pow(now.error / goal, 1 / power);
 }
 
-static int64_t in_whole_batches(const Backend *backend, double iterations) {
-    const int64_t batch = backend->poll_interval > BATCH ? backend->poll_interval : BATCH;
-    return batch * (int64_t)ceil(iterations / (double)batch);
-}
-
 static double next_check(double done, double expected_end) {
     return fmin(fmax(expected_end, TV_LEAST_STRETCH * done), TV_LARGEST_STRETCH * done);
 }
@@ -41,37 +33,66 @@ static bool newton_is_cheaper(WarmUpBudget budget, Check now, double expected_en
                TV_NEWTON_STEPS * budget.newton_step_cost;
 }
 
-static void start(Backend *backend, const Rof *rof, const RofWarmUp *previous, RofWarmUp *state) {
-    const double rho = fmin(rof->rho * rof->unit, FLOAT64_RADIUS);
-    const bool single = !previous && rho > 1 / FLOAT32_RADIUS && rho < FLOAT32_RADIUS;
-    *state = (RofWarmUp){.precision = single ? FLOAT32 : FLOAT64,
-                         .radius = fmin(1 / rho, FLOAT64_RADIUS)};
-    backend->rof.start(backend, rof, previous, state);
-    state->dual.scale = rho;
+void rof_memory_init(RofMemory *memory, Backend *backend, Grid grid) {
+    Rof blank = rof_plain(grid, 1);
+    double *zeros = vector_start(backend, grid_size(grid), NULL);
+    blank.image = zeros;
+    *memory = (RofMemory){0};
+    if (zeros) {
+        memory->state = iteration_start(backend, &blank, FLOAT32, NULL);
+    }
+    backend_release(backend, zeros);
 }
 
-static void promote(Backend *backend, const Rof *rof, RofWarmUp *state) {
-    const RofWarmUp single = *state;
-    start(backend, rof, &single, state);
-    backend_release(backend, single.memory);
+void rof_memory_keep(Run *run, const Rof *rof, DualField dual, RofMemory *memory) {
+    if (dual.precision == FLOAT32) {
+        memory->state.dual = dual; /* only its own state is in float32 */
+    } else {
+        run->backend->rof.restart(run->backend, rof, dual, false, &memory->state);
+    }
+    memory->iterations = memory->has_multiplier ? run->progress.warmup_iterations : 0;
+    memory->has_multiplier = true;
 }
 
-static void advance(Run *run, const Rof *rof, RofWarmUp *state, int64_t end) {
-    const double per_poll = TV_UPDATES_PER_POLL / (double)grid_size(rof->grid);
-    const int64_t stride =
-        in_whole_batches(run->backend, fmax(per_poll, rof->grid.slices ? VOLUME_BATCH : 1));
-    int64_t *done = &run->progress.warmup_iterations;
-    while (*done < end && run_continues(run)) {
-        const int64_t count = end - *done < stride ? end - *done : stride;
-        run->backend->rof.iterate(run->backend, rof, state, *done, count);
-        *done += count;
+void warm_up_release(Backend *backend, const RofWarmUp *state, const RofMemory *memory) {
+    if (!memory || state->memory != memory->state.memory) {
+        backend_release(backend, state->memory);
     }
 }
 
+static RofWarmUp start(Run *run, const Rof *rof, RofMemory *memory) {
+    Backend *backend = run->backend;
+    const Precision precision = iteration_precision(rof);
+    const bool is_borrowed = memory && precision == FLOAT32;
+    RofWarmUp state = is_borrowed ? memory->state : iteration_start(backend, rof, precision, NULL);
+    if (memory) {
+        iteration_restart(backend, rof, memory->state.dual, false, &state);
+    }
+    if (run->options.method == PDFLOW_METHOD_AUTO && !(memory && memory->has_multiplier) &&
+        !backend->error) {
+        start_from_coarse(run, rof, &state);
+    }
+    return state;
+}
+
+static void promote(Backend *backend, const Rof *rof, const RofMemory *memory, RofWarmUp *state) {
+    const RofWarmUp single = *state;
+    *state = iteration_start(backend, rof, FLOAT64, &single);
+    warm_up_release(backend, &single, memory);
+}
+
+static int64_t first_check(const Backend *backend, const RofMemory *memory) {
+    const double expected = memory ? TV_WARM_CHECK_SHARE * (double)memory->iterations : 0;
+    return expected > TV_FIRST_CHECK ? iteration_batches(backend, expected) : TV_FIRST_CHECK;
+}
+
 /* Nothing need improve until news has crossed the picture a few times. */
-static bool has_stalled(Grid grid, double landmark_iterations, double iterations) {
-    return iterations > TV_STALL_FACTOR * fmax(landmark_iterations,
-                                               (double)(grid.slices + grid.rows + grid.columns));
+static bool has_stalled(const Rof *rof, double landmark_iterations, double iterations) {
+    double crossing = 0;
+    for (int d = 0; d < rof->axes.count; d++) {
+        crossing += (double)rof->axes.extents[d] / fmax(rof->gains[d], TV_LEAST_PACE);
+    }
+    return iterations > TV_STALL_FACTOR * fmax(landmark_iterations, crossing);
 }
 
 /* Here u is derived from lambda, so only its rounding offends stationarity. Where that is the worst
@@ -82,18 +103,18 @@ static double reducible_error(RofMeasurement found, Verdict verdict) {
                : worse(found.measurement.normalised_residual, found.measurement.objective_error);
 }
 
-WarmUpResult rof_warm_up(Run *run, const Rof *rof, WarmUpBudget budget) {
+WarmUpResult rof_warm_up(Run *run, const Rof *rof, WarmUpBudget budget, RofMemory *memory) {
     Backend *backend = run->backend;
     const double tolerance = run->options.tolerance;
-    WarmUpResult result = {.improvable = true};
+    WarmUpResult result = {.state = start(run, rof, memory), .improvable = true};
     RofWarmUp *state = &result.state;
-    start(backend, rof, NULL, state);
+    const int64_t head_start = memory && memory->has_multiplier ? TV_WARM_HEAD_START : 0;
 
     Record record = record_empty();
     Check earlier = {0, INFINITY};
     double landmark_iterations = 0;
-    for (int64_t end = TV_FIRST_CHECK; !backend->error;) {
-        advance(run, rof, state, end < budget.max_iterations ? end : budget.max_iterations);
+    for (int64_t end = first_check(backend, memory); !backend->error;) {
+        iteration_advance(run, rof, state, head_start, &run->progress.warmup_iterations, end < budget.max_iterations ? end : budget.max_iterations);
         const RofMeasurement last = result.last =
             rof_measure(run, rof, (RofPoint){.dual = state->dual});
         const Verdict verdict = verdict_on(run, last.measurement, INFINITY);
@@ -108,7 +129,7 @@ WarmUpResult rof_warm_up(Run *run, const Rof *rof, WarmUpBudget budget) {
         const Check now = {(double)run->progress.warmup_iterations, error};
         record_note(&record, now.error);
         landmark_iterations = record.idle == 0 ? now.iterations : landmark_iterations;
-        const bool stalled = has_stalled(rof->grid, landmark_iterations, now.iterations);
+        const bool stalled = has_stalled(rof, landmark_iterations, now.iterations);
         const double noise = TV_NOISE_MARGIN * last.float32_noise;
         if (newton_is_cheaper(budget, now, forecast(earlier, now, tolerance), noise < tolerance) ||
             (stalled && state->precision == FLOAT64)) {
@@ -116,11 +137,11 @@ WarmUpResult rof_warm_up(Run *run, const Rof *rof, WarmUpBudget budget) {
         }
         if (state->precision == FLOAT32 &&
             (stalled || (tolerance < noise && now.error < 2 * noise))) {
-            promote(backend, rof, state);
+            promote(backend, rof, memory, state);
             landmark_iterations = now.iterations;
         }
         const double goal = state->precision == FLOAT32 ? fmax(tolerance, noise) : tolerance;
-        end = in_whole_batches(backend, next_check(now.iterations, forecast(earlier, now, goal)));
+        end = iteration_batches(backend, next_check(now.iterations, forecast(earlier, now, goal)));
         earlier = now;
     }
     return result;
