@@ -182,7 +182,8 @@ typedef struct {
 
 /* Without an image yet. */
 static inline Rof rof_plain(Grid grid, double rho) {
-    Rof rof = {grid, grid_axes(grid), NULL, NULL, rho, 0, 1, 1, NULL, {0}, NULL, 1, -INFINITY, INFINITY};
+    Rof rof = {grid, grid_axes(grid), NULL,    NULL, rho, 0, 1, 1, NULL, {0}, NULL,
+               1,    -INFINITY,       INFINITY};
     for (int d = 0; d < MAX_AXES; d++) {
         rof.gains[d] = 1;
     }

@@ -127,7 +127,8 @@ RofSums certify(Backend *backend, const Rof *problem, RofPoint point) {
         const unsigned open = open_directions(&rof.axes, site);
         for (int d = 0; d < rof.axes.count; d += int(norm.directions)) {
             // A site's number counts the pixels of the channels before it.
-            const int64_t first = site / pixels * (strides.channel - pixels) + d * strides.direction;
+            const int64_t first =
+                site / pixels * (strides.channel - pixels) + d * strides.direction;
             const BallRow at = {planes.u,
                                 rof.axes.steps + d,
                                 open >> d,
@@ -137,7 +138,8 @@ RofSums certify(Backend *backend, const Rof *problem, RofPoint point) {
                                 size,
                                 rof.differences ? rof.differences + first : nullptr,
                                 strides};
-            own.include(as_sums(rof_ball_terms(of, at, norm, site, rof_weight(&rof, site % pixels))));
+            own.include(
+                as_sums(rof_ball_terms(of, at, norm, site, rof_weight(&rof, site % pixels))));
         }
         return own;
     });

@@ -77,7 +77,8 @@ class Strip {
     }
 
     __device__ int64_t index_of(int c, int r) const {
-        return ((channel + c) * sweep.rof.grid.rows + first_row + r) * sweep.rof.grid.columns + column;
+        return ((channel + c) * sweep.rof.grid.rows + first_row + r) * sweep.rof.grid.columns +
+               column;
     }
 
     // The gradient step on y. Its two barriers also fence off the next call's writes.
@@ -114,7 +115,8 @@ class Strip {
 
   public:
     __device__ __forceinline__ Strip(const Sweep<Real> &sweep, int64_t tile) : sweep(sweep) {
-        const int64_t across = tiles_across<GROUP>(sweep.rof.grid), down = tiles_down(sweep.rof.grid);
+        const int64_t across = tiles_across<GROUP>(sweep.rof.grid),
+                      down = tiles_down(sweep.rof.grid);
         channel = tile / across / down;
         first_row = tile / across % down * (TILE_ROWS - 2 * DEPTH) - DEPTH + first_y;
         column = tile % across * (COLUMNS - 2 * DEPTH) - DEPTH + x;
@@ -231,13 +233,15 @@ __global__ void step_sites(const __grid_constant__ Sweep<Real> sweep, int64_t si
                     const Real fixed =
                         rof.differences ? Real(rof.differences[own + d * strides.direction]) : 0;
                     const int64_t entry = first_y + d * size + k;
-                    const Real y = sweep.from[entry] - sweep.constants.steps[d] * (ahead - u + fixed);
+                    const Real y =
+                        sweep.from[entry] - sweep.constants.steps[d] * (ahead - u + fixed);
                     sweep.to[entry] = y;
                     square += y * y;
                 }
             }
             const Real factor = F::rof_shrinkage(inverse_norm(square), radius);
-            for (int64_t k = first * size + site; k < (first + ball_directions) * size; k += sites) {
+            for (int64_t k = first * size + site; k < (first + ball_directions) * size;
+                 k += sites) {
                 Real q = sweep.from[k], *y = sweep.to + first_y + k;
                 F::rof_advance(factor * *y, sweep.momentum[0], &q, y);
                 sweep.to[k] = q;
@@ -250,18 +254,23 @@ template <typename Real>
 void iterate_in(Backend *backend, const Rof *rof, RofWarmUp *state, int64_t first, int64_t end) {
     const Grid grid = rof->grid;
     const int64_t size = grid_size(grid), group = grid_group(grid), sites = sites_of(grid);
-    const bool has_tiles = !grid.slices && !rof->differences && !rof->weights && (group == 1 || group == 3);
+    const bool has_tiles =
+        !grid.slices && !rof->differences && !rof->weights && (group == 1 || group == 3);
     Real *image = static_cast<Real *>(state->memory), *copy = image + size;
     while (first < end) {
         Real *from = static_cast<Real *>(state->dual.values);
         Real *to = from == copy ? copy + 2 * grid_differences(grid) : copy;
         const auto depth = int(at_most(end - first, has_tiles ? DEPTH : 1));
-        Sweep<Real> sweep = {*rof, size, image, from, to, Formulas<Real>::rof_constants(rof, state->radius), depth, {}};
+        Sweep<Real> sweep = {*rof,  size, image,
+                             from,  to,   Formulas<Real>::rof_constants(rof, state->radius),
+                             depth, {}};
         for (int level = 0; level < depth; level++) {
             sweep.momentum[level] = Formulas<Real>::rof_momentum(first++);
         }
         if (!has_tiles) {
-            launch<step_sites<Real>>(backend, shape_for(sites, MAX_BLOCKS), sweep, sites, int(grid_norm(grid).directions), grid_difference_strides(grid));
+            launch<step_sites<Real>>(backend, shape_for(sites, MAX_BLOCKS), sweep, sites,
+                                     int(grid_norm(grid).directions),
+                                     grid_difference_strides(grid));
         } else if (group == 1) {
             launch_tiles<Real, 1>(backend, sweep);
         } else {

@@ -1,4 +1,5 @@
-/* Finding one's way in a planar picture with any number of axes. A pixel's number has no channel. */
+/* Finding one's way in a planar picture with any number of axes. A pixel's number has no channel.
+ */
 #ifndef PDFLOW_MATH_AXES_H
 #define PDFLOW_MATH_AXES_H
 

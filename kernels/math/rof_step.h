@@ -21,9 +21,12 @@ typedef struct {
 /* Each direction adds 4 gain^2 to |D|^2. With full momentum, steps are stable up to 4/3 over that.
  */
 static inline TYPED(RofConstants) TYPED(rof_constants)(const Rof *rof, double radius) {
-    TYPED(RofConstants) constants = {{0}, {0}, (REAL)(radius * rof->weight_scale),
-                                     (REAL)((rof->lower - rof->centre) / rof->unit),
-                                     (REAL)((rof->upper - rof->centre) / rof->unit)};
+    TYPED(RofConstants)
+    constants = {{0},
+                 {0},
+                 (REAL)(radius * rof->weight_scale),
+                 (REAL)((rof->lower - rof->centre) / rof->unit),
+                 (REAL)((rof->upper - rof->centre) / rof->unit)};
     double norm_square = 0;
     for (int d = 0; d < rof->axes.count; d++) {
         norm_square += 4 * rof->gains[d] * rof->gains[d];

@@ -91,7 +91,8 @@ static void *map_result(Backend *backend, int64_t count, Precision precision, vo
 static void commit_result(Backend *backend, int64_t count, Precision precision, const void *mapped,
                           void *given) {
     if (mapped != given && !backend->error) {
-        backend->memory.download(backend, (size_t)count * precision_bytes(precision), mapped, given);
+        backend->memory.download(backend, (size_t)count * precision_bytes(precision), mapped,
+                                 given);
     }
 }
 
@@ -108,7 +109,8 @@ static void clear_flat_parts(Backend *backend, const DenoiseProblem *problem, Pi
     }
 }
 
-static Outcome solve(Call *call, const DenoiseProblem *problem, Results results, RofMemory *memory) {
+static Outcome solve(Call *call, const DenoiseProblem *problem, Results results,
+                     RofMemory *memory) {
     Backend *backend = &call->backend;
     const GivenShape *shape = &problem->shape;
     const Arrangement *arranged = &problem->arranged;
@@ -130,7 +132,8 @@ static Outcome solve(Call *call, const DenoiseProblem *problem, Results results,
         return (Outcome){0};
     }
     RofOutputs outputs = {.u = arranged_packed(shape, arranged, grid.channels, u, precision),
-                          .lambda = arranged_packed(shape, arranged, grid.channels, lambda, precision)};
+                          .lambda =
+                              arranged_packed(shape, arranged, grid.channels, lambda, precision)};
     for (int d = 0; d < grid_directions(grid); d++) {
         outputs.parts[d] = arranged->axes[d] * size;
     }
@@ -223,7 +226,8 @@ static pdflow_error denoise_again(pdflow_denoiser *denoiser, const pdflow_denois
         denoise_check_likeness(call, &problem, &denoiser->first) &&
         check_solve(call, &problem, results.u);
     call->run.safeguarded = false;
-    const Outcome outcome = ready ? solve(call, &problem, results, &denoiser->memory) : (Outcome){0};
+    const Outcome outcome =
+        ready ? solve(call, &problem, results, &denoiser->memory) : (Outcome){0};
     backend_rewind(&call->backend, mark);
     return call_suspend(call, outcome);
 }

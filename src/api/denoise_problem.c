@@ -80,7 +80,8 @@ static bool check_axes(Call *call, const GivenShape *shape) {
         return REFUSE(call, "the image or its strides are too large: %s", shape_text(shape).text);
     }
     return long_axes <= MAX_AXES ||
-           REFUSE(call, "the image has %d axes longer than 1; the limit is %d", long_axes, MAX_AXES);
+           REFUSE(call, "the image has %d axes longer than 1; the limit is %d", long_axes,
+                  MAX_AXES);
 }
 
 /* Strides that are all zero stand for a packed array. */
@@ -114,10 +115,12 @@ bool denoise_read(Call *call, const pdflow_denoise_problem *given, DenoiseProble
 bool denoise_check_image(Call *call, const DenoiseProblem *problem) {
     const pdflow_denoise_problem *known = &problem->known;
     return !known->image != !known->float32_image ||
-           REFUSE(call, known->image ? "give image or float32_image, not both" : "the image is NULL");
+           REFUSE(call,
+                  known->image ? "give image or float32_image, not both" : "the image is NULL");
 }
 
-bool denoise_check_likeness(Call *call, const DenoiseProblem *problem, const DenoiseProblem *other) {
+bool denoise_check_likeness(Call *call, const DenoiseProblem *problem,
+                            const DenoiseProblem *other) {
     const GivenShape *own = &problem->shape, *wanted = &other->shape;
     bool is_alike = own->count == wanted->count && own->channels == wanted->channels;
     for (int axis = 0; is_alike && axis < own->count; axis++) {
@@ -168,9 +171,9 @@ Picture denoise_map_image(Call *call, const DenoiseProblem *problem) {
 
 Picture denoise_image_on_host(Call *call, const DenoiseProblem *problem) {
     const Extent extent = extent_of(problem);
-    return image_in(problem, extent,
-                    call_view_on_host(call, extent.count, precision_bytes(extent.precision),
-                                      extent.lowest));
+    return image_in(
+        problem, extent,
+        call_view_on_host(call, extent.count, precision_bytes(extent.precision), extent.lowest));
 }
 
 static bool blame_entry(Call *call, const char *name, const GivenShape *shape, int64_t size,
@@ -201,8 +204,9 @@ void denoise_blame(Call *call, const DenoiseProblem *problem) {
         GivenShape packed = problem->shape;
         packed.channels = 1;
         shape_pack(&packed);
-        blame_entry(call, "weights", &packed, grid_pixels(grid),
-                    call_view_on_host(call, grid_pixels(grid), sizeof(double), problem->known.weights),
-                    FLOAT64);
+        blame_entry(
+            call, "weights", &packed, grid_pixels(grid),
+            call_view_on_host(call, grid_pixels(grid), sizeof(double), problem->known.weights),
+            FLOAT64);
     }
 }

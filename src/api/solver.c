@@ -45,14 +45,12 @@ static pdflow_error suspend(pdflow_solver *solver, Outcome outcome) {
 pdflow_error pdflow_solver_create(const pdflow_problem *problem, const pdflow_options *options,
                                   pdflow_solver **solver, pdflow_report *report) {
     if (!solver) {
-        return call_fail(PDFLOW_ERROR_ARGUMENT, "the place for the solver is NULL",
-                                   report);
+        return call_fail(PDFLOW_ERROR_ARGUMENT, "the place for the solver is NULL", report);
     }
     *solver = NULL;
     pdflow_solver *made = calloc(1, sizeof *made);
     if (!made) {
-        return call_fail(PDFLOW_ERROR_MEMORY, "not enough memory to start the solver",
-                                   report);
+        return call_fail(PDFLOW_ERROR_MEMORY, "not enough memory to start the solver", report);
     }
     Problem known;
     if (!call_begin(&made->call, options, GENERAL_TOLERANCE, report) ||

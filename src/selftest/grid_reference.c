@@ -3,7 +3,7 @@
 #include <math.h>
 
 /* Longer sides of the variants take the same paths as those of plain grids. */
-enum { LONGEST_VARIANT = 257 };
+enum { LONGEST_VARIANT = 257, LONGEST_WITH_FURTHER_AXES = 33 };
 
 static void for_each(Rig *rig, const Grid *grids, size_t count, void (*check)(Rig *, Grid)) {
     for (size_t i = 0; i < count; i++) {
@@ -46,19 +46,39 @@ void for_each_kind_of_grid(Rig *rig, int64_t size, void (*check)(Rig *, Grid)) {
     for_each_volume(rig, size, check);
 }
 
+void for_each_grid_of_rof(Rig *rig, int64_t size, void (*check)(Rig *, Grid)) {
+    const Grid grids[] = {{3, size, 1, .slices = 6, .further_axes = 1, .further_extents = {3}},
+                          {2, 3, 2, .anisotropic = true, .slices = 2 * size, .further_axes = 1,
+                           .further_extents = {2}},
+                          {2, 5, 2, .coupled = true, .slices = 4 * size, .further_axes = 2,
+                           .further_extents = {2, size}}};
+    for_each_kind_of_grid(rig, size, check);
+    if (size <= LONGEST_WITH_FURTHER_AXES) {
+        for_each(rig, grids, sizeof grids / sizeof *grids, check);
+    }
+}
+
+int reference_direction(Grid grid, int64_t k) {
+    const int64_t part = k / grid_pixels(grid);
+    return (int)(grid.anisotropic ? part % grid_directions(grid) : part / grid.channels);
+}
+
+int64_t reference_element(Grid grid, int64_t k) {
+    const int64_t pixels = grid_pixels(grid), part = k / pixels;
+    return (grid.anisotropic ? part / grid_directions(grid) : part % grid.channels) * pixels +
+           k % pixels;
+}
+
 /* A difference subtracts one element from another; from that same one at the border. */
 typedef struct {
     int64_t from, to;
 } Ends;
 
 static Ends ends_of(Grid grid, int64_t k) {
-    const int64_t pixels = grid_pixels(grid), part = k / pixels, directions = grid_directions(grid);
-    const int64_t direction = grid.anisotropic ? part % directions : part / grid.channels;
-    const int64_t channel = grid.anisotropic ? part / directions : part % grid.channels;
-    const int64_t steps[] = {grid.columns, 1, grid.rows * grid.columns};
-    const int64_t extents[] = {grid.rows, grid.columns, grid.slices};
-    const int64_t from = channel * pixels + k % pixels, step = steps[direction];
-    return (Ends){from, (from / step + 1) % extents[direction] ? from + step : from};
+    const Axes axes = grid_axes(grid);
+    const int direction = reference_direction(grid, k);
+    const int64_t from = reference_element(grid, k), step = axes.steps[direction];
+    return (Ends){from, (from / step + 1) % axes.extents[direction] ? from + step : from};
 }
 
 void reference_gradient(Grid grid, const double *u, double *p) {

@@ -12,6 +12,13 @@ void for_each_volume(Rig *rig, int64_t size, void (*check)(Rig *, Grid));
 /* All three. */
 void for_each_kind_of_grid(Rig *rig, int64_t size, void (*check)(Rig *, Grid));
 
+/* Those, and grids with further axes. */
+void for_each_grid_of_rof(Rig *rig, int64_t size, void (*check)(Rig *, Grid));
+
+/* Of difference k: its direction, and the element at which it starts. */
+int reference_direction(Grid grid, int64_t k);
+int64_t reference_element(Grid grid, int64_t k);
+
 void reference_gradient(Grid grid, const double *u, double *p);
 void reference_adjoint(Grid grid, const double *p, double *u);
 

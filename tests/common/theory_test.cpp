@@ -39,11 +39,12 @@ class Equation : public BackendTest, public testing::WithParamInterface<Kind> {
             model.A = dense.init(&run, matrix);
             model.f = elastic_function(&elastic, &backend, 37, {0.7, 0.4});
         } else if (GetParam() == Kind::SPLIT) {
-            grid = {5, 6, 2, true, false, 0};
+            grid = {5, 6, 2, true, false, 0, 0, {}};
             model.A = split_operator(&split, &backend, grid);
             model.f = split_function(&groups, &backend, grid, 0.4);
         } else {
-            grid = {5, 6, GetParam() == Kind::GREY ? 1 : 3, GetParam() == Kind::COUPLED, false, 0};
+            grid = {5, 6, GetParam() == Kind::GREY ? 1 : 3, GetParam() == Kind::COUPLED, false, 0,
+                    0, {}};
             model.A = divergence_operator(&divergence, &backend, grid);
             model.f = balls_function(&balls, &backend, grid_balls(grid),
                                      upload(Values(model.A->columns)));

@@ -19,9 +19,9 @@
         } else if ((shape).channels == 1 && (shape).directions == 3) {                             \
             const NormShape norm = {1, 3};                                                         \
             __VA_ARGS__;                                                                           \
-        } else if ((shape).channels == 1 && (shape).directions == 4) { \
-            const NormShape norm = {1, 4}; \
-            __VA_ARGS__; \
+        } else if ((shape).channels == 1 && (shape).directions == 4) {                             \
+            const NormShape norm = {1, 4};                                                         \
+            __VA_ARGS__;                                                                           \
         } else if ((shape).channels == 3 && (shape).directions == 1) {                             \
             const NormShape norm = {3, 1};                                                         \
             __VA_ARGS__;                                                                           \
@@ -39,7 +39,7 @@ typedef struct {
     double *lambda;  /* a block per direction; a zero precedes each line */
     double *adjoint; /* D'lambda */
     double *image;
-    double *u;       /* or the change, in the local form; u[columns] repeats the last pixel */
+    double *u; /* or the change, in the local form; u[columns] repeats the last pixel */
 } Row;
 
 /* Walks down the lines of one group of channels, holding two rows. It passes from slice to slice
@@ -58,7 +58,8 @@ static int64_t walk_pitch(Grid grid) {
 }
 
 static int64_t walk_size(Grid grid) {
-    const int64_t blocks = 2 * (grid_directions(grid) + 3) + (grid.slices ? grid_directions(grid) : 0);
+    const int64_t blocks =
+        2 * (grid_directions(grid) + 3) + (grid.slices ? grid_directions(grid) : 0);
     return (grid_group(grid) * blocks + 1) * walk_pitch(grid);
 }
 
@@ -82,7 +83,8 @@ SPECIALISED void read_balls(const Walk *walk, Precision precision, NormShape nor
     const int64_t columns = walk->columns, pitch = walk->pitch, block = walk->block;
 #pragma GCC ivdep
     for (int64_t j = 0; j < columns; j++) {
-        const double factor = dual_factor(dual, precision, norm, first + j, weights ? scale * weights[j] : 1);
+        const double factor =
+            dual_factor(dual, precision, norm, first + j, weights ? scale * weights[j] : 1);
         UNROLLED
         for (int64_t c = 0; c < norm.channels; c++) {
             UNROLLED
@@ -117,7 +119,8 @@ static void take_adjoint(const Walk *walk, int64_t i) {
     for (int64_t first = 0; first < block; first += walk->pitch) {
         const double *down = walk->next.lambda + first, *above = walk->row.lambda + first;
         const double *right = down + DIRECTION_RIGHT * block;
-        const double vertical = rof->gains[DIRECTION_DOWN], horizontal = rof->gains[DIRECTION_RIGHT];
+        const double vertical = rof->gains[DIRECTION_DOWN],
+                     horizontal = rof->gains[DIRECTION_RIGHT];
         double *adjoint = walk->next.adjoint + first;
 #pragma omp simd
         for (int64_t j = 0; j < columns; j++) {

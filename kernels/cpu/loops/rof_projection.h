@@ -92,7 +92,8 @@ SPECIALISED void TYPED(project_line)(const Rof *rof, int directions, int64_t lin
         own.y += channel * at.channel_pitch;
         own.q += channel * at.channel_pitch;
         if (!rof->grid.anisotropic) {
-            TYPED(project_and_advance)(own, (NormShape){group, directions}, radius, momentum, norms);
+            TYPED(project_and_advance)
+            (own, (NormShape){group, directions}, radius, momentum, norms);
             continue;
         }
         for (int d = 0; d < directions; d++, own.y += at.pitch, own.q += at.pitch) {
@@ -135,9 +136,9 @@ static void TYPED(restart_line)(const Restart *job, int64_t channel, int64_t lin
     for (int64_t j = 0; j < columns; j++) {
         shares = d == DIRECTION_RIGHT ? flux_shares(j, columns) : shares;
         const int64_t own = first + j / 2, previous = shares.previous > 0 ? own - back : own;
-        y[j] = q[j] =
-            (REAL)(job->factor * (shares.own * load_real(from.values, own, from.precision) +
-                                  shares.previous * load_real(from.values, previous, from.precision)));
+        y[j] = q[j] = (REAL)(job->factor *
+                             (shares.own * load_real(from.values, own, from.precision) +
+                              shares.previous * load_real(from.values, previous, from.precision)));
     }
 }
 

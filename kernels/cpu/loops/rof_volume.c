@@ -4,8 +4,8 @@
  * The state holds u beside the dual field, so a row is updated in place: it needs the rows below
  * and behind it as the last iteration left them, and those above and in front as this one has. A
  * tile of rows takes several iterations while it is in the cache, and moves up and forward to the
- * farthest neighbour for each. It then waits only for the tiles above and in front, so threads share each antidiagonal
- * of tiles. The result does not depend on their number.
+ * farthest neighbour for each. It then waits only for the tiles above and in front, so threads
+ * share each antidiagonal of tiles. The result does not depend on their number.
  */
 #include "cpu/loops/rof_volume.h"
 #include "cpu/host_memory.h"
@@ -44,18 +44,18 @@ static Layout layout_of(const Rof *rof) {
 
 /* Runs the statement with `directions` set, to a constant for the usual numbers so that loops
    vectorise. */
-#define WITH_DIRECTIONS(layout, ...) \
-    do { \
-        if ((layout)->rof->axes.count == 3) { \
-            const int directions = 3; \
-            __VA_ARGS__; \
-        } else if ((layout)->rof->axes.count == 4) { \
-            const int directions = 4; \
-            __VA_ARGS__; \
-        } else { \
-            const int directions = (layout)->rof->axes.count; \
-            __VA_ARGS__; \
-        } \
+#define WITH_DIRECTIONS(layout, ...)                                                               \
+    do {                                                                                           \
+        if ((layout)->rof->axes.count == 3) {                                                      \
+            const int directions = 3;                                                              \
+            __VA_ARGS__;                                                                           \
+        } else if ((layout)->rof->axes.count == 4) {                                               \
+            const int directions = 4;                                                              \
+            __VA_ARGS__;                                                                           \
+        } else {                                                                                   \
+            const int directions = (layout)->rof->axes.count;                                      \
+            __VA_ARGS__;                                                                           \
+        }                                                                                          \
     } while (0)
 
 typedef struct {

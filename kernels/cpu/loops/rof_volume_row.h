@@ -44,7 +44,8 @@ static void TYPED(update_all_primal)(const Layout *layout, const RofWarmUp *stat
     const Constants constants = TYPED(rof_constants)(layout->rof, state->radius);
 #pragma omp for schedule(static)
     for (int64_t line = 0; line < grid_lines(layout->rof->grid); line++) {
-        WITH_DIRECTIONS(layout, TYPED(update_primal)(layout, directions, &constants, state->memory, line));
+        WITH_DIRECTIONS(layout,
+                        TYPED(update_primal)(layout, directions, &constants, state->memory, line));
     }
 }
 
@@ -84,8 +85,8 @@ SPECIALISED void TYPED(descend)(const Layout *layout, int directions, const Cons
     REAL steps[MAX_AXES];
     UNROLLED
     for (int d = 0; d < directions; d++) {
-        ahead[d] = u + (open >> d & 1) * layout->line_steps[d] * layout->row_size +
-                   (d == DIRECTION_RIGHT);
+        ahead[d] =
+            u + (open >> d & 1) * layout->line_steps[d] * layout->row_size + (d == DIRECTION_RIGHT);
         steps[d] = constants->steps[d];
     }
 #pragma GCC ivdep
@@ -106,7 +107,8 @@ SPECIALISED void TYPED(step_row)(const Layout *layout, int directions, const Con
     for (REAL *u = first; u < first + layout->row_size; u += layout->channel_size) {
         TYPED(descend)(layout, directions, constants, open, u);
     }
-    const TYPED(BallLines) at = {y, y + directions * pitch, layout->rof->grid.columns, pitch, layout->channel_size, NULL};
+    const TYPED(BallLines) at = {y,     y + directions * pitch, layout->rof->grid.columns,
+                                 pitch, layout->channel_size,   NULL};
     TYPED(project_line)(layout->rof, directions, line, at, constants, momentum, norms);
     TYPED(update_primal)(layout, directions, constants, state, line);
 }
@@ -127,8 +129,9 @@ static void TYPED(step_tile)(const Layout *layout, const RofWarmUp *state, Tile 
                 ~(1U << DIRECTION_DOWN);
             for (int64_t row = within(corner.rows, 0, rows); row < last_row; row++) {
                 const unsigned open = outwards | (unsigned)(row + 1 < rows) << DIRECTION_DOWN;
-                WITH_DIRECTIONS(layout, TYPED(step_row)(layout, directions, &constants, state->memory,
-                                                        slice * rows + row, open, momentum, norms));
+                WITH_DIRECTIONS(layout,
+                                TYPED(step_row)(layout, directions, &constants, state->memory,
+                                                slice * rows + row, open, momentum, norms));
             }
         }
         corner.slices -= layout->reach;

@@ -47,8 +47,9 @@ static void TYPED(restart_band)(const Layout *layout, const Restart *job, REAL *
             REAL *lines = state + (i + 1) * layout->row_size + line_offset(layout, channel, IMAGE);
             TYPED(read_image)(layout->rof, channel, i, lines);
             for (int d = 0; d < 2; d++) {
-                TYPED(restart_line)(job, channel, i, d, lines + (Y_DOWN + d) * layout->pitch,
-                                    lines + (Q_DOWN + d) * layout->pitch);
+                TYPED(restart_line)
+                (job, channel, i, d, lines + (Y_DOWN + d) * layout->pitch,
+                 lines + (Q_DOWN + d) * layout->pitch);
             }
         }
     }
@@ -166,8 +167,8 @@ static void TYPED(step_coupled)(const Layout *layout, Step all, REAL *norms) {
     }
 }
 
-/* For anisotropic TV, weights and the local form. Kept out of line, where it takes no registers from the
- * other two. */
+/* For anisotropic TV, weights and the local form. Kept out of line, where it takes no registers
+ * from the other two. */
 __attribute__((noinline)) static void TYPED(step_in_stages)(const Layout *layout, Step all,
                                                             const TYPED(RofConstants) * constants,
                                                             int64_t i, REAL *norms) {
@@ -177,7 +178,8 @@ __attribute__((noinline)) static void TYPED(step_in_stages)(const Layout *layout
         TYPED(descend)
         (step, pitch, 0, columns, step.row + Y_DOWN * pitch, step.row + Y_RIGHT * pitch, step.u);
     }
-    const TYPED(BallLines) at = {all.row + Y_DOWN * pitch, all.row + Q_DOWN * pitch, columns, pitch, LINES * pitch, NULL};
+    const TYPED(BallLines) at = {
+        all.row + Y_DOWN * pitch, all.row + Q_DOWN * pitch, columns, pitch, LINES * pitch, NULL};
     TYPED(project_line)(layout->rof, 2, i, at, constants, all.momentum, norms);
 }
 
@@ -188,13 +190,15 @@ static void TYPED(first_primal)(const Band *band, int64_t i, Step step) {
         const REAL *row = TYPED(band_row)(band, i) + channel * LINES * layout->pitch;
 #pragma omp simd
         for (int64_t j = 0; j < layout->grid.columns; j++) {
-            step.u[channel * layout->pitch + j] = TYPED(primal_at)(step, previous, row, layout->pitch, j);
+            step.u[channel * layout->pitch + j] =
+                TYPED(primal_at)(step, previous, row, layout->pitch, j);
         }
     }
 }
 
 /* Each iteration covers one row less on either side than the one before, ending on the band. */
-static void TYPED(sweep)(const Band *band, const TYPED(RofConstants) * constants, int64_t first, int64_t depth, REAL *work) {
+static void TYPED(sweep)(const Band *band, const TYPED(RofConstants) * constants, int64_t first,
+                         int64_t depth, REAL *work) {
     const Layout *layout = band->layout;
     const int64_t rows = layout->grid.rows;
     for (int64_t front = band->rows.begin - depth + 1; front < band->rows.end + depth - 1;
@@ -205,16 +209,17 @@ static void TYPED(sweep)(const Band *band, const TYPED(RofConstants) * constants
             if (i < top || i >= rows) {
                 continue;
             }
-            const Step step = {.row = TYPED(band_row)(band, i),
-                               .next = TYPED(band_row)(band, i + 1),
-                               .u = work + (1 + level * layout->grid.channels) * layout->pitch,
-                               .momentum = TYPED(rof_momentum)(first + level),
-                               .radius = constants->radius,
-                               .gains = {constants->gains[0], constants->gains[1]},
-                               .lower = constants->lower,
-                               .upper = constants->upper,
-                               .steps = {i + 1 < rows ? constants->steps[0] : 0, constants->steps[1]},
-                               .is_bounded = rof_is_bounded(layout->rof)};
+            const Step step = {
+                .row = TYPED(band_row)(band, i),
+                .next = TYPED(band_row)(band, i + 1),
+                .u = work + (1 + level * layout->grid.channels) * layout->pitch,
+                .momentum = TYPED(rof_momentum)(first + level),
+                .radius = constants->radius,
+                .gains = {constants->gains[0], constants->gains[1]},
+                .lower = constants->lower,
+                .upper = constants->upper,
+                .steps = {i + 1 < rows ? constants->steps[0] : 0, constants->steps[1]},
+                .is_bounded = rof_is_bounded(layout->rof)};
             if (i == top) {
                 TYPED(first_primal)(band, i, step);
             }

@@ -47,8 +47,8 @@ static void descend(Run *run, const Rof *rof, double iterations, RofWarmUp *stat
     }
     const int mark = backend_mark(backend);
     const Rof coarse = halved(backend, rof);
-    RofWarmUp below = backend->error ? (RofWarmUp){0}
-                                     : iteration_start(backend, &coarse, state->precision, NULL);
+    RofWarmUp below =
+        backend->error ? (RofWarmUp){0} : iteration_start(backend, &coarse, state->precision, NULL);
     if (!backend->error) {
         descend(run, &coarse, iterations, &below);
         iteration_advance(run, &coarse, &below, 0, &(int64_t){0},
@@ -59,7 +59,8 @@ static void descend(Run *run, const Rof *rof, double iterations, RofWarmUp *stat
 }
 
 void start_from_coarse(Run *run, const Rof *rof, RofWarmUp *state) {
-    const double accuracy = pow(fmax(run->options.tolerance, TV_COARSE_TOLERANCE), -1 / TV_COARSE_POWER);
+    const double accuracy =
+        pow(fmax(run->options.tolerance, TV_COARSE_TOLERANCE), -1 / TV_COARSE_POWER);
     const double iterations =
         fmin(TV_COARSE_ITERATIONS * state->radius * accuracy, (double)run->options.max_iterations);
     if (!rof->differences && iterations >= TV_LEAST_COARSE_ITERATIONS) {

@@ -13,7 +13,8 @@ typedef struct {
 /* Of a picture in host memory. False if memory runs out. */
 bool noise_estimate(Grid grid, Picture image, Noise *noise);
 
-/* To three digits, so that it can be typed back; infinite for no noise. The spacing is by direction. */
+/* To three digits, so that it can be typed back; infinite for no noise. The spacing is by
+ * direction. */
 double noise_to_rho(Grid grid, const double *spacing, Noise noise);
 
 #endif

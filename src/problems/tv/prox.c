@@ -29,7 +29,8 @@ void tv_prox_pose(TvProx *self, const double *image, double rho, double centre, 
 
 void tv_prox_iterate(TvProx *self, int64_t count) {
     if (!self->backend->error) {
-        self->backend->rof.iterate(self->backend, &self->rof, &self->state, self->iterations, count);
+        self->backend->rof.iterate(self->backend, &self->rof, &self->state, self->iterations,
+                                   count);
     }
     self->iterations += count;
 }

@@ -47,9 +47,10 @@ static void *load(Backend *backend, const RofData *data, const RofOutputs *outpu
     const Picture input = is_image ? data->image : data->weights;
     Grid grid = data->grid;
     grid.channels = is_image ? grid.channels : 1;
-    void *planar = serves_as_it_is(grid, input, is_image, data, outputs)
-                       ? input.values
-                       : backend_allocate(backend, grid_size(grid), precision_bytes(input.precision));
+    void *planar =
+        serves_as_it_is(grid, input, is_image, data, outputs)
+            ? input.values
+            : backend_allocate(backend, grid_size(grid), precision_bytes(input.precision));
     if (planar) {
         *range = backend->rof.load(backend, grid, input, planar);
     }

@@ -146,8 +146,9 @@ static Method *first_method(RofTask *self) {
         return warm_up(self);
     }
     if (method == PDFLOW_METHOD_AUTO) {
-        return grid_is_scalar_signal(grid) && !self->rof->weights && run_continues(run) ? taut_string(self)
-                                                                 : warm_up(self);
+        return grid_is_scalar_signal(grid) && !self->rof->weights && run_continues(run)
+                   ? taut_string(self)
+                   : warm_up(self);
     }
     /* Algorithm 4 is printed for PCG on flat, isotropic pictures. */
     run->safeguarded = method == PDFLOW_METHOD_IM_PD &&
