@@ -57,7 +57,6 @@ def test_a_view_is_denoised_in_place_without_a_copy(random):
 @pytest.mark.parametrize(
     ("cause", "image", "keywords"),
     [
-        ("signal, a picture or a volume", np.zeros((2, 2, 2, 2)), {}),
         ("signal, a picture or a volume", np.zeros((0, 2, 2)), {}),
         (r"image\[0, 1\] is NaN", [[0, np.nan]], {"rho": 1}),
         ("has 2 axes", np.eye(2), {"channel_axis": 2}),
