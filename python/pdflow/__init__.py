@@ -3,6 +3,7 @@
 from ._call import Options
 from ._chambolle import denoise_tv_chambolle
 from ._denoise import denoise
+from ._denoiser import Denoiser
 from ._errors import DeviceError, NotSolvedWarning
 from ._general import Solver, solve
 from ._info import info
@@ -21,6 +22,7 @@ __all__ = [
     "Cone",
     "Custom",
     "CustomSmooth",
+    "Denoiser",
     "DeviceError",
     "GroupL2",
     "Huber",

@@ -82,10 +82,15 @@ def _view_on_device(array: Any, name: str, dtype: np.dtype[Any]) -> View:
     return _describe(array)
 
 
-def is_float32(array: AnyArray) -> bool:
+def dtype_of(array: AnyArray) -> np.dtype[Any]:
     if is_on_device(array):
-        return bool(np.dtype(array.__cuda_array_interface__["typestr"]) == np.float32)
-    return isinstance(array, np.ndarray) and array.dtype == np.float32
+        dtype: np.dtype[Any] = np.dtype(array.__cuda_array_interface__["typestr"])
+        return dtype
+    return np.asarray(array).dtype
+
+
+def is_float32(array: AnyArray) -> bool:
+    return (is_on_device(array) or isinstance(array, np.ndarray)) and dtype_of(array) == np.float32
 
 
 def real_array(array: AnyArray, name: str) -> NDArray[Any]:
@@ -129,12 +134,12 @@ def snapshot(value: Any) -> Any:
     return copy.deepcopy(value) if isinstance(value, np.ndarray | list) else value
 
 
-def empty_like_device(example: Any, shape: tuple[int, ...]) -> Any:
+def empty_like_device(example: Any, shape: tuple[int, ...], dtype: type = np.float64) -> Any:
     """From the library that the example belongs to; None if that has no known way."""
     if hasattr(example, "new_empty"):
-        return example.new_empty(shape, dtype=sys.modules["torch"].float64)
+        return example.new_empty(shape, dtype=getattr(sys.modules["torch"], dtype.__name__))
     library = sys.modules.get(type(example).__module__.partition(".")[0])
-    return library.empty(shape, dtype=np.float64) if library and hasattr(library, "empty") else None
+    return library.empty(shape, dtype=dtype) if library and hasattr(library, "empty") else None
 
 
 def borrow(pointer: Any, length: int) -> Vector:
