@@ -13,6 +13,7 @@ PACKAGES := build-essential cmake pkg-config libopenblas-openmp-dev libsuitespar
 FLOW_PACKAGES := libsundials-dev
 TEST_PACKAGES := $(FLOW_PACKAGES) libgtest-dev libgmock-dev libboost-context-dev
 DEB_PACKAGES := dpkg-dev file
+PROX_TV_PACKAGES := liblapacke-dev python3-dev
 LINT_PACKAGES := clang-format clang-tidy libomp-dev
 FUZZ_PACKAGES := clang libclang-rt-dev libomp-dev
 
@@ -54,6 +55,11 @@ $(BUILD)/adelie/installed: bench/requirements-adelie.txt
 	$(BUILD)/adelie/bin/pip install --quiet --disable-pip-version-check -r $<
 	touch $@
 
+$(tools)/installed-prox-tv: bench/requirements-prox-tv.txt $(tools)/installed
+	@$(install_missing) $(PACKAGES) $(PROX_TV_PACKAGES)
+	$(tools)/pip install --quiet --disable-pip-version-check -r $<
+	touch $@
+
 # auditwheel copies in the system's libraries, so that the wheel runs on other machines.
 wheel: $(tools)/installed
 	@$(install_missing) $(PACKAGES)
@@ -90,8 +96,11 @@ bench:
 	$(BUILD)/pdflow-bench table1 table2 figures --output $(BUILD)/results $(BENCH_FLAGS)
 	$(tools)/python bench/plot.py $(BUILD)/results
 
-# Settings that keep an old OpenBLAS safe would slow both sides down. A quick run has no adelie.
-compare: all $(tools)/installed $(if $(filter --quick,$(COMPARE_FLAGS)),,$(BUILD)/adelie/installed)
+# A quick run does without these peers.
+heavy_peers := $(BUILD)/adelie/installed $(tools)/installed-prox-tv
+
+# Settings that keep an old OpenBLAS safe would slow both sides down.
+compare: all $(tools)/installed $(if $(filter --quick,$(COMPARE_FLAGS)),,$(heavy_peers))
 	$(configure) $(with_python)
 	$(build) pdflow_twice pdflow_read pdflow_python pdflow_declarations
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE \

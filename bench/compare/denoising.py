@@ -6,6 +6,7 @@ import numpy as np
 from skimage.data import camera
 from skimage.restoration import denoise_tv_chambolle
 
+from . import tv_prox
 from .contest import UNSOLVED, time_cell
 from .harness import Array, Harness, Run, print_row, print_table_head, timed_in_child
 from .rivals import NAMED_PATIENCE, Judge, against_named, when_cold
@@ -139,6 +140,7 @@ def compare_speed(harness: Harness) -> None:
     )
     for rho in (10, 2):
         compare_with_first_order(harness, image, rho)
+    tv_prox.compare_speed(harness, image)
 
 
 def measure_memory(harness: Harness) -> None:
