@@ -309,6 +309,9 @@ static const double TV_UPDATES_PER_POLL = 1e8;
 /* Float32 ends this far above its noise, before the noise slows the iteration. */
 static const double TV_NOISE_MARGIN = 4;
 
+/* Settling takes this share of the iterations so far. It divides the KKT residual by the root of
+   their number over the second constant, and by the third at most. */
+static const double TV_SETTLING_SHARE = 0.06, TV_RIPPLE_ITERATIONS = 130, TV_SETTLING_GAIN = 3;
 /* The warm-up takes about 90 radius / tolerance^(1/2.5) iterations on a photograph, and each coarse
    level a quarter of that. Below the tolerance given here, the start no longer matters. */
 static const double TV_COARSE_ITERATIONS = 22, TV_COARSE_POWER = 2.5, TV_COARSE_TOLERANCE = 1e-5;

@@ -103,12 +103,19 @@ static double reducible_error(RofMeasurement found, Verdict verdict) {
                : worse(found.measurement.normalised_residual, found.measurement.objective_error);
 }
 
+/* Momentum keeps up fine ripples in flat regions, which the KKT residual feels more than the gap. A
+   few iterations without it let them settle. This is the error that they are likely to leave. */
+static double settled_error(RofMeasurement found, double error, double momentum_iterations) {
+    const double gain = sqrt(momentum_iterations / TV_RIPPLE_ITERATIONS);
+    return fmin(error, fmax(found.measurement.objective_error, error / fmin(gain, TV_SETTLING_GAIN)));
+}
+
 WarmUpResult rof_warm_up(Run *run, const Rof *rof, WarmUpBudget budget, RofMemory *memory) {
     Backend *backend = run->backend;
     const double tolerance = run->options.tolerance;
     WarmUpResult result = {.state = start(run, rof, memory), .improvable = true};
     RofWarmUp *state = &result.state;
-    const int64_t head_start = memory && memory->has_multiplier ? TV_WARM_HEAD_START : 0;
+    int64_t head_start = memory && memory->has_multiplier ? TV_WARM_HEAD_START : 0;
 
     Record record = record_empty();
     Check earlier = {0, INFINITY};
@@ -127,8 +134,14 @@ WarmUpResult rof_warm_up(Run *run, const Rof *rof, WarmUpBudget budget, RofMemor
             break;
         }
 
-        const Check now = {(double)run->progress.warmup_iterations, error};
-        record_note(&record, now.error);
+        const Check now = {(double)run->progress.warmup_iterations,
+                           settled_error(last, error, (double)(head_start + run->progress.warmup_iterations))};
+        record_note(&record, error);
+        if (now.error <= tolerance) {
+            head_start = -run->progress.warmup_iterations;
+            end += iteration_batches(backend, fmax(TV_SETTLING_SHARE * now.iterations, TV_FIRST_CHECK));
+            continue;
+        }
         landmark_iterations = record.idle == 0 ? now.iterations : landmark_iterations;
         const bool stalled = has_stalled(rof, landmark_iterations, now.iterations);
         const double noise = TV_NOISE_MARGIN * last.float32_noise;
