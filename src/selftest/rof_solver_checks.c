@@ -117,11 +117,17 @@ void check_rof_warm_up(Rig *rig, int64_t size) {
 }
 
 /* The optimality conditions determine both results, so they serve as the reference. */
-static void check_taut_string_at(Rig *rig, int64_t length, double rho) {
+static void check_taut_string_at(Rig *rig, int64_t length, double rho, double slope) {
     const Grid grid = {.rows = 1, .columns = length, .channels = 3};
     const int64_t size = grid_size(grid);
-    RofInstance of = rof_instance(rig, grid, ROF_PLAIN);
+    RofInstance of = rof_instance(rig, grid, length % 2 ? ROF_PLAIN : ROF_WEIGHTED);
+    const Mirror image = rig_random(rig, size, 1);
+    for (int64_t k = 0; slope > 0 && k < size; k++) {
+        image.host[k] = sin(slope * (double)k);
+    }
+    rig_refresh(rig, image);
     const Mirror u = rig_output(rig, size), lambda = rig_output(rig, size);
+    of.rof.image = image.device;
     of.rof.rho = rho;
     Chord *work =
         (Chord *)rig_output(rig, 2 * size * (int64_t)(sizeof(Chord) / sizeof(double))).device;
@@ -131,16 +137,20 @@ static void check_taut_string_at(Rig *rig, int64_t length, double rho) {
     const double *got_lambda = rig_download(rig, size, sizeof(double), lambda.device);
     for (int64_t k = 0; k < size; k++) {
         const double before = k % length > 0 ? got_lambda[k - 1] : 0;
-        u.host[k] = of.image[k] + (before - got_lambda[k]) / rho;
+        u.host[k] = image.host[k] + (before - got_lambda[k]) / rho;
         if ((k + 1) % length > 0) {
-            lambda.host[k] = fmax(-1, fmin(got_lambda[k] - (got_u[k + 1] - got_u[k]), 1));
+            const double w = reference_radius(&of, k);
+            lambda.host[k] = fmax(-w, fmin(got_lambda[k] - (got_u[k + 1] - got_u[k]), w));
         }
     }
     rig_expect(rig, "u of the taut string", u, DOUBLE_TOLERANCE);
     rig_expect(rig, "lambda of the taut string", lambda, DOUBLE_TOLERANCE);
 }
 
+/* The longest signals have several chunks, and the smooth ones need the hulls. */
 void check_taut_string(Rig *rig, int64_t size) {
-    check_taut_string_at(rig, size, ROF_RHO);
-    check_taut_string_at(rig, size, ROF_RHO / 25);
+    const int64_t length = size < 1000 ? size : 17 * size;
+    check_taut_string_at(rig, length, ROF_RHO, 0);
+    check_taut_string_at(rig, length, ROF_RHO / 25, 0);
+    check_taut_string_at(rig, length, ROF_RHO / 25, 3 / (double)length);
 }

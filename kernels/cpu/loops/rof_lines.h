@@ -14,5 +14,6 @@ static inline int team_for_lines(const Backend *backend, Grid grid) {
 }
 
 void AT_THIS_LEVEL(bind_rof_image)(Backend *backend);
+void AT_THIS_LEVEL(bind_rof_signal)(Backend *backend);
 
 #endif

@@ -42,19 +42,54 @@ typedef struct {
     double *u; /* or the change, in the local form; u[columns] repeats the last pixel */
 } Row;
 
+/* Long rows are cut into strips, which stay in the cache and give all threads work. */
+enum { STRIP = 1024 };
+
+/* A part of the grid: some lines of one strip, in one group of channels. */
+typedef struct {
+    int64_t channel, strip;
+    Span lines;
+} Part;
+
+static int64_t strips_of(Grid grid) {
+    return (grid.columns + STRIP - 1) / STRIP;
+}
+
+static int team_for_parts(const Backend *backend, Grid grid) {
+    return strips_of(grid) > grid_lines(grid) ? team_size(backend, 4 * grid_size(grid))
+                                              : team_for_lines(backend, grid);
+}
+
+/* Runs the statement with `part` set to each of the calling thread's. */
+#define FOR_MY_PARTS(grid, ...)                                                                    \
+    do {                                                                                           \
+        const int64_t all_strips = strips_of(grid), all_lines = grid_lines(grid);                  \
+        const Span strips =                                                                        \
+            all_strips > all_lines ? team_share(all_strips) : (Span){0, all_strips};               \
+        Part part = {.lines =                                                                      \
+                         all_strips > all_lines ? (Span){0, all_lines} : team_share(all_lines)};   \
+        for (; part.channel < (grid).channels; part.channel += grid_group(grid)) {                 \
+            for (part.strip = strips.begin; part.strip < strips.end; part.strip++) {               \
+                __VA_ARGS__;                                                                       \
+            }                                                                                      \
+        }                                                                                          \
+    } while (0)
+
 /* Walks down the lines of one group of channels, holding two rows. It passes from slice to slice
    without a seam, since lambda does not point down from a last row. */
 typedef struct {
     const Rof *rof;
     RofPoint point;
     NormShape norm;
-    int64_t first_channel, columns, pitch, block;
+    int64_t first_channel, pitch, block;
+    int64_t left, columns; /* its strip and the neighbouring columns, */
+    Span own;              /* and the strip among those */
     Row row, next;
     double *front; /* in a volume, lambda at a line before `next` */
 } Walk;
 
 static int64_t walk_pitch(Grid grid) {
-    return whole_lines(grid.columns + 2);
+    return whole_lines((grid.columns <= STRIP ? grid.columns : STRIP + 2) + 2);
 }
 
 static int64_t walk_size(Grid grid) {
@@ -64,7 +99,8 @@ static int64_t walk_size(Grid grid) {
 }
 
 static int64_t line_start(const Walk *walk, int64_t c, int64_t i) {
-    return ((walk->first_channel + c) * grid_lines(walk->rof->grid) + i) * walk->columns;
+    return ((walk->first_channel + c) * grid_lines(walk->rof->grid) + i) * walk->rof->grid.columns +
+           walk->left;
 }
 
 /* From a line to its neighbour in a direction other than its own. */
@@ -73,7 +109,8 @@ static int64_t line_step(const Rof *rof, int d) {
 }
 
 static const double *weights_of(const Walk *walk, int64_t i) {
-    return walk->rof->weights ? walk->rof->weights + i * walk->columns : NULL;
+    return walk->rof->weights ? walk->rof->weights + i * walk->rof->grid.columns + walk->left
+                              : NULL;
 }
 
 SPECIALISED void read_balls(const Walk *walk, Precision precision, NormShape norm, int64_t first,
@@ -100,7 +137,7 @@ __attribute__((noinline)) static void read_dual(const Walk *walk, int64_t i, dou
     const DualField dual = walk->point.dual;
     for (int64_t d = 0; d < grid_directions(walk->rof->grid); d += walk->norm.directions) {
         const int64_t first = i * dual.row_stride + walk->first_channel * dual.channel_stride +
-                              d * dual.direction_stride;
+                              d * dual.direction_stride + walk->left;
         double *part = lambda + d * walk->block;
         if (walk->rof->weights) {
             read_balls(walk, dual.precision, walk->norm, first, weights_of(walk, i), part);
@@ -186,18 +223,25 @@ __attribute__((noinline)) static void walk_to(Walk *walk, int64_t i) {
 }
 
 /* Leaves line i in `next`. */
-static Walk walk_from(const Rof *rof, RofPoint point, int64_t first_channel, int64_t i,
-                      double *work) {
+static Walk walk_from(const Rof *rof, RofPoint point, Part part, int64_t i, double *work) {
     const Grid grid = rof->grid;
     const int64_t pitch = walk_pitch(grid), block = grid_group(grid) * pitch;
     const int64_t dual = grid_directions(grid) * block, row = dual + 3 * block;
-    memset(work, 0, (size_t)walk_size(grid) * sizeof(double));
     double *first = work + pitch, *second = first + row;
+    for (double *line = first; line < second + row; line += pitch) {
+        line[-1] = 0;
+    }
+    memset(second, 0, (size_t)block * sizeof(double)); /* lambda above the first row */
+    memset(second + row, 0, grid.slices ? (size_t)dual * sizeof(double) : 0);
+    const int64_t begin = part.strip * STRIP, left = begin - (begin > 0);
+    const int64_t end = begin + STRIP < grid.columns ? begin + STRIP : grid.columns;
     Walk walk = {.rof = rof,
                  .point = point,
                  .norm = grid_norm(grid),
-                 .first_channel = first_channel,
-                 .columns = grid.columns,
+                 .first_channel = part.channel,
+                 .left = left,
+                 .columns = end + (end < grid.columns) - left,
+                 .own = {begin - left, end - left},
                  .pitch = pitch,
                  .block = block,
                  .row = {first, first + dual, first + dual + block, first + dual + 2 * block},
@@ -214,10 +258,10 @@ enum { SUMS = sizeof(RofSums) / sizeof(double) };
 typedef double LaneSums[SUMS][LANES];
 #define LANE_OF(name) (offsetof(RofSums, name) / sizeof(double))
 
-SPECIALISED void add_pixels(RofScales of, int64_t columns, const double *image, const double *u,
+SPECIALISED void add_pixels(RofScales of, Span columns, const double *image, const double *u,
                             const double *adjoint, LaneSums lanes) {
-    for (int64_t first = 0; first < columns; first += LANES) {
-        const int64_t count = columns - first < LANES ? columns - first : LANES;
+    for (int64_t first = columns.begin; first < columns.end; first += LANES) {
+        const int64_t count = columns.end - first < LANES ? columns.end - first : LANES;
 #pragma GCC ivdep
         for (int64_t k = 0; k < count; k++) {
             const int64_t j = first + k;
@@ -230,11 +274,11 @@ SPECIALISED void add_pixels(RofScales of, int64_t columns, const double *image, 
     }
 }
 
-SPECIALISED void add_balls(RofScales of, bool is_local, int64_t columns, NormShape norm, BallRow at,
+SPECIALISED void add_balls(RofScales of, bool is_local, Span columns, NormShape norm, BallRow at,
                            const double *weights, double weight_scale, LaneSums lanes) {
     of.is_local = is_local;
-    for (int64_t first = 0; first < columns; first += LANES) {
-        const int64_t count = columns - first < LANES ? columns - first : LANES;
+    for (int64_t first = columns.begin; first < columns.end; first += LANES) {
+        const int64_t count = columns.end - first < LANES ? columns.end - first : LANES;
 #pragma GCC ivdep
         for (int64_t k = 0; k < count; k++) {
             const double radius = weights ? weight_scale * weights[first + k] : 1;
@@ -255,7 +299,7 @@ static void add_row(const Walk *walk, int64_t i, const int64_t *steps, unsigned 
                     LaneSums lanes) {
     const Rof *rof = walk->rof;
     const RofScales of = rof_scales(rof);
-    const int64_t columns = walk->columns;
+    const Span columns = walk->own;
     for (int64_t first = 0; first < walk->block; first += walk->pitch) {
         add_pixels(of, columns, walk->row.image + first, walk->row.u + first,
                    walk->row.adjoint + first, lanes);
@@ -271,7 +315,7 @@ static void add_row(const Walk *walk, int64_t i, const int64_t *steps, unsigned 
                       .strides = grid_difference_strides(rof->grid)};
         if (of.is_local) {
             at.differences = rof->differences + walk->first_channel * at.strides.channel +
-                             d * at.strides.direction + i * columns;
+                             d * at.strides.direction + i * rof->grid.columns + walk->left;
         }
         if (rof->weights) {
             add_balls(of, of.is_local, columns, walk->norm, at, weights_of(walk, i),
@@ -285,11 +329,11 @@ static void add_row(const Walk *walk, int64_t i, const int64_t *steps, unsigned 
 }
 
 /* In a volume, a scout walks ahead to the neighbours in each direction beyond the slice. */
-static void add_lines(const Rof *rof, RofPoint point, int64_t channel, Span lines, double *work,
-                      LaneSums lanes) {
-    Walk walk = walk_from(rof, point, channel, lines.begin, work), scouts[MAX_AXES];
+static void add_lines(const Rof *rof, RofPoint point, Part part, double *work, LaneSums lanes) {
+    const Span lines = part.lines;
+    Walk walk = walk_from(rof, point, part, lines.begin, work), scouts[MAX_AXES];
     for (int d = DIRECTION_BACK; d < rof->axes.count; d++) {
-        scouts[d] = walk_from(rof, point, channel, lines.begin + line_step(rof, d),
+        scouts[d] = walk_from(rof, point, part, lines.begin + line_step(rof, d),
                               work + (d - 1) * walk_size(rof->grid));
     }
     for (int64_t i = lines.begin; i < lines.end; i++) {
@@ -299,13 +343,13 @@ static void add_lines(const Rof *rof, RofPoint point, int64_t channel, Span line
             walk_to(&scouts[d], i + 1 + line_step(rof, d));
             steps[d] = scouts[d].row.u - walk.row.u;
         }
-        add_row(&walk, i, steps, open_directions(&rof->axes, i * walk.columns), lanes);
+        add_row(&walk, i, steps, open_directions(&rof->axes, i * rof->grid.columns), lanes);
     }
 }
 
 static RofSums certify(Backend *backend, const Rof *rof, RofPoint point) {
     const Grid grid = rof->grid;
-    const int team = team_for_lines(backend, grid);
+    const int team = team_for_parts(backend, grid);
     union {
         double terms[SUMS];
         RofSums named;
@@ -318,10 +362,8 @@ static RofSums certify(Backend *backend, const Rof *rof, RofPoint point) {
 #pragma omp parallel num_threads(team)
     {
         LaneSums lanes = {{0}};
-        for (int64_t channel = 0; channel < grid.channels; channel += grid_group(grid)) {
-            add_lines(rof, point, channel, team_share(grid_lines(grid)),
-                      scratch + omp_get_thread_num() * work_size, lanes);
-        }
+        FOR_MY_PARTS(
+            grid, add_lines(rof, point, part, scratch + omp_get_thread_num() * work_size, lanes));
         double sums[SUMS] = {0};
         for (int k = 0; k < SUMS * LANES; k++) {
             sums[k / LANES] += lanes[k / LANES][k % LANES];
@@ -333,13 +375,14 @@ static RofSums certify(Backend *backend, const Rof *rof, RofPoint point) {
 
 static void store_lines(const Walk *walk, const double *lines, int64_t i, const Picture *to,
                         int64_t part) {
-    const int64_t stride = to->strides[DIRECTION_RIGHT], columns = walk->columns;
+    const int64_t stride = to->strides[DIRECTION_RIGHT], columns = walk->own.end - walk->own.begin;
+    const int64_t pixel = i * walk->rof->grid.columns + walk->left + walk->own.begin;
     const Precision precision = to->precision;
     void *values = to->values;
     for (int64_t c = 0; values && part >= 0 && c < walk->norm.channels; c++) {
-        const double *line = lines + c * walk->pitch;
+        const double *line = lines + c * walk->pitch + walk->own.begin;
         const int64_t first =
-            part + picture_index(&walk->rof->axes, to, walk->first_channel + c, i * columns);
+            part + picture_index(&walk->rof->axes, to, walk->first_channel + c, pixel);
         if (stride == 1) {
 #pragma omp simd
             for (int64_t j = 0; j < columns; j++) {
@@ -353,33 +396,36 @@ static void store_lines(const Walk *walk, const double *lines, int64_t i, const 
     }
 }
 
+static void store_part(const Rof *rof, RofPoint point, Part part, double *work,
+                       const RofOutputs *to) {
+    Walk walk = walk_from(rof, point, part, part.lines.begin, work);
+    for (int64_t i = part.lines.begin; i < part.lines.end; i++) {
+        if (i > part.lines.begin) {
+            walk_to(&walk, i);
+        }
+        store_lines(&walk, walk.next.u, i, &to->u, 0);
+        for (int d = 0; d < rof->axes.count; d++) {
+            store_lines(&walk, walk.next.lambda + d * walk.block, i, &to->lambda, to->parts[d]);
+        }
+    }
+}
+
 static void store(Backend *backend, const Rof *problem, RofPoint point, RofOutputs to) {
-    const Rof whole = rof_whole(*problem), *rof = &whole;
-    const Grid grid = rof->grid;
-    const int team = team_for_lines(backend, grid);
+    const Rof whole = rof_whole(*problem);
+    const Grid grid = whole.grid;
+    const int team = team_for_parts(backend, grid);
     double *scratch = cpu_scratch(backend, (size_t)(team * walk_size(grid)) * sizeof(double));
     if (!scratch) {
         return;
     }
 #pragma omp parallel num_threads(team)
-    for (int64_t channel = 0; channel < grid.channels; channel += grid_group(grid)) {
-        const Span mine = team_share(grid_lines(grid));
-        Walk walk = walk_from(rof, point, channel, mine.begin,
-                              scratch + omp_get_thread_num() * walk_size(grid));
-        for (int64_t i = mine.begin; i < mine.end; i++) {
-            if (i > mine.begin) {
-                walk_to(&walk, i);
-            }
-            store_lines(&walk, walk.next.u, i, &to.u, 0);
-            for (int d = 0; d < grid_directions(grid); d++) {
-                store_lines(&walk, walk.next.lambda + d * walk.block, i, &to.lambda, to.parts[d]);
-            }
-        }
-    }
+    FOR_MY_PARTS(grid, store_part(&whole, point, part,
+                                  scratch + omp_get_thread_num() * walk_size(grid), &to));
 }
 
 void AT_THIS_LEVEL(bind_rof_point)(Backend *backend) {
     AT_THIS_LEVEL(bind_rof_image)(backend);
+    AT_THIS_LEVEL(bind_rof_signal)(backend);
     backend->rof.certify = certify;
     backend->rof.store = store;
 }

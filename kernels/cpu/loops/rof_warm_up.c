@@ -8,7 +8,6 @@
  */
 #include "cpu/host_memory.h"
 #include "cpu/loops/rof_volume.h"
-#include "cpu/taut_string.h"
 
 #include <string.h>
 
@@ -138,5 +137,4 @@ void AT_THIS_LEVEL(bind_rof_warm_up)(Backend *backend) {
     backend->rof.start = start;
     backend->rof.restart = restart;
     backend->rof.iterate = iterate;
-    backend->rof.taut_string = cpu_taut_string;
 }

@@ -78,9 +78,11 @@ static Method *offer(RofTask *self, Point point) {
 static Method *taut_string(RofTask *self) {
     Backend *backend = self->run->backend;
     const int64_t size = grid_size(self->rof->grid);
-    provide_best(self);
+    widen_image(backend, self->rof);
+    self->base.best = (Point){vector_new(backend, size), vector_new(backend, 2 * size)};
     Chord *work = backend_allocate(backend, 2 * size, sizeof(Chord));
     if (work) {
+        backend->vector.fill(backend, size, 0, self->base.best.lambda + DIRECTION_DOWN * size);
         backend->rof.taut_string(backend, self->rof, work, self->base.best.x,
                                  self->base.best.lambda + DIRECTION_RIGHT * size);
     }
@@ -146,9 +148,8 @@ static Method *first_method(RofTask *self) {
         return warm_up(self);
     }
     if (method == PDFLOW_METHOD_AUTO) {
-        return grid_is_scalar_signal(grid) && !self->rof->weights && run_continues(run)
-                   ? taut_string(self)
-                   : warm_up(self);
+        return grid_is_scalar_signal(grid) && run_continues(run) ? taut_string(self)
+                                                                 : warm_up(self);
     }
     /* Algorithm 4 is printed for PCG on flat, isotropic pictures. */
     run->safeguarded = method == PDFLOW_METHOD_IM_PD &&

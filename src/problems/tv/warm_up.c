@@ -107,7 +107,8 @@ static double reducible_error(RofMeasurement found, Verdict verdict) {
    few iterations without it let them settle. This is the error that they are likely to leave. */
 static double settled_error(RofMeasurement found, double error, double momentum_iterations) {
     const double gain = sqrt(momentum_iterations / TV_RIPPLE_ITERATIONS);
-    return fmin(error, fmax(found.measurement.objective_error, error / fmin(gain, TV_SETTLING_GAIN)));
+    return fmin(error,
+                fmax(found.measurement.objective_error, error / fmin(gain, TV_SETTLING_GAIN)));
 }
 
 WarmUpResult rof_warm_up(Run *run, const Rof *rof, WarmUpBudget budget, RofMemory *memory) {
@@ -134,12 +135,14 @@ WarmUpResult rof_warm_up(Run *run, const Rof *rof, WarmUpBudget budget, RofMemor
             break;
         }
 
-        const Check now = {(double)run->progress.warmup_iterations,
-                           settled_error(last, error, (double)(head_start + run->progress.warmup_iterations))};
+        const Check now = {
+            (double)run->progress.warmup_iterations,
+            settled_error(last, error, (double)(head_start + run->progress.warmup_iterations))};
         record_note(&record, error);
         if (now.error <= tolerance) {
             head_start = -run->progress.warmup_iterations;
-            end += iteration_batches(backend, fmax(TV_SETTLING_SHARE * now.iterations, TV_FIRST_CHECK));
+            end += iteration_batches(backend,
+                                     fmax(TV_SETTLING_SHARE * now.iterations, TV_FIRST_CHECK));
             continue;
         }
         landmark_iterations = record.idle == 0 ? now.iterations : landmark_iterations;
