@@ -239,7 +239,7 @@ typedef struct {
     DualField dual;
 } RofPoint;
 
-/* Where a RofPoint goes. */
+/* Where a RofPoint goes. Its lambda is divided by the weights' scale on the way. */
 typedef struct {
     Picture u;
     Picture lambda;          /* may be without values */

@@ -151,6 +151,7 @@ RofSums certify(Backend *backend, const Rof *problem, RofPoint point) {
 void store(Backend *backend, const Rof *rof, RofPoint point, RofOutputs to) {
     const Axes axes = rof->axes;
     const int64_t size = grid_size(rof->grid), pixels = grid_pixels(rof->grid);
+    const double scale = 1 / rof->weight_scale;
     const Planes planes = rebuild(backend, rof_whole(*rof), point);
     for_each(backend, size, [=] __device__(int64_t k) {
         const int64_t channel = k / pixels, pixel = k % pixels;
@@ -160,7 +161,7 @@ void store(Backend *backend, const Rof *rof, RofPoint point, RofOutputs to) {
             if (to.parts[d] >= 0) {
                 store_real(to.lambda.values,
                            to.parts[d] + picture_index(&axes, &to.lambda, channel, pixel),
-                           to.lambda.precision, planes.lambda[d * size + k]);
+                           to.lambda.precision, scale * planes.lambda[d * size + k]);
             }
         }
     });

@@ -164,7 +164,7 @@ static void check_point_of(const RofInstance *of) {
     outputs.u = picture_interleaved(grid, stored.device);
     backend->rof.store(backend, &of->rof, point, outputs);
     rig_expect(rig, "stored u", stored, DOUBLE_TOLERANCE);
-    rig_expect(rig, "stored lambda", lambda, DOUBLE_TOLERANCE);
+    expect_stored_lambda(of, "stored lambda", lambda, DOUBLE_TOLERANCE);
 }
 
 static void check_point_on(Rig *rig, Grid grid) {

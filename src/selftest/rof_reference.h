@@ -28,5 +28,7 @@ double *reference_divergence(const RofInstance *of, const double *lambda);
 double *reference_primal(const RofInstance *of, const double *lambda);
 /* Onto the balls, enlarged by this factor. */
 void reference_feasible(const RofInstance *of, double factor, double *lambda);
+/* The host's side is in the model's units, and the device's as RofOps.store leaves it. */
+void expect_stored_lambda(const RofInstance *of, const char *what, Mirror lambda, double tolerance);
 
 #endif

@@ -43,7 +43,7 @@ static void expect_dual(const RofInstance *of, const char *what, RofWarmUp state
     rig->backend->rof.store(
         rig->backend, &of->rof, (RofPoint){.dual = state.dual},
         outputs_packed(grid, rig_output(rig, grid_size(grid)).device, lambda.device));
-    rig_expect(rig, what, lambda, tolerance);
+    expect_stored_lambda(of, what, lambda, tolerance);
 }
 
 /* The counts make full and partial batches. */

@@ -318,11 +318,11 @@ static const double TV_COARSE_ITERATIONS = 22, TV_COARSE_POWER = 2.5, TV_COARSE_
 /* Fewer would not repay the transfers. A level is done when news has crossed it so many times. */
 static const double TV_LEAST_COARSE_ITERATIONS = 16, TV_COARSE_CROSSINGS = 2;
 /* No level lies below one with a shorter side, or with a radius at which regions stay small. */
-static const double TV_COARSEST_SIDE = 32, TV_COARSEST_RADIUS = 0.06;
+static const double TV_COARSEST_SIDE = 64, TV_COARSEST_RADIUS = 0.04;
 /* A start from the last multiplier has the momentum of so many iterations. Its first check comes
-   at this share of the iterations that the last such solve took. */
-enum { TV_WARM_HEAD_START = 10 };
-static const double TV_WARM_CHECK_SHARE = 0.85;
+   at this share of the iterations that the last such solve took, unless that is late for a guess. */
+enum { TV_WARM_HEAD_START = 10, TV_LATEST_FIRST_CHECK = 64 };
+static const double TV_WARM_CHECK_SHARE = 0.8;
 
 /* Costs count warm-up iterations in float64, and are fitted to timings. This is one in float32. */
 static const double TV_FLOAT32_COST = 0.3;

@@ -374,7 +374,7 @@ static RofSums certify(Backend *backend, const Rof *rof, RofPoint point) {
 }
 
 static void store_lines(const Walk *walk, const double *lines, int64_t i, const Picture *to,
-                        int64_t part) {
+                        int64_t part, double scale) {
     const int64_t stride = to->strides[DIRECTION_RIGHT], columns = walk->own.end - walk->own.begin;
     const int64_t pixel = i * walk->rof->grid.columns + walk->left + walk->own.begin;
     const Precision precision = to->precision;
@@ -386,12 +386,12 @@ static void store_lines(const Walk *walk, const double *lines, int64_t i, const 
         if (stride == 1) {
 #pragma omp simd
             for (int64_t j = 0; j < columns; j++) {
-                store_real(values, first + j, precision, line[j]);
+                store_real(values, first + j, precision, scale * line[j]);
             }
             continue;
         }
         for (int64_t j = 0; j < columns; j++) {
-            store_real(values, first + j * stride, precision, line[j]);
+            store_real(values, first + j * stride, precision, scale * line[j]);
         }
     }
 }
@@ -403,9 +403,9 @@ static void store_part(const Rof *rof, RofPoint point, Part part, double *work,
         if (i > part.lines.begin) {
             walk_to(&walk, i);
         }
-        store_lines(&walk, walk.next.u, i, &to->u, 0);
+        store_lines(&walk, walk.next.u, i, &to->u, 0, 1);
         for (int d = 0; d < rof->axes.count; d++) {
-            store_lines(&walk, walk.next.lambda + d * walk.block, i, &to->lambda, to->parts[d]);
+            store_lines(&walk, walk.next.lambda + d * walk.block, i, &to->lambda, to->parts[d], 1 / rof->weight_scale);
         }
     }
 }

@@ -82,7 +82,7 @@ static void promote(Backend *backend, const Rof *rof, const RofMemory *memory, R
 }
 
 static int64_t first_check(const Backend *backend, const RofMemory *memory) {
-    const double expected = memory ? TV_WARM_CHECK_SHARE * (double)memory->iterations : 0;
+    const double expected = memory ? fmin(TV_WARM_CHECK_SHARE * (double)memory->iterations, TV_LATEST_FIRST_CHECK) : 0;
     return expected > TV_FIRST_CHECK ? iteration_batches(backend, expected) : TV_FIRST_CHECK;
 }
 

@@ -134,7 +134,7 @@ TEST_F(CgTraffic, Dense) {
 
 TEST_F(CgTraffic, Stencil) {
     DivergenceOperator A;
-    divergence_operator(&A, &backend, {20, 30, 1, true, false, 0});
+    divergence_operator(&A, &backend, {20, 30, 1, true, false, 0, 0, {}});
     double *zeros = upload(Values(1200));
     ProxJacobian P = {};
     P.blocks = {upload(Values(600, 1)), zeros, zeros};
