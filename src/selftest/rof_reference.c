@@ -117,7 +117,8 @@ void reference_feasible(const RofInstance *of, double factor, double *lambda) {
     }
 }
 
-void expect_stored_lambda(const RofInstance *of, const char *what, Mirror lambda, double tolerance) {
+void expect_stored_lambda(const RofInstance *of, const char *what, Mirror lambda,
+                          double tolerance) {
     double *stored = host_zeros(of->rig, lambda.size);
     for (int64_t k = 0; k < lambda.size; k++) {
         stored[k] = lambda.host[k] / of->rof.weight_scale;

@@ -312,6 +312,8 @@ static const double TV_NOISE_MARGIN = 4;
 /* Settling takes this share of the iterations so far. It divides the KKT residual by the root of
    their number over the second constant, and by the third at most. */
 static const double TV_SETTLING_SHARE = 0.06, TV_RIPPLE_ITERATIONS = 130, TV_SETTLING_GAIN = 3;
+/* The gap goes on falling meanwhile, so it may begin this far from the tolerance. */
+static const double TV_SETTLING_REACH = 1.15;
 /* The warm-up takes about 90 radius / tolerance^(1/2.5) iterations on a photograph, and each coarse
    level a quarter of that. Below the tolerance given here, the start no longer matters. */
 static const double TV_COARSE_ITERATIONS = 22, TV_COARSE_POWER = 2.5, TV_COARSE_TOLERANCE = 1e-5;
@@ -320,7 +322,8 @@ static const double TV_LEAST_COARSE_ITERATIONS = 16, TV_COARSE_CROSSINGS = 2;
 /* No level lies below one with a shorter side, or with a radius at which regions stay small. */
 static const double TV_COARSEST_SIDE = 64, TV_COARSEST_RADIUS = 0.04;
 /* A start from the last multiplier has the momentum of so many iterations. Its first check comes
-   at this share of the iterations that the last such solve took, unless that is late for a guess. */
+   at this share of the iterations that the last such solve took, unless that is late for a guess.
+ */
 enum { TV_WARM_HEAD_START = 10, TV_LATEST_FIRST_CHECK = 64 };
 static const double TV_WARM_CHECK_SHARE = 0.8;
 

@@ -405,7 +405,8 @@ static void store_part(const Rof *rof, RofPoint point, Part part, double *work,
         }
         store_lines(&walk, walk.next.u, i, &to->u, 0, 1);
         for (int d = 0; d < rof->axes.count; d++) {
-            store_lines(&walk, walk.next.lambda + d * walk.block, i, &to->lambda, to->parts[d], 1 / rof->weight_scale);
+            store_lines(&walk, walk.next.lambda + d * walk.block, i, &to->lambda, to->parts[d],
+                        1 / rof->weight_scale);
         }
     }
 }

@@ -82,7 +82,8 @@ static void promote(Backend *backend, const Rof *rof, const RofMemory *memory, R
 }
 
 static int64_t first_check(const Backend *backend, const RofMemory *memory) {
-    const double expected = memory ? fmin(TV_WARM_CHECK_SHARE * (double)memory->iterations, TV_LATEST_FIRST_CHECK) : 0;
+    const double expected =
+        memory ? fmin(TV_WARM_CHECK_SHARE * (double)memory->iterations, TV_LATEST_FIRST_CHECK) : 0;
     return expected > TV_FIRST_CHECK ? iteration_batches(backend, expected) : TV_FIRST_CHECK;
 }
 
@@ -139,7 +140,7 @@ WarmUpResult rof_warm_up(Run *run, const Rof *rof, WarmUpBudget budget, RofMemor
             (double)run->progress.warmup_iterations,
             settled_error(last, error, (double)(head_start + run->progress.warmup_iterations))};
         record_note(&record, error);
-        if (now.error <= tolerance) {
+        if (now.error < error && now.error <= TV_SETTLING_REACH * tolerance) {
             head_start = -run->progress.warmup_iterations;
             end += iteration_batches(backend,
                                      fmax(TV_SETTLING_SHARE * now.iterations, TV_FIRST_CHECK));
