@@ -199,6 +199,14 @@ static inline bool rof_is_plain(const Rof *rof) {
     return is_plain;
 }
 
+static inline Precision rof_precision(const Rof *rof) {
+    return rof->image ? FLOAT64 : FLOAT32;
+}
+
+static inline const void *rof_pixels(const Rof *rof) {
+    return rof->image ? (const void *)rof->image : (const void *)rof->float32_image;
+}
+
 static inline bool rof_is_bounded(const Rof *rof) {
     return rof->lower > -INFINITY || rof->upper < INFINITY;
 }

@@ -48,11 +48,8 @@ static PixelRange load(Backend *backend, Grid grid, Picture from, void *image) {
             const int64_t pixel = n / grid.channels * grid.columns, channel = n % grid.channels;
             const int64_t source = picture_index(&axes, &from, channel, pixel);
             const int64_t first = channel * grid_pixels(grid) + pixel;
-            if (from.precision == FLOAT32) {
-                load_line(&from, FLOAT32, source, image, first, grid.columns, &lanes);
-            } else {
-                load_line(&from, FLOAT64, source, image, first, grid.columns, &lanes);
-            }
+            WITH_PRECISION(from.precision,
+                           load_line(&from, precision, source, image, first, grid.columns, &lanes));
         }
         for (int k = 0; k < LANES; k++) {
             lowest = smaller(lanes.lowest[k], lowest);
@@ -93,8 +90,7 @@ SPECIALISED void coarsen_line(const Axes *axes, Precision precision, const void 
     } while (some);
 }
 
-static void coarsen(Backend *backend, Grid grid, Precision precision, const void *fine,
-                    void *coarse) {
+static void coarsen(Backend *backend, Grid grid, Precision stored, const void *fine, void *coarse) {
     const Grid halved = grid_halved(grid);
     const Axes axes = grid_axes(grid), coarse_axes = grid_axes(halved);
     const int64_t lines = grid_lines(halved);
@@ -102,11 +98,8 @@ static void coarsen(Backend *backend, Grid grid, Precision precision, const void
     for (int64_t n = 0; n < grid.channels * lines; n++) {
         const int64_t first = n / lines * grid_pixels(grid) +
                               fine_pixel(&axes, &coarse_axes, n % lines * halved.columns);
-        if (precision == FLOAT32) {
-            coarsen_line(&axes, FLOAT32, fine, first, coarse, n * halved.columns);
-        } else {
-            coarsen_line(&axes, FLOAT64, fine, first, coarse, n * halved.columns);
-        }
+        WITH_PRECISION(stored,
+                       coarsen_line(&axes, precision, fine, first, coarse, n * halved.columns));
     }
 }
 

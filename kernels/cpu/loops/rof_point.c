@@ -141,10 +141,9 @@ __attribute__((noinline)) static void read_dual(const Walk *walk, int64_t i, dou
         double *part = lambda + d * walk->block;
         if (walk->rof->weights) {
             read_balls(walk, dual.precision, walk->norm, first, weights_of(walk, i), part);
-        } else if (dual.precision == FLOAT32) {
-            WITH_NORM(walk->norm, read_balls(walk, FLOAT32, norm, first, NULL, part));
         } else {
-            WITH_NORM(walk->norm, read_balls(walk, FLOAT64, norm, first, NULL, part));
+            WITH_PRECISION(dual.precision, WITH_NORM(walk->norm, read_balls(walk, precision, norm,
+                                                                            first, NULL, part)));
         }
     }
 }
@@ -184,15 +183,15 @@ static void take_adjoint(const Walk *walk, int64_t i) {
 static void build_line(const Walk *walk, int64_t c, int64_t i) {
     const Rof *rof = walk->rof;
     const int64_t first = c * walk->pitch, start = line_start(walk, c, i), columns = walk->columns;
-    const double *adjoint = walk->next.adjoint + first, *given = rof->image;
-    const float *float32_given = rof->float32_image;
+    const double *adjoint = walk->next.adjoint + first;
+    const void *pixels = rof_pixels(rof);
     double *image = walk->next.image + first, *u = walk->next.u + first;
     const double weight = 1 / rof->rho, lower = rof->lower, upper = rof->upper;
-#pragma omp simd
-    for (int64_t j = 0; j < columns; j++) {
-        image[j] = given ? given[start + j] : float32_given[start + j];
-        u[j] = clamped(image[j] + weight * adjoint[j], lower, upper);
-    }
+    WITH_PRECISION(
+        rof_precision(rof), FOR_VECTORS(j, columns) {
+            image[j] = load_real(pixels, start + j, precision);
+            u[j] = clamped(image[j] + weight * adjoint[j], lower, upper);
+        });
     if (walk->point.u) {
         memcpy(u, walk->point.u + start, (size_t)columns * sizeof(double));
     }
@@ -377,21 +376,20 @@ static void store_lines(const Walk *walk, const double *lines, int64_t i, const 
                         int64_t part, double scale) {
     const int64_t stride = to->strides[DIRECTION_RIGHT], columns = walk->own.end - walk->own.begin;
     const int64_t pixel = i * walk->rof->grid.columns + walk->left + walk->own.begin;
-    const Precision precision = to->precision;
     void *values = to->values;
     for (int64_t c = 0; values && part >= 0 && c < walk->norm.channels; c++) {
         const double *line = lines + c * walk->pitch + walk->own.begin;
         const int64_t first =
             part + picture_index(&walk->rof->axes, to, walk->first_channel + c, pixel);
         if (stride == 1) {
-#pragma omp simd
-            for (int64_t j = 0; j < columns; j++) {
-                store_real(values, first + j, precision, scale * line[j]);
-            }
+            WITH_PRECISION(
+                to->precision, FOR_VECTORS(j, columns) {
+                    store_real(values, first + j, precision, scale * line[j]);
+                });
             continue;
         }
         for (int64_t j = 0; j < columns; j++) {
-            store_real(values, first + j * stride, precision, scale * line[j]);
+            store_real(values, first + j * stride, to->precision, scale * line[j]);
         }
     }
 }

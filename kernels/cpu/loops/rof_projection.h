@@ -1,7 +1,7 @@
 /* What pictures and volumes share of the warm-up, line by line. Include this once per precision. */
 #include "cpu/loops/inverse_roots.h"
+#include "cpu/loops/rof_lines.h"
 #include "cpu/loops/rof_volume.h"
-#include "math/rof_certificate.h"
 #include "math/rof_step.h"
 
 #define BallLines TYPED(BallLines)
@@ -32,17 +32,17 @@ static void TYPED(descend_on_differences)(const Rof *rof, const REAL *steps, int
     }
 }
 
-SPECIALISED REAL TYPED(radius_at)(BallLines at, REAL radius, int64_t j) {
-    return at.weights ? radius * (REAL)at.weights[j] : radius;
+SPECIALISED REAL TYPED(radius_at)(BallLines at, bool is_weighted, REAL radius, int64_t j) {
+    return is_weighted ? radius * (REAL)at.weights[j] : radius;
 }
 
 /* `norms` is work space of one pitch. */
-SPECIALISED void TYPED(project_and_advance)(BallLines at, NormShape norm, REAL radius,
-                                            REAL momentum, REAL *norms) {
+SPECIALISED void TYPED(project_and_advance)(BallLines at, NormShape norm, bool is_weighted,
+                                            REAL radius, REAL momentum, REAL *norms) {
     if (norm.channels == 1 && norm.directions == 1) {
 #pragma omp simd
         for (int64_t j = 0; j < at.columns; j++) {
-            const REAL own = TYPED(radius_at)(at, radius, j);
+            const REAL own = TYPED(radius_at)(at, is_weighted, radius, j);
             TYPED(rof_advance)(TYPED(rof_clamp)(at.y[j], -own, own), momentum, &at.q[j], &at.y[j]);
         }
         return;
@@ -67,7 +67,8 @@ SPECIALISED void TYPED(project_and_advance)(BallLines at, NormShape norm, REAL r
         REAL *y = at.y + c * at.channel_pitch, *q = at.q + c * at.channel_pitch;
 #pragma GCC ivdep
         for (int64_t j = 0; j < at.columns; j++) {
-            const REAL factor = TYPED(rof_shrinkage)(norms[j], TYPED(radius_at)(at, radius, j));
+            const REAL factor =
+                TYPED(rof_shrinkage)(norms[j], TYPED(radius_at)(at, is_weighted, radius, j));
             UNROLLED
             for (int d = 0; d < norm.directions; d++) {
                 const int64_t k = d * at.pitch + j;
@@ -77,28 +78,37 @@ SPECIALISED void TYPED(project_and_advance)(BallLines at, NormShape norm, REAL r
     }
 }
 
+SPECIALISED void TYPED(project_groups)(const Grid *grid, int directions, BallLines at,
+                                       bool is_weighted, REAL radius, REAL momentum, REAL *norms) {
+    const int64_t group = grid->coupled ? grid->channels : 1;
+    const NormShape whole = {group, directions}, each = {group, 1};
+    for (int64_t channel = 0; channel < grid->channels; channel += group) {
+        BallLines own = at;
+        own.y += channel * at.channel_pitch;
+        own.q += channel * at.channel_pitch;
+        if (!grid->anisotropic) {
+            TYPED(project_and_advance)(own, whole, is_weighted, radius, momentum, norms);
+            continue;
+        }
+        for (int d = 0; d < directions; d++, own.y += at.pitch, own.q += at.pitch) {
+            TYPED(project_and_advance)(own, each, is_weighted, radius, momentum, norms);
+        }
+    }
+}
+
 /* All balls of a line, whose first channel and direction are at `at`. */
 SPECIALISED void TYPED(project_line)(const Rof *rof, int directions, int64_t line, BallLines at,
                                      const TYPED(RofConstants) * constants, REAL momentum,
                                      REAL *norms) {
-    const int64_t group = grid_group(rof->grid);
     const REAL radius = constants->radius;
     if (rof->differences) {
         TYPED(descend_on_differences)(rof, constants->steps, line, at);
     }
-    at.weights = rof->weights ? rof->weights + line * at.columns : NULL;
-    for (int64_t channel = 0; channel < rof->grid.channels; channel += group) {
-        BallLines own = at;
-        own.y += channel * at.channel_pitch;
-        own.q += channel * at.channel_pitch;
-        if (!rof->grid.anisotropic) {
-            TYPED(project_and_advance)
-            (own, (NormShape){group, directions}, radius, momentum, norms);
-            continue;
-        }
-        for (int d = 0; d < directions; d++, own.y += at.pitch, own.q += at.pitch) {
-            TYPED(project_and_advance)(own, (NormShape){group, 1}, radius, momentum, norms);
-        }
+    if (rof->weights) {
+        at.weights = rof->weights + line * at.columns;
+        TYPED(project_groups)(&rof->grid, directions, at, true, radius, momentum, norms);
+    } else {
+        TYPED(project_groups)(&rof->grid, directions, at, false, radius, momentum, norms);
     }
 }
 
@@ -106,12 +116,12 @@ SPECIALISED void TYPED(project_line)(const Rof *rof, int directions, int64_t lin
 SPECIALISED void TYPED(read_image)(const Rof *rof, int64_t channel, int64_t line, REAL *to) {
     const int64_t columns = rof->grid.columns;
     const int64_t first = (channel * grid_lines(rof->grid) + line) * columns;
-    const double centre = rof->centre, scale = rof_image_scale(rof), *image = rof->image;
-    const float *float32_image = rof->float32_image;
-#pragma omp simd
-    for (int64_t j = 0; j < columns; j++) {
-        to[j] = (REAL)(((image ? image[first + j] : float32_image[first + j]) - centre) * scale);
-    }
+    const double centre = rof->centre, scale = rof_image_scale(rof);
+    const void *image = rof_pixels(rof);
+    WITH_PRECISION(
+        rof_precision(rof), FOR_VECTORS(j, columns) {
+            to[j] = (REAL)((load_real(image, first + j, precision) - centre) * scale);
+        });
 }
 
 /* RofOps.restart on the y and q of one line, channel and direction. */
@@ -123,10 +133,11 @@ static void TYPED(restart_line)(const Restart *job, int64_t channel, int64_t lin
     int64_t first = channel * from.channel_stride + d * from.direction_stride;
     if (!job->is_coarse) {
         first += line * from.row_stride;
-#pragma omp simd
-        for (int64_t j = 0; j < columns; j++) {
-            y[j] = q[j] = (REAL)(job->factor * load_real(from.values, first + j, from.precision));
-        }
+        const double factor = job->factor;
+        WITH_PRECISION(
+            from.precision, FOR_VECTORS(j, columns) {
+                y[j] = q[j] = (REAL)(factor * load_real(from.values, first + j, precision));
+            });
         return;
     }
     const int64_t width = job->coarse.extents[DIRECTION_RIGHT];
