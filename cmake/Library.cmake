@@ -38,8 +38,8 @@ set(include_directories "")
 pdflow_use_if_found(CHOLMOD cholmod.h sparse_factor.c
                     "large sparse Newton systems go to PCG" cholmod)
 pdflow_use_if_found(LDL ldl.h sparse_ldl.c "LPs and QPs use the normal equations alone" ldl amd)
-pdflow_use_if_found(FFTW fftw3.h "(poisson|dct).c" "no A-ADMM and no DCT on the CPU"
-                    fftw3_threads fftw3)
+pdflow_use_if_found(FFTW fftw3.h "(poisson|dct|blur_fft).c"
+                    "no A-ADMM and no DCT on the CPU, and stencils for all blurs" fftw3_threads fftw3)
 pdflow_use_if_found(CVODE cvode/cvode.h continuous.c "no continuous flow" sundials_cvode)
 if(NOT blas_definitions MATCHES WHEEL)
   list(FILTER sources EXCLUDE REGEX "/blas_wheel.c$")

@@ -13,6 +13,7 @@
 #include "pdflow/pdflow.h"
 #include "picture_ops.h"
 #include "residual_ops.h"
+#include "restore_ops.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -220,6 +221,7 @@ struct Backend {
     GraphOps graph;
     RofOps rof;
     GridFactorOps grid_factor;
+    RestoreOps restore;
     PaperOps paper;
     /* Opening takes over settings of the calling thread. A back end that outlives a call gives them
        back in between, and may be resumed on another thread. Close it only while it is resumed. */

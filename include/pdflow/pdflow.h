@@ -145,7 +145,7 @@ typedef struct pdflow_settings {
 
 typedef struct pdflow_options {
     size_t size;
-    double tolerance;  /**< See PDFLOW_STATUS_SOLVED: 1e-6, but 1e-4 for denoising. */
+    double tolerance;  /**< See PDFLOW_STATUS_SOLVED: 1e-6, but 1e-4 for pictures. */
     double time_limit; /**< In seconds; none by default. */
     /** Bounds warm-up and outer iterations, each on its own. By default only ALB, PDHG and A-ADMM
         have a bound, of 100000. */
@@ -611,6 +611,10 @@ typedef struct pdflow_restore_problem {
 
 /**
  * Deblurring, inpainting and reconstruction. The report gives the weight that was used.
+ *
+ * The tolerance, 1e-4 by default, bounds the objective's relative error by the gap, and the KKT
+ * residual is that error. The gap is an estimate, unless the result is flat. The warm-up iterations
+ * count those inside the prox of TV, and max_iterations bounds the outer ones alone.
  *
  * @param options  NULL for the defaults.
  * @param u        Receives the result. It may overlap the data.

@@ -114,6 +114,7 @@ void cpu_backend_open(Backend *backend, int threads, SimdLevel level) {
 #ifdef PDFLOW_FFTW
     bind_poisson(backend);
     bind_dct(backend);
+    bind_blur_fft(backend);
 #endif
 #ifdef PDFLOW_CHOLMOD
     bind_sparse_factor(backend);

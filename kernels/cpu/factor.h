@@ -9,6 +9,7 @@ void bind_factor(Backend *backend);
 #ifdef PDFLOW_FFTW
 void bind_poisson(Backend *backend);
 void bind_dct(Backend *backend);
+void bind_blur_fft(Backend *backend);
 #endif
 
 #ifdef PDFLOW_LDL

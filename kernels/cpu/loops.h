@@ -42,6 +42,8 @@ void AT_THIS_LEVEL(bind_rof_warm_up)(Backend *backend);
 void AT_THIS_LEVEL(bind_rof_point)(Backend *backend);
 void AT_THIS_LEVEL(bind_rof_baselines)(Backend *backend);
 void AT_THIS_LEVEL(bind_split)(Backend *backend);
+void AT_THIS_LEVEL(bind_blur)(Backend *backend);
+void AT_THIS_LEVEL(bind_restore)(Backend *backend);
 void AT_THIS_LEVEL(bind_loops)(Backend *backend);
 
 #endif

@@ -77,6 +77,8 @@ void cuda_bind_rof_warm_up(Backend *backend);
 void cuda_bind_rof_baselines(Backend *backend);
 void cuda_bind_split(Backend *backend);
 void cuda_bind_poisson(Backend *backend);
+void cuda_bind_blur(Backend *backend);
+void cuda_bind_restore(Backend *backend);
 
 #ifdef __cplusplus
 }

@@ -105,6 +105,8 @@ void cuda_backend_open(Backend *backend, CudaRequest request) {
     cuda_bind_rof_baselines(backend);
     cuda_bind_split(backend);
     cuda_bind_poisson(backend);
+    cuda_bind_blur(backend);
+    cuda_bind_restore(backend);
 
     require_suitable_device(backend, request.index);
     cuda_libraries_load(backend, request.libraries, &cuda->libraries);

@@ -39,7 +39,7 @@ class Options(TypedDict, total=False):
     """The keywords that every solver takes. None stands for the default.
 
     tol: bounds the relative errors of a solved point, which `Result` lists. The default is 1e-6,
-        but 1e-4 for denoising.
+        but 1e-4 for denoising and restoring.
     """
 
     tol: float | None

@@ -50,6 +50,7 @@ class Result:
     row_violation: the worst violation of a row, over that row's own size; 0 for denoising.
     duality_gap: a bound if `gap_is_proven`, and otherwise an estimate, as for an LP or QP.
     intercept: of a Lasso that fits one; 0 otherwise.
+    weight: of TV in `restore`, as given or chosen. `noise` is what it or rho was chosen for.
     """
 
     x: AnyArray
@@ -78,6 +79,7 @@ class Result:
     row_violation: float = 0.0
     gap_is_proven: bool = False
     intercept: float = 0.0
+    weight: float | None = None
 
     @property
     def solved(self) -> bool:
@@ -98,7 +100,10 @@ class Result:
             lines["duality gap"] = f"{self.duality_gap:.2e} (relative {relative})"
         if math.isfinite(self.rms_error_bound):
             lines["RMS error"] = f"at most {self.rms_error_bound:.2e} from the exact minimiser"
-        if self.noise is not None:
+        if self.weight is not None:
+            reason = "" if self.noise is None else f", for a noise of {self.noise:.3g}"
+            lines["weight"] = f"{self.weight:g}{reason}"
+        elif self.noise is not None:
             lines["rho"] = f"{self.rho:g}, for an estimated noise of {self.noise:.3g}"
         lines["iterations"] = (
             f"{self.warmup_iterations} warm-up, {self.iterations} outer, "
@@ -119,7 +124,8 @@ class Result:
         return ax
 
 
-REPORTED = {field.name for field in fields(Result)} & dict(
+# A field that only some solvers have is None unless its solver passes it.
+REPORTED = {field.name for field in fields(Result) if field.default is not None} & dict(
     ffi.typeof("pdflow_report").fields
 ).keys()
 

@@ -63,6 +63,8 @@ static void describe_solve(const Call *call, Outcome outcome, pdflow_report *rep
     report->row_violation = outcome.quality.row_violation;
     report->gap_is_proven = outcome.quality.gap_is_proven;
     report->intercept = outcome.quality.intercept;
+    report->weight = outcome.quality.weight;
+    report->noise = outcome.quality.noise;
     report->warmup_iterations = run->progress.warmup_iterations;
     report->iterations = run->progress.iterations;
     report->warmup_seconds = run->warm_up_seconds;

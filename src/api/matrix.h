@@ -36,6 +36,10 @@ bool matrix_import(Call *call, Pool *pool, const char *name, const pdflow_matrix
 bool matrix_import_design(Call *call, Pool *pool, const char *name, const pdflow_matrix *known,
                           DesignSource *source);
 
+/* As matrix_import for the length of the call. Compressed rows that ascend are not copied. */
+bool matrix_import_borrowed(Call *call, Pool *pool, const char *name, const pdflow_matrix *known,
+                            MapSource *source);
+
 /* Gives an explicit matrix a last column of ones. False after any error. */
 bool matrix_append_ones(Pool *pool, MapSource *source);
 

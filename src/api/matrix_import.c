@@ -212,6 +212,17 @@ bool matrix_import_design(Call *call, Pool *pool, const char *name, const pdflow
     return !backend->error;
 }
 
+bool matrix_import_borrowed(Call *call, Pool *pool, const char *name, const pdflow_matrix *known,
+                            MapSource *source) {
+    if (known->layout == PDFLOW_CSR) {
+        *source = map_source_of(read_compressed(call, pool, name, known));
+        if (call->backend.error || rows_ascend(source->sparse)) {
+            return !call->backend.error;
+        }
+    }
+    return matrix_import(call, pool, name, known, DENSE_BORROWED, source);
+}
+
 bool matrix_append_ones(Pool *pool, MapSource *source) {
     Backend *backend = pool->backend;
     const int64_t m = source->rows, n = source->columns++;

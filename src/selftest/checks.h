@@ -27,5 +27,6 @@ CheckFunction check_moments, check_product, check_gram, check_cholesky, check_qr
 CheckFunction check_gradient, check_stencil_normal, check_grid_factor, check_multigrid;
 CheckFunction check_rof_load, check_rof_point, check_rof_warm_up, check_taut_string;
 CheckFunction check_pdhg, check_admm, check_poisson, check_split_product, check_split_factor;
+CheckFunction check_blur, check_blur_fft, check_misfit, check_transpose, check_sweep;
 
 #endif

@@ -16,6 +16,7 @@ typedef struct {
     double row_violation;
     bool gap_is_proven;
     double intercept;
+    double weight, noise; /* of restoring */
 } Quality;
 
 typedef struct {

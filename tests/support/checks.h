@@ -27,6 +27,7 @@ class CheckTest : public testing::TestWithParam<int> {
                                (run == check_sparse_factor && !backend->sparse_factor.analyse) ||
                                (run == check_sparse_ldl && !backend->sparse_ldl.analyse) ||
                                (run == check_dct && !backend->dct.create) ||
+                               (run == check_blur_fft && !backend->restore.blur_fft.create) ||
                                (run == check_poisson && !backend->paper.poisson.create);
         EXPECT_EQ(verdict.comparisons == 0, is_absent);
     }

@@ -19,4 +19,6 @@ void AT_THIS_LEVEL(bind_loops)(Backend *backend) {
     AT_THIS_LEVEL(bind_rof_point)(backend);
     AT_THIS_LEVEL(bind_rof_baselines)(backend);
     AT_THIS_LEVEL(bind_split)(backend);
+    AT_THIS_LEVEL(bind_blur)(backend);
+    AT_THIS_LEVEL(bind_restore)(backend);
 }
