@@ -519,6 +519,8 @@ typedef struct pdflow_denoise_problem {
  * Total-variation denoising. With p = Du, the KKT residual is the larger of
  * |rho (u - image) - D'lambda| / (1 + |image|) and |p - shrink(p - lambda)| / (1 + |p|), where
  * shrink is the prox of the sum of norms. The error bound follows from rho/2 |u - u*|^2 <= gap.
+ * With a spacing or weights, the residual is that of the problem divided by the largest weight over
+ * the smallest spacing, and each pixel's lambda is no longer than its weight.
  *
  * @param options  NULL for the defaults.
  * @param u        Receives a packed array of the image's shape. It may overlap the image.
@@ -531,7 +533,8 @@ PDFLOW_API pdflow_error pdflow_denoise(const pdflow_denoise_problem *problem,
                                        const pdflow_options *options, double *u, double *lambda,
                                        pdflow_report *report);
 
-/** The same with results in single precision. The report is that of the rounded u. */
+/** The same with results in single precision. The report describes u before it is rounded, except
+    that the error bound includes the rounding. */
 PDFLOW_API pdflow_error pdflow_denoise_float32(const pdflow_denoise_problem *problem,
                                                const pdflow_options *options, float *u,
                                                float *lambda, pdflow_report *report);
