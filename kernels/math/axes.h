@@ -6,6 +6,7 @@
 #include "math/formula.h"
 
 FORMULA int64_t coordinate_of(const Axes *axes, int d, int64_t pixel) {
+    /* NOLINTNEXTLINE(clang-analyzer-core.DivideZero): no axis is empty */
     return pixel / axes->steps[d] % axes->extents[d];
 }
 

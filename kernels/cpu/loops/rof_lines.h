@@ -21,8 +21,8 @@ enum { LANES = 64 };
         }                                                                                          \
     } while (0)
 
-/* A vector loop that may stand in a macro's argument. */
-#define FOR_VECTORS(j, count) _Pragma("omp simd") for (int64_t j = 0; j < (count); j++)
+/* A vector loop over j that may stand in a macro's argument. */
+#define FOR_COLUMNS(count) _Pragma("omp simd") for (int64_t j = 0; j < (count); j++)
 
 static inline int team_for_lines(const Backend *backend, Grid grid) {
     const int team = team_size(backend, 4 * grid_size(grid));

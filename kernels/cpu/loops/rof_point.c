@@ -188,7 +188,7 @@ static void build_line(const Walk *walk, int64_t c, int64_t i) {
     double *image = walk->next.image + first, *u = walk->next.u + first;
     const double weight = 1 / rof->rho, lower = rof->lower, upper = rof->upper;
     WITH_PRECISION(
-        rof_precision(rof), FOR_VECTORS(j, columns) {
+        rof_precision(rof), FOR_COLUMNS(columns) {
             image[j] = load_real(pixels, start + j, precision);
             u[j] = clamped(image[j] + weight * adjoint[j], lower, upper);
         });
@@ -383,7 +383,7 @@ static void store_lines(const Walk *walk, const double *lines, int64_t i, const 
             part + picture_index(&walk->rof->axes, to, walk->first_channel + c, pixel);
         if (stride == 1) {
             WITH_PRECISION(
-                to->precision, FOR_VECTORS(j, columns) {
+                to->precision, FOR_COLUMNS(columns) {
                     store_real(values, first + j, precision, scale * line[j]);
                 });
             continue;

@@ -119,7 +119,7 @@ SPECIALISED void TYPED(read_image)(const Rof *rof, int64_t channel, int64_t line
     const double centre = rof->centre, scale = rof_image_scale(rof);
     const void *image = rof_pixels(rof);
     WITH_PRECISION(
-        rof_precision(rof), FOR_VECTORS(j, columns) {
+        rof_precision(rof), FOR_COLUMNS(columns) {
             to[j] = (REAL)((load_real(image, first + j, precision) - centre) * scale);
         });
 }
@@ -135,7 +135,7 @@ static void TYPED(restart_line)(const Restart *job, int64_t channel, int64_t lin
         first += line * from.row_stride;
         const double factor = job->factor;
         WITH_PRECISION(
-            from.precision, FOR_VECTORS(j, columns) {
+            from.precision, FOR_COLUMNS(columns) {
                 y[j] = q[j] = (REAL)(factor * load_real(from.values, first + j, precision));
             });
         return;
