@@ -27,9 +27,8 @@ __device__ void add_row(Csr K, int64_t i, double factor, double *x) {
     }
 }
 
-__global__ void sweep_wave(RowOrder rows, Selection wave, RowSweep at) {
+__global__ void sweep_wave(Csr K, const double *squares, Selection wave, RowSweep at) {
     __shared__ double step;
-    const Csr K = rows.K;
     for (int64_t job = blockIdx.x; job < wave.count; job += gridDim.x) {
         const int64_t i = wave.indices[job];
         Sums<1> product = Sums<1>::none();
@@ -38,7 +37,7 @@ __global__ void sweep_wave(RowOrder rows, Selection wave, RowSweep at) {
         }
         product = block_total(product);
         if (threadIdx.x == 0) {
-            step = sweep_step(rows, at, i, product.at[0]);
+            step = sweep_step(at, i, squares[i], product.at[0]);
             at.y[i] += step;
         }
         __syncthreads();
@@ -64,7 +63,7 @@ Shape shape_of(Csr K, Selection wave) {
 void sweep(Backend *backend, RowOrder rows, RowSweep at) {
     for (int64_t k = 0; k < 2 * rows.wave_count; k++) {
         const Selection wave = wave_of(rows, at_most(k, 2 * rows.wave_count - 1 - k));
-        launch<sweep_wave>(backend, shape_of(rows.K, wave), rows, wave, at);
+        launch<sweep_wave>(backend, shape_of(rows.K, wave), rows.K, rows.squares, wave, at);
     }
 }
 

@@ -90,9 +90,9 @@ FORMULA double misfit_entry(bool is_known, double a, double scale, double b) {
     return is_known ? a - scale * b : 0;
 }
 
-/* The change of y in a row, given the row's product with x. */
-FORMULA double sweep_step(RowOrder rows, RowSweep sweep, int64_t i, double product) {
-    return sweep.damping * (product - sweep.b[i] - sweep.y[i]) / (1 + sweep.tau * rows.squares[i]);
+/* The change of y in a row, given the row's square and its product with x. */
+FORMULA double sweep_step(RowSweep sweep, int64_t i, double square, double product) {
+    return sweep.damping * (product - sweep.b[i] - sweep.y[i]) / (1 + sweep.tau * square);
 }
 
 #endif

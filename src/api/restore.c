@@ -109,6 +109,7 @@ static bool open_device(Call *call, const pdflow_restore_problem *problem, Grid 
                      .libraries = problem->psf ? CUDA_FFT : 0};
     if (problem->K) {
         matrix_add_demand(call, K, &demand);
+        demand.libraries |= matrix_has_entries(K) ? CUDA_SPARSE : 0;
     }
     return call_open(call, demand);
 }

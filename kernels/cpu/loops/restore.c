@@ -90,7 +90,7 @@ static void sweep(Backend *backend, RowOrder rows, RowSweep at) {
     const int64_t visits = 2 * rows.order.count;
     for (int64_t k = 0; k < visits; k++) {
         const int64_t i = there_and_back(rows.order, k);
-        const double step = sweep_step(rows, at, i, row_product(rows.K, i, at.x));
+        const double step = sweep_step(at, i, rows.squares[i], row_product(rows.K, i, at.x));
         at.y[i] += step;
         add_row(rows.K, i, there_and_back(rows.order, (k + 1) % visits), -at.tau * step, at.x);
     }
