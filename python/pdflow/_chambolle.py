@@ -31,7 +31,7 @@ BATCH = 8
 HIGHEST_STEP = 32
 STEP_SAMPLES = 1024
 # So many updates of a pixel cost about as much as the call, so small pictures get them in any case.
-FREE_UPDATES = 400_000
+FREE_UPDATES = 150_000
 # Its multiples spread evenly, and fall in with no pattern of the picture.
 GOLDEN_SECTION = (math.sqrt(5) - 1) / 2
 
