@@ -55,7 +55,7 @@ static void print_flags(const char *heading, unsigned groups) {
 int main(void) {
     const unsigned shared = FLAGS_SOLVER | FLAGS_DEVICE | FLAGS_COMMON;
     printf(".TH PDFLOW 1 \"\" \"pdflow %s\"\n"
-           ".SH NAME\npdflow \\- sparse recovery, denoising and convex programs\n"
+           ".SH NAME\npdflow \\- sparse recovery, denoising, deblurring and convex programs\n"
            ".SH SYNOPSIS\n.nf\n",
            PDFLOW_VERSION);
     for (const Command *const *command = COMMANDS; *command != NULL; command++) {

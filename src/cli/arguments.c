@@ -54,6 +54,33 @@ static bool parse_per_entry(const Flag *flag, FlagValue *value, Fault *fault) {
                   value->text);
 }
 
+static bool parse_bound(const Flag *flag, FlagValue *value, Fault *fault) {
+    char *end = NULL;
+    value->per_entry = (PerEntry){.is_given = true, .number = strtod(value->text, &end)};
+    return (*end == '\0' && !isnan(value->per_entry.number)) ||
+           REFUSE(fault, "%s must be a number, not '%s'", flag->name, value->text);
+}
+
+static bool parse_list(const Flag *flag, FlagValue *value, Fault *fault) {
+    const bool is_whole = flag->kind == FLAG_EXTENTS;
+    AxisList *list = &value->list;
+    for (const char *item = value->text; list->count < ARRAY_MAX_RANK;) {
+        char *end = NULL;
+        const double number = list->values[list->count++] = strtod(item, &end);
+        const bool fits =
+            is_whole ? number == floor(number) && number <= flag->maximum : isfinite(number);
+        if (!(number > 0) || !fits || (*end != ',' && *end != '\0')) {
+            return REFUSE(fault, "%s must be positive %snumbers between commas, not '%s'",
+                          flag->name, is_whole ? "whole " : "", value->text);
+        }
+        if (*end == '\0') {
+            return true;
+        }
+        item = end + 1;
+    }
+    return REFUSE(fault, "%s takes at most %d numbers", flag->name, ARRAY_MAX_RANK);
+}
+
 static bool parse_value(const Flag *flag, FlagValue *value, Fault *fault) {
     if (value->text == NULL || value->text[0] == '\0') {
         return REFUSE(fault, "%s needs a value", flag->name);
@@ -62,6 +89,11 @@ static bool parse_value(const Flag *flag, FlagValue *value, Fault *fault) {
     switch (flag->kind) {
     case FLAG_CHOICE:
         return parse_choice(flag, value, fault);
+    case FLAG_BOUND:
+        return parse_bound(flag, value, fault);
+    case FLAG_LENGTHS:
+    case FLAG_EXTENTS:
+        return parse_list(flag, value, fault);
     case FLAG_PER_ENTRY:
     case FLAG_WEIGHTS:
     case FLAG_BOUNDS:

@@ -41,6 +41,19 @@ static inline bool path_is_wanted(const PathArguments *path) {
     return path->is_given || path->lassos != NULL;
 }
 
+/* The value of a flag that takes a number for each axis. */
+typedef struct AxisList {
+    int count;
+    double values[ARRAY_MAX_RANK];
+} AxisList;
+
+/* What the flags of restore say. Its bounds are those of the terms. */
+typedef struct RestoreArguments {
+    const char *psf_path, *mask_path, *operator_path;
+    AxisList shape;
+    double weight, noise;
+} RestoreArguments;
+
 /* A command line, parsed. Zero means "not given", as it does for the library. */
 typedef struct Arguments {
     const char **operands; /* They end with NULL. */
@@ -52,10 +65,13 @@ typedef struct Arguments {
     pdflow_options options;
     pdflow_settings settings;
     double rho;
-    const char *rho_flag; /* Whichever of --rho and --weight set it. */
+    const char *rho_flag; /* Whichever of --rho, --weight and --noise was given. */
     pdflow_coupling coupling;
     pdflow_variation variation;
     bool is_volume;
+    int axes;
+    AxisList spacing;
+    RestoreArguments restore;
     bool is_in_batch; /* Its remarks and summary name the picture. */
     TermArguments terms;
     PathArguments path;
@@ -75,7 +91,10 @@ typedef enum FlagGroup {
     FLAGS_DEVICE = 1 << 4,
     FLAGS_PAPER = 1 << 5,
     FLAGS_SOLVE = 1 << 6,
-    FLAGS_TERMS = 1 << 7
+    FLAGS_TERMS = 1 << 7,
+    FLAGS_RESTORE = 1 << 8,
+    FLAGS_TV = 1 << 9,
+    FLAGS_DUAL = 1 << 10
 } FlagGroup;
 
 typedef struct Command {
@@ -91,6 +110,7 @@ typedef struct Command {
 
 extern const Command L1_COMMAND;
 extern const Command DENOISE_COMMAND;
+extern const Command RESTORE_COMMAND;
 extern const Command SOLVE_COMMAND;
 extern const Command INFO_COMMAND;
 extern const Command SELFTEST_COMMAND;

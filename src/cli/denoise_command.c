@@ -1,48 +1,93 @@
 /* pdflow denoise: total-variation denoising, in place. */
 #include "cli/batch.h"
 #include "cli/files.h"
+#include "cli/pictures.h"
 #include "io/pictures/picture.h"
 
-#include <inttypes.h>
 #include <math.h>
+#include <string.h>
 
-/* Wider integers are rarely pixels: more often they are numbers that were meant as they are. */
-enum { MAX_USUAL_DEPTH = 16 };
-
-/* Beyond [0, 1] by this much, a value is not noise or rounding but on another scale. */
-static const double CLAMP_MARGIN = 0.5;
+/* The problem, and what it points to beside the image. */
+typedef struct Denoising {
+    pdflow_denoise_problem problem;
+    int64_t strides[ARRAY_MAX_RANK];
+    double spacing[ARRAY_MAX_RANK];
+    Array weights;
+} Denoising;
 
 static bool read_picture(const Run *run, Array *image, Fault *fault) {
-    if (!files_read_finite(run->arguments, run->arguments->operands[0], EXPECT_ANY, image, fault)) {
+    const char *path = run->arguments->operands[0];
+    if (!files_read_finite(run->arguments, path, EXPECT_ANY, image, fault)) {
         return false;
     }
-    if (image->picture.is_volume && !run->arguments->is_volume) {
-        run_note(run, "the %" PRId64 " pages are taken as the slices of a volume", image->shape[0]);
+    if (!pictures_settle_axes(run, path, image, fault)) {
+        if (image->rank > 3 && run->arguments->axes == 0) {
+            message_append(fault->message, sizeof fault->message, "; ", "--axes takes any number");
+        }
+        return false;
     }
-    /* Otherwise the colours of a single page would pass for columns. */
-    if (image->picture.is_one_page && run->arguments->is_volume) {
-        return REFUSE(fault, "%s: the file holds one picture, not a volume",
-                      run->arguments->operands[0]);
-    }
-    const bool is_volume = image->picture.is_volume |= run->arguments->is_volume;
-    if (is_volume && (image->rank < 3 || image->rank > 4)) {
-        return REFUSE(fault,
-                      "%s: a volume is slices x rows x columns, and maybe x channels, not %s",
-                      run->arguments->operands[0], array_shape_text(image).text);
-    }
-    if (!is_volume && (image->rank < 1 || image->rank > 3)) {
-        return REFUSE(fault,
-                      "%s: a picture is rows x columns or rows x columns x channels, not %s%s",
-                      run->arguments->operands[0], array_shape_text(image).text,
-                      image->rank == 4 ? "; --volume takes slices too" : "");
-    }
-    if (image->picture.depth > MAX_USUAL_DEPTH) {
-        run_note(run,
-                 "%d-bit integer pixels are divided by %.3g; floats would be taken as they are",
-                 image->picture.depth, image->picture.white);
-    }
-    picture_normalise(image);
+    pictures_normalise(run, image);
     return true;
+}
+
+static void describe_picture(const Array *image, pdflow_denoise_problem *problem) {
+    const PictureLayout layout = picture_layout(image);
+    problem->slices = layout.slices;
+    problem->rows = layout.rows;
+    problem->columns = layout.columns;
+    problem->channels = layout.channels;
+    problem->slice_stride = layout.slice_stride;
+    problem->row_stride = layout.row_stride;
+    problem->column_stride = layout.column_stride;
+    problem->channel_stride = layout.channel_stride;
+}
+
+static void describe_axes(const Array *image, int axes, Denoising *denoising) {
+    for (int axis = 0; axis < axes; axis++) {
+        denoising->strides[axis] = array_stride(image, axis);
+    }
+    pdflow_denoise_problem *problem = &denoising->problem;
+    problem->axes = axes;
+    problem->shape = image->shape;
+    problem->strides = denoising->strides;
+    problem->channels = array_extent(image, axes);
+    problem->channel_stride = array_stride(image, axes);
+}
+
+static bool take_spacing(const AxisList *given, int axes, Denoising *denoising, Fault *fault) {
+    if (given->count == 0) {
+        return true;
+    }
+    /* A signal may count as a picture of one row, whose spacing has no effect. */
+    denoising->spacing[1] = given->values[0];
+    memcpy(denoising->spacing, given->values, (size_t)given->count * sizeof(double));
+    denoising->problem.spacing = denoising->spacing;
+    return given->count == axes ||
+           REFUSE(fault, "--spacing needs a number for each axis but the channels: %d, not %d",
+                  axes, given->count);
+}
+
+static bool read_weights(const Arguments *arguments, const Array *image, Denoising *denoising,
+                         Fault *fault) {
+    const char *path = arguments->terms.weights_path;
+    Array *weights = &denoising->weights;
+    if (path == NULL) {
+        return true;
+    }
+    if (!files_read_finite(arguments, path, EXPECT_ANY, weights, fault)) {
+        return false;
+    }
+    if (!pictures_map_fits(weights, image, pictures_axes(arguments, image))) {
+        return REFUSE(fault, "%s: the weights are %s, but %s is %s; give one for each pixel", path,
+                      array_shape_text(weights).text, arguments->operands[0],
+                      array_shape_text(image).text);
+    }
+    if (pictures_came_as_picture(weights)) {
+        picture_normalise(weights);
+    }
+    const bool ok = array_pack_by_rows(weights, pdflow_available_memory(), fault);
+    denoising->problem.weights = weights->values;
+    return ok;
 }
 
 static bool choose_rho(Run *run, const pdflow_denoise_problem *problem, Fault *fault) {
@@ -59,75 +104,59 @@ static bool choose_rho(Run *run, const pdflow_denoise_problem *problem, Fault *f
     return true;
 }
 
-static void note_clamping(const Run *run, const Array *u) {
-    const Format *format = run->outputs[SOLUTION].format;
-    const bool is_signed = u->picture.is_signed;
-    if (format == NULL || !format->is_picture ||
-        (format->holds_floats && (u->picture.depth == 0 || is_signed))) {
-        return;
+/* A part per direction, each of the image's shape. Without --axes a signal has one row. */
+static bool shape_dual(const Arguments *arguments, const Array *image, Array *dual, Fault *fault) {
+    const int axes = pictures_axes(arguments, image);
+    if (axes == 1 && arguments->axes == 0) {
+        *dual = (Array){.rank = 3, .shape = {2, 1, image->shape[0]}};
+        return true;
     }
-    const int64_t count = array_count(u);
-    const double lowest = is_signed ? -1 / u->picture.white : -CLAMP_MARGIN;
-    int64_t outliers = 0;
-    for (int64_t k = 0; k < count; k++) {
-        outliers += u->values[k] < lowest || u->values[k] > 1 + CLAMP_MARGIN;
+    if (image->rank == ARRAY_MAX_RANK) {
+        return arguments->dual_path == NULL ||
+               REFUSE(fault, "--dual would have more than %d axes", ARRAY_MAX_RANK);
     }
-    if (outliers > 0) {
-        run_note(run,
-                 "%" PRId64 " of %" PRId64 " values lie %soutside [0, 1], to which %s clamps "
-                 "them; .npy keeps them",
-                 outliers, count, is_signed ? "" : "far ", format->name);
-    }
+    *dual = (Array){.rank = image->rank + 1, .shape = {axes}};
+    memcpy(dual->shape + 1, image->shape, (size_t)image->rank * sizeof *image->shape);
+    return true;
 }
 
-/* A part per direction, each of the image's shape. A signal counts as a picture of one row. */
-static Array dual_shape(const Array *image, PictureLayout layout) {
-    if (layout.slices) {
-        return (Array){.rank = image->rank + 1,
-                       .shape = {3, layout.slices, layout.rows, layout.columns, layout.channels}};
-    }
-    return (Array){.rank = image->rank == 3 ? 4 : 3,
-                   .shape = {2, layout.rows, layout.columns, layout.channels}};
-}
-
-static bool solve(Run *run, Fault *fault) {
-    Array *image = &run->results[SOLUTION];
-    if (!read_picture(run, image, fault)) {
+static bool denoise(Run *run, Denoising *denoising, Fault *fault) {
+    const Arguments *arguments = run->arguments;
+    Array *image = &run->results[SOLUTION], *lambda = &run->results[DUAL];
+    pdflow_denoise_problem *problem = &denoising->problem;
+    if (!read_picture(run, image, fault) ||
+        !take_spacing(&arguments->spacing, pictures_axes(arguments, image), denoising, fault) ||
+        !read_weights(arguments, image, denoising, fault) ||
+        !shape_dual(arguments, image, lambda, fault) || !run_begin_solve(run, fault)) {
         return false;
     }
-    const PictureLayout layout = picture_layout(image);
-    Array *lambda = &run->results[DUAL];
-    *lambda = dual_shape(image, layout);
-    if (!run_begin_solve(run, fault)) {
+    problem->image = image->values;
+    if (arguments->axes > 0) {
+        describe_axes(image, arguments->axes, denoising);
+    } else {
+        describe_picture(image, problem);
+    }
+    if (arguments->rho_flag == NULL && !choose_rho(run, problem, fault)) {
         return false;
     }
-
-    pdflow_denoise_problem problem = {
-        .size = sizeof problem,
-        .image = image->values,
-        .rows = layout.rows,
-        .columns = layout.columns,
-        .channels = layout.channels,
-        .row_stride = layout.row_stride,
-        .column_stride = layout.column_stride,
-        .channel_stride = layout.channel_stride,
-        .coupling = run->arguments->coupling,
-        .slices = layout.slices,
-        .slice_stride = layout.slice_stride,
-        .variation = run->arguments->variation,
-    };
-    if (run->arguments->rho_flag == NULL && !choose_rho(run, &problem, fault)) {
-        return false;
-    }
-    problem.rho = run->rho;
+    problem->rho = run->rho;
     const pdflow_error error =
-        pdflow_denoise(&problem, &run->options, image->values, lambda->values, &run->report);
+        pdflow_denoise(problem, &run->options, image->values, lambda->values, &run->report);
     if (!run_end_solve(run, error, fault)) {
         return false;
     }
     image->column_major = false; /* The result is packed by rows, whatever the input was. */
-    note_clamping(run, image);
+    pictures_note_clamping(run);
     return true;
+}
+
+static bool solve(Run *run, Fault *fault) {
+    Denoising denoising = {.problem = {.size = sizeof denoising.problem,
+                                       .coupling = run->arguments->coupling,
+                                       .variation = run->arguments->variation}};
+    const bool ok = denoise(run, &denoising, fault);
+    array_free(&denoising.weights);
+    return ok;
 }
 
 static ExitCode execute(const Arguments *arguments) {
@@ -139,7 +168,8 @@ const Command DENOISE_COMMAND = {
     .name = "denoise",
     .operands = {"IMAGE"},
     .repeats_operand = true,
-    .flag_groups = FLAGS_DENOISE | FLAGS_SOLVER | FLAGS_PAPER | FLAGS_DEVICE | FLAGS_COMMON,
+    .flag_groups = FLAGS_DENOISE | FLAGS_TV | FLAGS_DUAL | FLAGS_SOLVER | FLAGS_PAPER |
+                   FLAGS_DEVICE | FLAGS_COMMON,
     .summary = "remove noise from a picture and keep its edges",
     .description =
         "Total-variation denoising: minimise TV(u) + R/2 |u - image|^2.\n"
@@ -147,9 +177,11 @@ const Command DENOISE_COMMAND = {
         "or of rows x columns x channels. Integer pixels are scaled to [0, 1] and written\n"
         "back at their depth; floats are taken as they are. An array with one axis is a\n"
         "signal. The pages of a TIFF are a volume, and so is an array with --volume.\n"
+        "With --axes, an array may have more axes.\n"
         "For several pictures, -o names a directory.\n"
         "\n"
         "Examples: pdflow denoise photo.png -o clean.png\n"
-        "          pdflow denoise *.jpg --weight 0.1 -o clean/\n",
+        "          pdflow denoise *.jpg --weight 0.1 -o clean/\n"
+        "          pdflow denoise stack.tif --spacing 3,1,1 -o clean.tif\n",
     .execute = execute,
 };

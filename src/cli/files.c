@@ -1,7 +1,7 @@
 #include "cli/files.h"
 
-static bool read_checked(const Arguments *arguments, const char *path, ReadOptions options,
-                         Array *array, Fault *fault) {
+static bool read_unchecked(const Arguments *arguments, const char *path, ReadOptions options,
+                           Array *array, Fault *fault) {
     options.available_bytes = pdflow_available_memory();
     options.table = arguments->table;
     if (!format_read_with(path, &options, array, fault)) {
@@ -9,6 +9,14 @@ static bool read_checked(const Arguments *arguments, const char *path, ReadOptio
     }
     if (array->remark[0] != '\0') {
         console_note(arguments->verbosity, "%s: %s", path, array->remark);
+    }
+    return true;
+}
+
+static bool read_checked(const Arguments *arguments, const char *path, ReadOptions options,
+                         Array *array, Fault *fault) {
+    if (!read_unchecked(arguments, path, options, array, fault)) {
+        return false;
     }
     if (array->values != NULL &&
         !(options.admits_infinity ? array_check_not_nan : array_check_finite)(array, fault)) {
@@ -21,6 +29,10 @@ static bool read_checked(const Arguments *arguments, const char *path, ReadOptio
 bool files_read_finite(const Arguments *arguments, const char *path, Expected expected,
                        Array *array, Fault *fault) {
     return read_checked(arguments, path, (ReadOptions){.expected = expected}, array, fault);
+}
+
+bool files_read_masked(const Arguments *arguments, const char *path, Array *array, Fault *fault) {
+    return read_unchecked(arguments, path, (ReadOptions){.admits_infinity = true}, array, fault);
 }
 
 bool files_read_bounds(const Arguments *arguments, const char *path, Array *array, Fault *fault) {

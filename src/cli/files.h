@@ -15,6 +15,8 @@ bool files_read_finite(const Arguments *arguments, const char *path, Expected ex
                        Array *array, Fault *fault);
 bool files_read_matrix(const Arguments *arguments, const char *path, StoredMatrix *matrix,
                        Fault *fault);
+/* These may be anything, since a mask says which of them count. */
+bool files_read_masked(const Arguments *arguments, const char *path, Array *array, Fault *fault);
 /* These may be infinite. */
 bool files_read_bounds(const Arguments *arguments, const char *path, Array *array, Fault *fault);
 

@@ -68,6 +68,14 @@ STORE(weight, rho, value.number > 0 ? 1 / value.number : INFINITY)
 STORE(channels, coupling, (pdflow_coupling)value.choice)
 STORE(variation, variation, (pdflow_variation)value.choice)
 STORE(volume, is_volume, true)
+STORE(axes, axes, (int)value.number)
+STORE(spacing, spacing, value.list)
+STORE(psf, restore.psf_path, value.text)
+STORE(mask, restore.mask_path, value.text)
+STORE(operator_path, restore.operator_path, value.text)
+STORE(shape, restore.shape, value.list)
+STORE(tv_weight, restore.weight, value.number)
+STORE(noise, restore.noise, value.number)
 STORE(lower, terms.lower, value.per_entry)
 STORE(upper, terms.upper, value.per_entry)
 STORE(groups, terms.groups_path, value.text)
@@ -167,13 +175,48 @@ const Flag FLAGS[] = {
     {.name = "--weight", .placeholder = "W", .group = FLAGS_DENOISE,
      .kind = FLAG_NON_NEGATIVE, .sets_rho = true, .store = store_weight,
      .help = "1/R, as in scikit-image; 0 changes nothing"},
-    {.name = "--channels", .group = FLAGS_DENOISE,
+    {.name = "--weights", .placeholder = "FILE", .group = FLAGS_DENOISE,
+     .kind = FLAG_PATH, .store = store_weights,
+     .help = "a factor for each pixel's term of TV"},
+    {.name = "--spacing", .placeholder = "LIST", .group = FLAGS_DENOISE,
+     .kind = FLAG_LENGTHS, .store = store_spacing,
+     .help = "the distance between samples along each axis: 3,1,1"},
+    {.name = "--axes", .placeholder = "N", .group = FLAGS_DENOISE,
+     .kind = FLAG_COUNT, .maximum = ARRAY_MAX_RANK, .store = store_axes,
+     .help = "smooth along the first N axes; one more holds channels"},
+
+    {.name = "--psf", .placeholder = "FILE", .group = FLAGS_RESTORE,
+     .kind = FLAG_PATH, .store = store_psf,
+     .help = "the point-spread function that blurred the picture"},
+    {.name = "--mask", .placeholder = "FILE", .group = FLAGS_RESTORE,
+     .kind = FLAG_PATH, .store = store_mask,
+     .help = "not zero where a pixel is known"},
+    {.name = "--operator", .placeholder = "FILE", .group = FLAGS_RESTORE,
+     .kind = FLAG_PATH, .store = store_operator_path,
+     .help = "the matrix K, with a column for each value of u"},
+    {.name = "--shape", .placeholder = "LIST", .group = FLAGS_RESTORE,
+     .kind = FLAG_EXTENTS, .maximum = 1e15, .store = store_shape,
+     .help = "of u, with --operator: 256,256 (default: the data's)"},
+    {.name = "--weight", .placeholder = "W", .group = FLAGS_RESTORE,
+     .kind = FLAG_POSITIVE, .sets_rho = true, .store = store_tv_weight,
+     .help = "larger is smoother (default: from the noise level)"},
+    {.name = "--noise", .placeholder = "S", .group = FLAGS_RESTORE,
+     .kind = FLAG_POSITIVE, .sets_rho = true, .store = store_noise,
+     .help = "the noise's standard deviation (default: estimated)"},
+    {.name = "--lower", .placeholder = "V", .group = FLAGS_RESTORE,
+     .kind = FLAG_BOUND, .store = store_lower,
+     .help = "u >= V"},
+    {.name = "--upper", .placeholder = "V", .group = FLAGS_RESTORE,
+     .kind = FLAG_BOUND, .store = store_upper,
+     .help = "u <= V"},
+
+    {.name = "--channels", .group = FLAGS_TV,
      .kind = FLAG_CHOICE, .choice_name = coupling_name, .store = store_channels,
      .help = "whether the channels share edges (default coupled)"},
-    {.name = "--tv", .group = FLAGS_DENOISE,
+    {.name = "--tv", .group = FLAGS_TV,
      .kind = FLAG_CHOICE, .choice_name = variation_name, .store = store_variation,
      .help = "one norm per pixel, or per direction (default isotropic)"},
-    {.name = "--volume", .group = FLAGS_DENOISE, .store = store_volume,
+    {.name = "--volume", .group = FLAGS_TV, .store = store_volume,
      .help = "the axes are slices, rows, columns and maybe channels"},
 
     {.name = "--relax", .group = FLAGS_SOLVE, .store = store_relax,
@@ -185,7 +228,7 @@ const Flag FLAGS[] = {
     {.name = "--output", .short_name = "-o", .placeholder = "FILE", .group = FLAGS_SOLVER,
      .kind = FLAG_PATH, .store = store_output,
      .help = "write the solution; the extension picks the format"},
-    {.name = "--dual", .placeholder = "FILE", .group = FLAGS_SOLVER,
+    {.name = "--dual", .placeholder = "FILE", .group = FLAGS_DUAL,
      .kind = FLAG_PATH, .store = store_dual,
      .help = "write the multiplier lambda"},
     {.name = "--history", .placeholder = "FILE", .group = FLAGS_SOLVER,
@@ -199,7 +242,7 @@ const Flag FLAGS[] = {
      .help = "whether tables name their columns (default auto)"},
     {.name = "--tol", .placeholder = "T", .group = FLAGS_SOLVER,
      .kind = FLAG_POSITIVE, .store = store_tolerance,
-     .help = "relative tolerance (default 1e-6; denoise 1e-4)"},
+     .help = "relative tolerance (default 1e-6; for pictures 1e-4)"},
     {.name = "--method", .group = FLAGS_SOLVER,
      .kind = FLAG_CHOICE, .choice_name = method_name, .store = store_method,
      .help = "all but auto are the paper's (default auto)"},

@@ -10,6 +10,7 @@ typedef struct FlagValue {
     double number;
     int choice;
     PerEntry per_entry;
+    AxisList list;
 } FlagValue;
 
 typedef enum FlagKind {
@@ -18,6 +19,9 @@ typedef enum FlagKind {
     FLAG_CHOICE,
     FLAG_POSITIVE,
     FLAG_NON_NEGATIVE,
+    FLAG_BOUND,     /* A number of any sign, maybe infinite. */
+    FLAG_LENGTHS,   /* Positive numbers between commas. */
+    FLAG_EXTENTS,   /* The same, but whole and at most `maximum`. */
     FLAG_PER_ENTRY, /* A finite number, or else a path. */
     FLAG_WEIGHTS,   /* The same, but not negative. */
     FLAG_BOUNDS,    /* The same, of any sign and maybe infinite. */

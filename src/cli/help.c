@@ -57,7 +57,7 @@ static const char *group_heading(FlagGroup group) {
 
 void help_print_overview(const Command *const *commands) {
     printf("Usage: pdflow COMMAND [FILES] [FLAGS]\n\n"
-           "Sparse recovery, denoising and convex programs by primal-dual flow.\n\n"
+           "Sparse recovery, image restoration and convex programs by primal-dual flow.\n\n"
            "Commands:\n");
     for (; *commands != NULL; commands++) {
         const int indent = printf("  ");

@@ -57,7 +57,7 @@ static ExitCode execute(const Arguments *arguments) {
 const Command L1_COMMAND = {
     .name = "l1",
     .operands = {"A", "B"},
-    .flag_groups = FLAGS_L1 | FLAGS_SOLVER | FLAGS_PAPER | FLAGS_DEVICE | FLAGS_COMMON,
+    .flag_groups = FLAGS_L1 | FLAGS_DUAL | FLAGS_SOLVER | FLAGS_PAPER | FLAGS_DEVICE | FLAGS_COMMON,
     .summary = "find a sparse x with Ax = b",
     .description =
         "Sparse recovery: minimise |x|_1 + R/2 |x|^2 subject to Ax = b.\n"

@@ -6,8 +6,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-const Command *const COMMANDS[] = {&L1_COMMAND,   &DENOISE_COMMAND,  &SOLVE_COMMAND,
-                                   &INFO_COMMAND, &SELFTEST_COMMAND, NULL};
+const Command *const COMMANDS[] = {&L1_COMMAND,
+                                   &DENOISE_COMMAND,
+                                   &RESTORE_COMMAND,
+                                   &SOLVE_COMMAND,
+                                   &INFO_COMMAND,
+                                   &SELFTEST_COMMAND,
+                                   NULL};
 
 static const Command *find_command(const char *name) {
     const Command *const *command = COMMANDS;

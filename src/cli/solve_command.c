@@ -21,7 +21,8 @@ const Command SOLVE_COMMAND = {
     .name = "solve",
     .operands = {"A", "B"},
     .lone_operand = "MODEL",
-    .flag_groups = FLAGS_SOLVE | FLAGS_TERMS | FLAGS_SOLVER | FLAGS_DEVICE | FLAGS_COMMON,
+    .flag_groups =
+        FLAGS_SOLVE | FLAGS_TERMS | FLAGS_DUAL | FLAGS_SOLVER | FLAGS_DEVICE | FLAGS_COMMON,
     .summary = "solve a linear, quadratic or other convex program",
     .description = "MODEL is a linear or quadratic program in an MPS or QPS file, maybe gzipped.\n"
                    "Results in .csv or .json carry its names. With a matrix A and a vector B\n"

@@ -28,6 +28,9 @@ void summary_print(FILE *stream, const pdflow_report *report) {
     if (report->intercept != 0) {
         fprintf(stream, "intercept     %.10g\n", report->intercept);
     }
+    if (report->weight > 0) {
+        fprintf(stream, "weight        %.6g\n", report->weight);
+    }
     fprintf(stream, "KKT residual  %.2e\n", report->kkt_residual);
     if (report->row_violation > 0) {
         fprintf(stream, "worst row     %.2e of its size\n", report->row_violation);
@@ -51,6 +54,11 @@ void summary_print_path(FILE *stream, const pdflow_report *report, const Points 
 }
 
 void summary_print_line(FILE *stream, const pdflow_report *report, double rho, const char *input) {
+    if (report->weight > 0) {
+        fprintf(stream, "%s: %s with weight %g in %.3f s\n", input,
+                pdflow_status_name(report->status), report->weight, report->seconds);
+        return;
+    }
     fprintf(stream, "%s: %s with rho %g in %.3f s, RMS error at most %.2e\n", input,
             pdflow_status_name(report->status), rho, report->seconds, report->rms_error_bound);
 }
@@ -81,6 +89,7 @@ void summary_print_json(FILE *stream, const pdflow_report *report, double rho, d
     json_number(&json, "seconds", report->seconds);
     json_number(&json, "noise", noise);
     json_number(&json, "intercept", report->intercept);
+    json_number(&json, "weight", report->weight);
     json_string(&json, "input", input);
     if (points != NULL) {
         points_print_json(&json, points);

@@ -82,6 +82,29 @@ void array_free(Array *array) {
     *array = (Array){0};
 }
 
+bool array_pack_by_rows(Array *array, int64_t available_bytes, Fault *fault) {
+    if (!array->column_major) {
+        return true;
+    }
+    Array packed = *array;
+    if (!array_allocate(&packed, available_bytes, fault)) {
+        return false;
+    }
+    const int64_t count = array_count(array);
+    for (int64_t k = 0; k < count; k++) {
+        int64_t stored = 0, rest = k;
+        for (int axis = array->rank - 1; axis >= 0; axis--) {
+            stored = stored * array->shape[axis] + rest % array->shape[axis];
+            rest /= array->shape[axis];
+        }
+        packed.values[k] = array->values[stored];
+    }
+    free(array->values);
+    array->values = packed.values;
+    array->column_major = false;
+    return true;
+}
+
 void array_remark(Array *array, const char *format, ...) {
     char clause[sizeof array->remark];
     va_list arguments;

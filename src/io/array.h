@@ -58,6 +58,9 @@ bool array_check_size(const Array *array, double bytes_each, int64_t available_b
 bool array_allocate(Array *array, int64_t available_bytes, Fault *fault);
 void array_free(Array *array);
 
+/* Reorders the values of a column-major array, so that the last index runs fastest. */
+bool array_pack_by_rows(Array *array, int64_t available_bytes, Fault *fault);
+
 /* Adds a clause to the remark. */
 void array_remark(Array *array, const char *format, ...) PRINTF_LIKE(2);
 

@@ -54,6 +54,13 @@ TEST_F(Scarcity, OfMemoryInDenoising) {
     fail_each_allocation("denoise step.npy --rho 9", "out.pgm");
 }
 
+TEST_F(Scarcity, OfMemoryInRestoring) {
+    put("in.npy", npy_doubles("2, 3", {0, 0, 1, 1, 1, 0}, true));
+    put("psf.npy", npy_doubles("1, 2", {0.25, 0.75}));
+    put("known.npy", npy_doubles("2, 3", {1, 1, 1, 0, 1, 1}));
+    fail_each_allocation("restore in.npy --psf psf.npy --mask known.npy --weight 0.1", "u.npy");
+}
+
 // A limit on the size of files fails a write midway, as a full disk does.
 TEST_F(Scarcity, OfDiskInEveryFormat) {
     put("noisy.npy", npy_doubles("99, 99", noisy_disc(99, 0.1)));

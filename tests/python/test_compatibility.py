@@ -18,8 +18,9 @@ import pdflow
 from pdflow._native import ffi, lib
 
 RECORD = Path(__file__).with_name("interface.txt")
-OPAQUE = ["pdflow_solver", "pdflow_watch"]
-COMMANDS = ["l1", "denoise", "solve", "info", "selftest"]
+OPAQUE = ["pdflow_denoiser", "pdflow_solver", "pdflow_watch"]
+HANDLES = [pdflow.Denoiser, pdflow.Solver]
+COMMANDS = ["l1", "denoise", "restore", "solve", "info", "selftest"]
 
 
 def output(*command):
@@ -65,6 +66,7 @@ def program_interface(build):
         "l1 A.npy b.npy --history h.csv",
         "l1 A.npy b.npy --path --count 2 --points p.csv",
         "denoise A.npy",
+        "restore A.npy --mask A.npy --weight 1",
         "solve A.npy b.npy --l1 1",
         "info",
         "selftest --device cpu",
@@ -103,9 +105,12 @@ def python_interface():
         elif thing in (pdflow.PathResult, pdflow.PathPoint):
             members = [*thing.__annotations__, *vars(thing)]
             yield from (f"python {name}.{key}" for key in members if not key.startswith("_"))
-        elif inspect.isfunction(thing) or dataclasses.is_dataclass(thing) or thing is pdflow.Solver:
+        elif inspect.isfunction(thing) or dataclasses.is_dataclass(thing) or thing in HANDLES:
             yield from parameters(name, thing)
     for method in (
+        pdflow.Denoiser.__call__,
+        pdflow.Denoiser.close,
+        pdflow.Denoiser.solve,
         pdflow.Solver.update,
         pdflow.Solver.solve,
         pdflow.Result.plot,
