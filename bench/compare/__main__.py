@@ -26,6 +26,7 @@ from . import (
     reading,
     recovery,
     regression,
+    restoring,
     scaling,
     stand_in,
 )
@@ -48,6 +49,7 @@ PARTS: dict[str, Callable[[Harness], None]] = {
     "logistic": regression.compare_logistic,
     "collections": model_sets.compare_speed,
     "denoising": denoising.compare_speed,
+    "restoring": restoring.compare_speed,
     "scaling": scaling.compare_speed,
     "noisy": noisy.compare_speed,
     "models": models.compare_speed,
@@ -56,6 +58,7 @@ PARTS: dict[str, Callable[[Harness], None]] = {
     "reading": reading.measure_growth,
 }
 PACKAGES = ["numpy", "scipy", "scikit-image", "spgl1", "highspy", "clarabel", "osqp", "piqp", "scs"]
+PACKAGES += ["pyproximal", "pylops"]
 
 
 class Tee(io.StringIO):

@@ -1,4 +1,4 @@
-"""Sparse recovery, total-variation denoising and convex programs by primal-dual flow."""
+"""Sparse recovery, total-variation restoration and convex programs by primal-dual flow."""
 
 from ._call import Options
 from ._chambolle import denoise_tv_chambolle
@@ -11,6 +11,7 @@ from ._l1 import l1
 from ._matrix import PartialDCT
 from ._native import VERSION as __version__
 from ._path import PathPoint, PathResult, l1_path
+from ._restore import restore
 from ._result import Progress, Result
 from ._smooth import CustomSmooth, LeastSquares, Logistic, QuadraticForm, Smooth
 from ._terms import L1, Ball, Box, Cone, Custom, GroupL2, Huber, Linear, Quadratic, Simplex, Term
@@ -48,5 +49,6 @@ __all__ = [
     "info",
     "l1",
     "l1_path",
+    "restore",
     "solve",
 ]
