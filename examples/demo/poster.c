@@ -76,22 +76,32 @@ static void draw_recovery(Array *poster, Box before, Box after, const Exhibits *
 }
 
 bool poster_save(const char *path, const Exhibits *exhibits, Fault *fault) {
-    const int width = (int)exhibits->noisy.shape[1];
-    const int height = (int)exhibits->noisy.shape[0];
+    const struct {
+        const PicturePair *pair;
+        const char *before, *after;
+    } rows[] = {{&exhibits->denoising, "NOISY", "DENOISED"},
+                {&exhibits->deblurring, "SHAKEN", "DEBLURRED"},
+                {&exhibits->inpainting, "MOST PIXELS LOST", "INPAINTED"}};
+    const int count = sizeof rows / sizeof *rows;
+    const int width = (int)rows[0].pair->before.shape[1];
+    const int height = (int)rows[0].pair->before.shape[0];
     const int right = 2 * MARGIN + width;
-    const int upper = MARGIN + CAPTION_HEIGHT;
-    const int lower = 2 * upper + height;
-    const Box sheet = {0, 0, right + width + MARGIN, lower + PLOT_HEIGHT + MARGIN};
+    const int first = MARGIN + CAPTION_HEIGHT, pitch = first + height;
+    const int last = first + count * pitch;
+    const Box sheet = {0, 0, right + width + MARGIN, last + PLOT_HEIGHT + MARGIN};
 
     Array poster = {.rank = 3, .shape = {sheet.height, sheet.width, 3}};
     if (!array_allocate(&poster, INT64_MAX, fault)) {
         return false;
     }
     canvas_fill(&poster, sheet, PAPER);
-    draw_picture(&poster, (Box){MARGIN, upper, width, height}, "NOISY", &exhibits->noisy);
-    draw_picture(&poster, (Box){right, upper, width, height}, "DENOISED", &exhibits->denoised);
-    draw_recovery(&poster, (Box){MARGIN, lower, width, PLOT_HEIGHT},
-                  (Box){right, lower, width, PLOT_HEIGHT}, exhibits);
+    for (int k = 0, top = first; k < count; k++, top += pitch) {
+        const PicturePair *pair = rows[k].pair;
+        draw_picture(&poster, (Box){MARGIN, top, width, height}, rows[k].before, &pair->before);
+        draw_picture(&poster, (Box){right, top, width, height}, rows[k].after, &pair->after);
+    }
+    draw_recovery(&poster, (Box){MARGIN, last, width, PLOT_HEIGHT},
+                  (Box){right, last, width, PLOT_HEIGHT}, exhibits);
     const bool ok = output_save(path, &poster, fault);
     array_free(&poster);
     return ok;

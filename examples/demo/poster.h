@@ -1,11 +1,15 @@
-/* The demo's one picture: both problems, before on the left and after on the right. */
+/* The demo's one picture: each problem, before on the left and after on the right. */
 #ifndef PDFLOW_DEMO_POSTER_H
 #define PDFLOW_DEMO_POSTER_H
 
 #include "io/array.h"
 
+typedef struct PicturePair {
+    Array before, after;
+} PicturePair;
+
 typedef struct Exhibits {
-    Array noisy, denoised;
+    PicturePair denoising, deblurring, inpainting;
     Array measurements, planted, recovered;
 } Exhibits;
 
