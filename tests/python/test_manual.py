@@ -28,6 +28,9 @@ def samples(random):
     b = A[:, 0] / 2
     for name, array in {"A": A, "b": b, "c": np.ones(12), "scan": random.random((4, 5, 6))}.items():
         np.save(name, array)
+    np.save("psf.npy", np.full((3, 3), 1 / 9))
+    np.save("series.npy", random.random((3, 4, 5, 6)))
+    Image.fromarray(random.random((20, 30)) < 0.7).save("known.png")
     scipy.io.mmwrite("A.mtx", A)
     scipy.io.savemat("data.mat", {"A": A, "b": b})
     names = ",".join(["y", *(f"x{j}" for j in range(12))])
