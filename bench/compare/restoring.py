@@ -36,8 +36,9 @@ NOISE, BLUR, KNOWN_SHARE, VIEWS = 0.01, 1.5, 0.3, 30
 SINOGRAM_NOISE = 0.5
 MAX_ITERATIONS = 6000
 
-# The primal step over the dual one is the square of these.
-STEP_RATIOS = [1, 3, 10, 30, 100]
+# The primal step over the dual one is the square of these. A good one that comes first cuts
+# the others short.
+STEP_RATIOS = [30, 10, 3, 100, 1]
 
 DEBLUR_LARGE = """
 import sys
@@ -71,7 +72,7 @@ def add_noise(values: Array, noise: float) -> Array:
 
 def gaussian() -> Array:
     taps: Array = np.exp(-np.square(np.arange(-6, 7) / BLUR) / 2)
-    return taps / taps.sum()
+    return taps / float(taps.sum())
 
 
 def blurred(u: Array) -> Array:
@@ -192,7 +193,7 @@ def peer(problem: Problem, goal: float, repeats: int) -> tuple[float, int, float
     """Its best ratio, iterations and seconds. It is told when to stop, and its tuning is free."""
     norm = norm_of(problem.K) if "operator" in problem.arguments else 1
     best, count = math.nan, MAX_ITERATIONS
-    for ratio in sorted(STEP_RATIOS, key=lambda r: abs(math.log(r / STEP_RATIOS[2]))):
+    for ratio in STEP_RATIOS:
         if (needed := iterations_to(goal, problem, norm, ratio, count)) < count:
             best, count = ratio, needed
     if math.isnan(best):

@@ -57,9 +57,10 @@ static void flush(LineSum *self) {
 }
 
 SPECIALISED void add_term(LineSum *self, double weight, const double *line) {
-    self->lines[self->count] = line;
-    self->weights[self->count] = weight;
-    self->count += weight != 0;
+    if (weight != 0) {
+        self->lines[self->count] = line;
+        self->weights[self->count++] = weight;
+    }
     if (self->count == MAX_TERMS) {
         flush(self);
     }

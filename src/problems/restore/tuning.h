@@ -20,8 +20,8 @@ static const double RESTORE_ROUNDINGS = 16;
 
 /* ---- The weight ---- */
 
-/* With these the mean PSNR of five photographs is within 0.5 dB of its best, under blurs, masks and
-   projections, and at noise from 0.3% to 10%. */
+/* Fitted to the best PSNR of photographs under blurs, masks and projections, at noise from 0.3% to
+   10%. With the noise given, they lose 0.5 dB at most on average. */
 static const double WEIGHT_PER_NOISE = 1, WEIGHT_POWER = 0.45;
 /* For isotropic and anisotropic TV over one, two and three axes, in the ratios that suit denoising.
  */
