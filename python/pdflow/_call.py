@@ -131,18 +131,23 @@ class Call:
         numbers = None if labels is None else numbered(labels, name)
         return self.vector(name, numbers, length, np.int64)
 
-    def output(self, name: str, given: AnyArray, shape: tuple[int, ...]) -> tuple[Any, Any]:
+    def output(
+        self, name: str, given: AnyArray, shape: tuple[int, ...], dtype: Any = np.float64
+    ) -> tuple[Any, Any]:
         """An array for a result, beside the inputs, and its address."""
         if given is None and not self._is_on_device():
-            array = np.empty(shape)
-            return array, self._lend(name, array)
+            given = np.empty(shape, dtype)
+            if dtype == np.float64:  # which needs no checks
+                return given, self._lend(name, given)
         if given is None and self.first:
-            given = empty_like_device(self.first[1], shape)
+            given = empty_like_device(self.first[1], shape, dtype)
             if given is None:
                 raise TypeError(f"pdflow cannot allocate on the GPU for such arrays; pass {name}")
-        view = view_of(given, name)
+        view = view_of(given, name, dtype)
         if view.owner is not given or view.shape != shape or not view.is_packed:
-            raise ValueError(f"{name} must be a float64 array of shape {shape}, in C order")
+            raise ValueError(
+                f"{name} must be a {np.dtype(dtype)} array of shape {shape}, in C order"
+            )
         if not view.is_writable:
             raise ValueError(f"{name} is read-only")
         return given, self.take(name, view)

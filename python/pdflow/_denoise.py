@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from ._arrays import AnyArray, View, dtype_of, empty_like_device, is_on_device, real_array, view_of
+from ._arrays import AnyArray, View, dtype_of, is_on_device, real_array, view_of
 from ._call import Call, Options, choose
 from ._native import ffi, lib, new
 from ._result import Result, result_of, warn_unless_solved
@@ -140,25 +140,6 @@ def _pose(call: Call, model: Model, image: AnyArray) -> tuple[Any, tuple[int, ..
     return problem, view.shape
 
 
-def _output(
-    call: Call, name: str, given: AnyArray | None, shape: tuple[int, ...], dtype: np.dtype[Any]
-) -> tuple[Any, Any]:
-    """`Call.output` in either precision."""
-    if dtype == np.float64:
-        return call.output(name, given, shape)
-    if given is None and call.first and call.options.data_on_device:
-        given = empty_like_device(call.first[1], shape, np.float32)
-        if given is None:
-            raise TypeError(f"pdflow cannot allocate on the GPU for such arrays; pass {name}")
-    array = np.empty(shape, dtype) if given is None else given
-    view = view_of(array, name, np.float32)
-    if view.owner is not array or view.shape != shape or not view.is_packed:
-        raise ValueError(f"{name} must be a float32 array of shape {shape}, in C order")
-    if not view.is_writable:
-        raise ValueError(f"{name} is read-only")
-    return array, call.take(name, view)
-
-
 def _entry_point(dtype: np.dtype[Any], handle: Callable[[Any], Any] | None) -> Any:
     is_single = dtype == np.float32
     if handle is None:
@@ -191,13 +172,13 @@ def solve_denoising(
         rho, noise = float(chosen[0]), float(chosen[1])
     problem.rho = rho
 
-    x, x_address = _output(call, "out", out, shape, dtype)
+    x, x_address = call.output("out", out, shape, dtype.type)
     multiplier, address = None, ffi.NULL
     if dual is not False:
         axes = len(model.grid(shape))
         parts = (2, 1) if axes == 1 else (axes,)
         given = None if dual is True else dual
-        multiplier, address = _output(call, "dual_out", given, parts + shape, dtype)
+        multiplier, address = call.output("dual_out", given, parts + shape, dtype.type)
     history = call.solve(_entry_point(dtype, handle), problem, x_address, address)
     if moved_axis is not None:
         x = np.moveaxis(x, -1, moved_axis)

@@ -15,7 +15,8 @@ static const double ELEMENTS_WORTH_A_GPU = 4e6;
 /* Per difference: the caller's arrays, the certificate, and both warm-ups or Newton's. */
 static const double GPU_BYTES = 90, GPU_NEWTON_BYTES = 300;
 
-static bool check_method(Call *call, Grid grid) {
+static bool check_method(Call *call, const GivenShape *shape) {
+    const bool is_volume = shape->count > 2;
     const pdflow_options *options = &call->run.options;
     if (options->method == PDFLOW_METHOD_SEMI_PDPG || options->method == PDFLOW_METHOD_ALB) {
         return REFUSE(
@@ -24,12 +25,12 @@ static bool check_method(Call *call, Grid grid) {
     }
     const bool is_baseline =
         options->method == PDFLOW_METHOD_PDHG || options->method == PDFLOW_METHOD_A_ADMM;
-    if (is_baseline && !grid_is_flat_and_isotropic(grid)) {
+    if (is_baseline && (is_volume || shape->anisotropic)) {
         return REFUSE(call, "the method %s does not apply to %s; use auto, im-pd or fgp",
                       pdflow_method_name(options->method),
-                      grid.slices ? "volumes" : "anisotropic TV");
+                      is_volume ? "volumes" : "anisotropic TV");
     }
-    if (grid.slices && options->linear_solver == PDFLOW_LINEAR_SOLVER_DIRECT) {
+    if (is_volume && options->linear_solver == PDFLOW_LINEAR_SOLVER_DIRECT) {
         return REFUSE(call, "the direct solver does not apply to volumes; use auto or pcg");
     }
     return true;
@@ -64,7 +65,7 @@ static bool check_solve(Call *call, const DenoiseProblem *problem, const void *u
     return denoise_check_image(call, problem) &&
            (problem->known.rho >= DBL_MIN ||
             REFUSE(call, "rho must be positive for denoising, but is %g", problem->known.rho)) &&
-           check_method(call, arranged->grid) &&
+           check_method(call, &problem->shape) &&
            (is_plain || method == PDFLOW_METHOD_AUTO || method == PDFLOW_METHOD_FGP ||
             REFUSE(call,
                    "the method %s does not apply to weights, unequal spacing or more than three "
@@ -191,7 +192,7 @@ pdflow_error pdflow_denoiser_create(const pdflow_denoise_problem *problem,
     Call *call = &made->call;
     const Grid *grid = &made->first.arranged.grid;
     if (call_begin(call, options, DEFAULT_TOLERANCE, report) &&
-        denoise_read(call, problem, &made->first) && check_method(call, *grid) &&
+        denoise_read(call, problem, &made->first) && check_method(call, &made->first.shape) &&
         open_device(call, *grid)) {
         rof_memory_init(&made->memory, &call->backend, *grid);
     }

@@ -291,8 +291,9 @@ static const double TV_LARGEST_OFFSET = 1e4;
 /* A difference of u carries the rounding errors of two pixels, each a sum of a few terms. */
 static const double TV_ROUNDINGS = 4;
 
-/* A check of the warm-up costs about ten iterations, so an earlier one would not pay. */
-enum { TV_FIRST_CHECK = 16 };
+/* A check of the warm-up costs this many iterations, and a little more in a short solve. So none
+   comes earlier, nor as shortly before the limit. */
+enum { TV_FIRST_CHECK = 16, TV_CHECK_COST = 16 };
 /* The error falls as a power of the count of iterations. The method's theory suggests the first
    guess, and the bounds are those seen on photographs. */
 static const double TV_FIRST_POWER = 2, TV_LEAST_POWER = 1.5, TV_LARGEST_POWER = 4;

@@ -16,6 +16,14 @@ static Matrix new_matrix(Backend *backend, int64_t rows, int64_t columns, Precis
                      : matrix_packed(values, rows, columns, precision);
 }
 
+static bool is_in_order(Selection columns) {
+    int64_t e = 0;
+    while (e < columns.count && selected(columns, e) == e) {
+        e++;
+    }
+    return e == columns.count;
+}
+
 /* Rows of B, in the back end's memory and in the layout of their source. */
 typedef struct {
     Matrix source; /* A, or its copies */
@@ -32,8 +40,10 @@ static Panel new_panel(Design *A, Pool *pool, Selection columns, const double *r
     const int64_t rows =
         (int64_t)fmin((double)A->m, fmax(LEAST_PANEL_ROWS, PANEL_ENTRIES / (double)size));
     const Selection places = column_cache_fetch(&A->cache, columns, size);
+    const Selection chosen = places.indices ? places : columns;
     Panel panel = {.source = places.indices ? A->cache.copies : A->dense,
-                   .columns = stage_selection(pool, places.indices ? places : columns)};
+                   .columns =
+                       stage_selection(pool, is_in_order(chosen) ? select_all(size) : chosen)};
     const bool row_major = panel.source.row_major;
     panel.row_scales = stage(pool, A->m, row_scales);
     panel.entries = panel.exact = new_matrix(A->backend, rows, size, precision, row_major);
@@ -104,14 +114,6 @@ static bool make_room(Gram *self, int64_t size) {
     return true;
 }
 
-static bool is_in_order(Selection columns) {
-    int64_t e = 0;
-    while (e < columns.count && selected(columns, e) == e) {
-        e++;
-    }
-    return e == columns.count;
-}
-
 bool gram_extend(Gram *self, Selection columns, const double *row_scales, Precision precision) {
     Design *A = self->A;
     Backend *backend = A->backend;
@@ -121,9 +123,8 @@ bool gram_extend(Gram *self, Selection columns, const double *row_scales, Precis
     }
     const int mark = backend_mark(backend);
     Pool pool = {backend, NULL};
-    columns = is_in_order(columns) ? select_all(columns.count) : columns;
     const bool is_in_place =
-        !columns.indices && !row_scales && !A->is_centred && precision == A->dense.precision;
+        is_in_order(columns) && !row_scales && !A->is_centred && precision == A->dense.precision;
     const Panel panel = is_in_place ? (Panel){.entries = A->dense}
                                     : new_panel(A, &pool, columns, row_scales, precision);
     const Matrix side = new_matrix(backend, known, added, precision, false);

@@ -123,8 +123,8 @@ WarmUpResult rof_warm_up(Run *run, const Rof *rof, WarmUpBudget budget, RofMemor
     Check earlier = {0, INFINITY};
     double landmark_iterations = 0;
     for (int64_t end = first_check(backend, memory); !backend->error;) {
-        iteration_advance(run, rof, state, head_start, &run->progress.warmup_iterations,
-                          end < budget.max_iterations ? end : budget.max_iterations);
+        end = end + TV_CHECK_COST < budget.max_iterations ? end : budget.max_iterations;
+        iteration_advance(run, rof, state, head_start, &run->progress.warmup_iterations, end);
         const RofMeasurement last = result.last =
             rof_measure(run, rof, (RofPoint){.dual = state->dual});
         const Verdict verdict = verdict_on(run, last.measurement, INFINITY);
