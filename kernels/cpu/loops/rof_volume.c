@@ -15,7 +15,7 @@
 enum {
     DEPTH = 16,              /* iterations per sweep */
     TILE_BYTES = 512 * 1024, /* half of a usual L2 cache */
-    ALIGNMENT = 16           /* the elements in a vector, at most */
+    ALIGNMENT = VECTOR_BYTES / sizeof(float)
 };
 
 /* A row of the state holds these lines for each channel: u, then y and q in each direction. A row
@@ -116,13 +116,16 @@ static int64_t parts_of(int64_t count, int64_t part) {
     return (count + part - 1) / part;
 }
 
-/* Square and as large as the cache allows, unless that would leave threads without a tile. */
+/* Square and as large as the cache allows, unless that would leave threads without a tile. Its
+   depth counts in reaches, or it would drift off its own data in one iteration. */
 static Tile tile_for(const Layout *layout, Precision precision, int team) {
     const Grid grid = layout->rof->grid;
-    const double row_bytes = (double)layout->row_size * (double)precision_bytes(precision);
+    const double row_bytes =
+        (double)(layout->row_size * layout->reach) * (double)precision_bytes(precision);
     const int64_t side = (int64_t)fmax(sqrt(TILE_BYTES / row_bytes), 1);
     const int64_t parts = team > 1 ? 4 * team : 1;
-    return (Tile){within(parts_of(grid.slices + DEPTH * layout->reach, parts), 1, side),
+    return (Tile){layout->reach *
+                      within(parts_of(grid.slices / layout->reach + DEPTH, parts), 1, side),
                   within(parts_of(grid.rows + DEPTH, parts), 1, side)};
 }
 
