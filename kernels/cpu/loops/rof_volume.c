@@ -15,6 +15,7 @@
 enum {
     DEPTH = 16,              /* iterations per sweep */
     TILE_BYTES = 512 * 1024, /* half of a usual L2 cache */
+    THIN_SIZE = 1 << 17,     /* a larger state is in no cache to begin with */
     ALIGNMENT = VECTOR_BYTES / sizeof(float)
 };
 
@@ -154,7 +155,10 @@ static void sweep(const Layout *layout, const RofWarmUp *state, Span iterations,
 void AT_THIS_LEVEL(iterate_volume)(Backend *backend, const Rof *rof, RofWarmUp *state,
                                    int64_t first, int64_t count) {
     const Layout layout = layout_of(rof);
-    const int team = team_size(backend, grid_size(rof->grid) / 2); /* barriers are frequent */
+    /* Barriers are frequent. With few rows, a sweep would also drift across all threads' tiles, and
+       carry the whole state from one cache to the other. */
+    const bool is_thin = rof->grid.rows <= DEPTH && grid_size(rof->grid) < THIN_SIZE;
+    const int team = is_thin ? 1 : team_size(backend, grid_size(rof->grid) / 2);
     const size_t norms_bytes = (size_t)layout.pitch * precision_bytes(state->precision);
     char *scratch = cpu_scratch(backend, (size_t)team * norms_bytes);
     if (!scratch) {
