@@ -183,7 +183,7 @@ typedef struct {
 /* Without an image yet. */
 static inline Rof rof_plain(Grid grid, double rho) {
     Rof rof = {grid, grid_axes(grid), NULL,    NULL, rho, 0, 1, 1, NULL, {0}, NULL,
-               1,    -INFINITY,       INFINITY};
+               1,    -HUGE_VAL,       INFINITY};
     for (int d = 0; d < MAX_AXES; d++) {
         rof.gains[d] = 1;
     }
@@ -208,7 +208,7 @@ static inline const void *rof_pixels(const Rof *rof) {
 }
 
 static inline bool rof_is_bounded(const Rof *rof) {
-    return rof->lower > -INFINITY || rof->upper < INFINITY;
+    return rof->lower > -HUGE_VAL || rof->upper < INFINITY;
 }
 
 /* The same problem, not in the local form. */

@@ -67,8 +67,9 @@ static void gram(Backend *backend, double sign, Matrix A, double keep, Matrix G)
     FOR_PARTS(
         team, team, for (int64_t k = mine.begin; k < mine.end; k++) {
             const int64_t first = A.columns * k / team, end = A.columns * (k + 1) / team;
-            rank_update(sign, submatrix(A, 0, order, first, end - first), k == 0 ? keep : 0,
-                        k == 0 ? G : matrix_packed(parts + (size_t)k * bytes, order, order, G.precision));
+            rank_update(
+                sign, submatrix(A, 0, order, first, end - first), k == 0 ? keep : 0,
+                k == 0 ? G : matrix_packed(parts + (size_t)k * bytes, order, order, G.precision));
         });
     blas_exchange_threads(backend->threads);
     for (int k = 1; k < team; k++) {

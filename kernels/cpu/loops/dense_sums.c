@@ -139,7 +139,8 @@ static void sum_part(Matrix A, Selection rows, Span mine, Selection columns, Row
 static double *partial_sums(Backend *backend, int team, int64_t line_length) {
     enum { SHORT_LINE_PER_THREAD = 512 };
     return team > 1 && line_length < SHORT_LINE_PER_THREAD * (int64_t)team
-               ? cpu_scratch(backend, (size_t)(3 * whole_lines(line_length) * team) * sizeof(double))
+               ? cpu_scratch(backend,
+                             (size_t)(3 * whole_lines(line_length) * team) * sizeof(double))
                : NULL;
 }
 
