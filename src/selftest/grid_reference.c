@@ -74,26 +74,27 @@ typedef struct {
     int64_t from, to;
 } Ends;
 
-static Ends ends_of(Grid grid, int64_t k) {
-    const Axes axes = grid_axes(grid);
+static Ends ends_of(Grid grid, const Axes *axes, int64_t k) {
     const int direction = reference_direction(grid, k);
-    const int64_t from = reference_element(grid, k), step = axes.steps[direction];
-    return (Ends){from, (from / step + 1) % axes.extents[direction] ? from + step : from};
+    const int64_t from = reference_element(grid, k), step = axes->steps[direction];
+    return (Ends){from, (from / step + 1) % axes->extents[direction] ? from + step : from};
 }
 
 void reference_gradient(Grid grid, const double *u, double *p) {
+    const Axes axes = grid_axes(grid);
     for (int64_t k = 0; k < grid_differences(grid); k++) {
-        const Ends ends = ends_of(grid, k);
+        const Ends ends = ends_of(grid, &axes, k);
         p[k] = u[ends.to] - u[ends.from];
     }
 }
 
 void reference_adjoint(Grid grid, const double *p, double *u) {
+    const Axes axes = grid_axes(grid);
     for (int64_t k = 0; k < grid_size(grid); k++) {
         u[k] = 0;
     }
     for (int64_t k = 0; k < grid_differences(grid); k++) {
-        const Ends ends = ends_of(grid, k);
+        const Ends ends = ends_of(grid, &axes, k);
         u[ends.to] += p[k];
         u[ends.from] -= p[k];
     }

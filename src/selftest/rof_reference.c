@@ -80,8 +80,12 @@ double reference_radius(const RofInstance *of, int64_t k) {
 static double *with_gains(const RofInstance *of, const double *p) {
     const Grid grid = of->rof.grid;
     double *scaled = host_zeros(of->rig, grid_differences(grid));
-    for (int64_t k = 0; k < grid_differences(grid); k++) {
-        scaled[k] = of->rof.gains[reference_direction(grid, k)] * p[k];
+    const int64_t pixels = grid_pixels(grid);
+    for (int64_t first = 0; first < grid_differences(grid); first += pixels) {
+        const double gain = of->rof.gains[reference_direction(grid, first)];
+        for (int64_t k = first; k < first + pixels; k++) {
+            scaled[k] = gain * p[k];
+        }
     }
     return scaled;
 }

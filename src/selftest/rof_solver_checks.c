@@ -66,16 +66,26 @@ static void check_warm_up_of(const RofInstance *of) {
     backend->rof.iterate(backend, rof, &promoted, FIRST_PART, SECOND_PART);
     expect_dual(of, "float32 iterate", single, lambda, SINGLE_TOLERANCE);
     expect_dual(of, "promoted iterate", promoted, lambda, SINGLE_TOLERANCE);
+}
 
-    RofInstance other = rof_instance(of->rig, rof->grid, ROF_PLAIN);
+static void check_restart_on(Rig *rig, Grid grid) {
+    enum { BEFORE = 3, AFTER = 2 };
+    Backend *backend = rig->backend;
+    const RofInstance first = rof_instance(rig, grid, ROF_PLAIN);
+    RofInstance other = rof_instance(rig, grid, ROF_PLAIN);
+    const Mirror lambda = rig_output(rig, grid_differences(grid));
     other.rof.rho = 2 * ROF_RHO;
-    const DualField last = exact.dual;
-    exact.dual.scale = other.rof.rho * other.rof.unit;
-    exact.radius = 1 / exact.dual.scale;
-    backend->rof.restart(backend, &other.rof, last, false, &exact);
-    backend->rof.iterate(backend, &other.rof, &exact, 0, SECOND_PART);
-    reference_warm_up(&other, SECOND_PART, lambda.host);
-    expect_dual(&other, "iterate on a new image", exact, lambda, DOUBLE_TOLERANCE);
+    reference_warm_up(&first, BEFORE, lambda.host);
+    reference_warm_up(&other, AFTER, lambda.host);
+
+    RofWarmUp state = started(&first, NULL, FLOAT64);
+    backend->rof.iterate(backend, &first.rof, &state, 0, BEFORE);
+    const DualField last = state.dual;
+    state.dual.scale = other.rof.rho * other.rof.unit;
+    state.radius = 1 / state.dual.scale;
+    backend->rof.restart(backend, &other.rof, last, false, &state);
+    backend->rof.iterate(backend, &other.rof, &state, 0, AFTER);
+    expect_dual(&other, "iterate on a new image", state, lambda, DOUBLE_TOLERANCE);
 }
 
 /* A fine edge lies on a coarse one, or halfway between two. */
@@ -104,11 +114,15 @@ static void check_refinement_on(Rig *rig, Grid grid) {
     expect_dual(&of, "interpolated multiplier", state, lambda, SINGLE_TOLERANCE);
 }
 
+/* The serial reference is slow, and on a larger grid the other forms take no new paths. */
 static void check_warm_up_on(Rig *rig, Grid grid) {
-    for (RofForm form = ROF_PLAIN; form < ROF_FORMS; form++) {
+    enum { LARGEST_VARIANT = 2500 };
+    const RofForm end = grid_size(grid) <= LARGEST_VARIANT ? ROF_FORMS : ROF_SPACED;
+    for (RofForm form = ROF_PLAIN; form < end; form++) {
         const RofInstance instance = rof_instance(rig, grid, form);
         check_warm_up_of(&instance);
     }
+    check_restart_on(rig, grid);
     check_refinement_on(rig, grid);
 }
 
