@@ -9,6 +9,7 @@
 
 #include "barrier_ops.h"
 #include "graph_ops.h"
+#include "newton_ops.h"
 #include "paper_ops.h"
 #include "pdflow/pdflow.h"
 #include "picture_ops.h"
@@ -208,6 +209,7 @@ struct Backend {
     VectorOps vector;
     ProxOps prox;
     TermOps terms;
+    NewtonOps newton;
     ResidualOps residual;
     BarrierOps barrier;
     DenseOps dense;
@@ -223,6 +225,9 @@ struct Backend {
     GridFactorOps grid_factor;
     RestoreOps restore;
     PaperOps paper;
+    /* Has the work done, which only calls operations that neither allocate nor give the host a
+       result. A device records them, and if they are those of the last call, repeats its record. */
+    void (*replay)(Backend *, bool is_unchanged, void (*work)(void *), void *context);
     /* Opening takes over settings of the calling thread. A back end that outlives a call gives them
        back in between, and may be resumed on another thread. Close it only while it is resumed. */
     void (*suspend)(Backend *);

@@ -3,6 +3,7 @@
 #include "cpu/blas_runtime.h"
 #include "cpu/factor.h"
 #include "cpu/host_memory.h"
+#include "cpu/newton.h"
 #include "cpu/team.h"
 
 #include <stdio.h>
@@ -111,6 +112,7 @@ void cpu_backend_open(Backend *backend, int threads, SimdLevel level) {
                          .poll_interval = 1};
     LEVELS[level].bind_loops(backend);
     bind_factor(backend);
+    bind_newton(backend);
 #ifdef PDFLOW_FFTW
     bind_poisson(backend);
     bind_dct(backend);

@@ -4,6 +4,7 @@
 
 #include "cuda/cuda.h"
 #include "cuda/libraries.h"
+#include "cuda/replay.h"
 
 #include <cuda_runtime_api.h>
 
@@ -15,7 +16,10 @@ enum {
     /* Fills the largest cards, and is the same on all, so that the order of a sum is too. */
     MAX_SUMMING_BLOCKS = 1024,
     MAX_SUMS = 16,
-    PARTIALS = MAX_SUMMING_BLOCKS * MAX_SUMS
+    PARTIALS = MAX_SUMMING_BLOCKS * MAX_SUMS,
+    SEARCH_WORDS = 32,
+    /* Doubles beside the totals, for what a graph reads in place of arguments. */
+    GRAPH_SCALARS = 16
 };
 
 typedef struct {
@@ -27,12 +31,16 @@ typedef struct {
 
     double *partials; /* PARTIALS values that pass from one kernel to the next */
     double *totals;   /* MAX_SUMS values on their way to the host */
+    void *graph_scalars;
     void *scratch;
     size_t scratch_bytes;
 
     /* The latest CG solve. Once it has finished, products with its direction can be skipped. */
     const double *cg_direction;
     const CgScalars *cg_scalars;
+
+    Recorder recorder;
+    int64_t recorded_search[SEARCH_WORDS]; /* the arguments in RECORD_OF_SEARCH */
 
     CudaLibraries libraries;
 } CudaContext;
@@ -63,6 +71,8 @@ void cuda_bind_memory(Backend *backend);
 void cuda_bind_vector(Backend *backend);
 void cuda_bind_prox(Backend *backend);
 void cuda_bind_terms(Backend *backend);
+void cuda_bind_newton(Backend *backend);
+void cuda_bind_replay(Backend *backend);
 void cuda_bind_residual(Backend *backend);
 void cuda_bind_barrier(Backend *backend);
 void cuda_bind_dct(Backend *backend);

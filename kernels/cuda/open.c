@@ -27,6 +27,7 @@ static void close_cuda(Backend *backend) {
     if (cuda->callers_index >= 0) {
         /* Results that stay on the device must be complete, or their failure known, on return. */
         cuda_check(backend, "the last step", cudaStreamSynchronize(cuda->stream));
+        cuda_recorder_destroy(&cuda->recorder);
         cuda_libraries_stop(&cuda->libraries);
         cudaFree(cuda->scratch);
         cudaFree(cuda->partials);
@@ -64,10 +65,12 @@ static void start(Backend *backend, CudaContext *cuda) {
     }
     backend->stream = cuda->stream;
     void *sums = NULL;
-    RUNTIME_CALL(backend, cudaMalloc, &sums, (PARTIALS + MAX_SUMS) * sizeof(double));
+    RUNTIME_CALL(backend, cudaMalloc, &sums,
+                 (PARTIALS + MAX_SUMS + GRAPH_SCALARS) * sizeof(double));
     if (!backend->error) {
         cuda->partials = sums;
         cuda->totals = cuda->partials + PARTIALS;
+        cuda->graph_scalars = cuda->totals + MAX_SUMS;
     }
     cuda_libraries_start(backend, cuda->stream);
 }
@@ -91,6 +94,8 @@ void cuda_backend_open(Backend *backend, CudaRequest request) {
     cuda_bind_vector(backend);
     cuda_bind_prox(backend);
     cuda_bind_terms(backend);
+    cuda_bind_newton(backend);
+    cuda_bind_replay(backend);
     cuda_bind_residual(backend);
     cuda_bind_barrier(backend);
     cuda_bind_dct(backend);

@@ -1,5 +1,5 @@
 // Element-wise operations, reductions and the compaction of a mask.
-#include "cuda/reduce.cuh"
+#include "cuda/compact.cuh"
 
 namespace {
 
@@ -60,70 +60,10 @@ Magnitudes magnitudes(Backend *backend, int64_t n, double scale, const double *x
     return {sums.at[0], sums.at[1], larger(sums.at[2], 0)};
 }
 
-// Each block has one stretch of the mask, so that the list comes out in order.
-struct Marks {
-    const uint8_t *mask, *except;
-    int64_t size, stretch;
-
-    __device__ bool has(int64_t i) const {
-        return i < size && mask[i] && !(except && except[i]);
-    }
-};
-
-// Doubles count exactly up to 2^53.
-using Count = Sums<1>;
-
-__global__ void count_marks(Marks marks, Count *of_block) {
-    Count own = Count::none();
-    for (int64_t k = threadIdx.x; k < marks.stretch; k += blockDim.x) {
-        own.at[0] += marks.has(blockIdx.x * marks.stretch + k);
-    }
-    own = block_total(own);
-    if (threadIdx.x == 0) {
-        of_block[blockIdx.x] = own;
-    }
-}
-
-__global__ void list_marks(Marks marks, const Count *of_block, int64_t *indices, int64_t *total) {
-    __shared__ int of_warp[BLOCK / WARP];
-    const unsigned lane = threadIdx.x % WARP, warp = threadIdx.x / WARP;
-    auto listed = int64_t(total_of_partials(of_block, blockIdx.x).at[0]);
-    for (int64_t first = 0; first < marks.stretch; first += blockDim.x) {
-        const int64_t i = blockIdx.x * marks.stretch + first + threadIdx.x;
-        const bool marked = marks.has(i);
-        const unsigned lanes = __ballot_sync(WHOLE_WARP, marked);
-        if (lane == 0) {
-            of_warp[warp] = __popc(lanes);
-        }
-        __syncthreads();
-        for (unsigned other = 0; other < blockDim.x / WARP; other++) {
-            if (marked && other == warp) {
-                indices[listed + __popc(lanes & ((1U << lane) - 1))] = i;
-            }
-            listed += of_warp[other];
-        }
-        __syncthreads();
-    }
-    if (threadIdx.x == 0 && blockIdx.x == gridDim.x - 1) {
-        *total = listed;
-    }
-}
-
 int64_t select_set(Backend *backend, int64_t n, const uint8_t *mask, const uint8_t *except,
                    int64_t *indices) {
-    if (n == 0) {
-        return 0;
-    }
-    const Shape shape = shape_for(n, MAX_SUMMING_BLOCKS);
-    const int64_t stretch = parts_of(n, shape.blocks * shape.threads.x) * shape.threads.x;
-    const Marks marks = {mask, except, n, stretch};
-    auto *of_block = reinterpret_cast<Count *>(cuda_of(backend)->partials);
-    auto *total = reinterpret_cast<int64_t *>(cuda_of(backend)->totals);
-    launch<count_marks>(backend, shape, marks, of_block);
-    launch<list_marks>(backend, shape, marks, of_block, indices, total);
-    int64_t count = 0;
-    backend->memory.download(backend, sizeof count, total, &count);
-    return backend->error ? 0 : count;
+    const auto nothing = [] __device__(int64_t) { return Sums<1>::none(); };
+    return int64_t(compact<Sums<1>>(backend, n, {mask, except, n}, indices, nothing).at[0]);
 }
 
 } // namespace

@@ -21,6 +21,20 @@ static void step(const Pcg *self, NewtonMatrix J, CgState cg) {
     }
 }
 
+/* The iterations between two looks. */
+typedef struct {
+    const Pcg *pcg;
+    NewtonMatrix J;
+    CgState cg;
+} CgRun;
+
+static void take_steps(void *context) {
+    const CgRun *run = context;
+    for (int64_t k = 0; k < run->pcg->poll_interval; k++) {
+        step(run->pcg, run->J, run->cg);
+    }
+}
+
 CgScalars pcg_iterate(Pcg *self, NewtonMatrix J, const double *rhs, double tolerance,
                       int64_t max_iterations, double *solution) {
     Backend *backend = self->run->backend;
@@ -37,9 +51,13 @@ CgScalars pcg_iterate(Pcg *self, NewtonMatrix J, const double *rhs, double toler
     } else {
         return scalars;
     }
+    const bool can_replay = self->A->can_replay && !J.P->apply && !self->preconditioner;
+    CgRun steps = {self, J, cg};
     while (!scalars.finished && scalars.iterations < max_iterations && run_continues(self->run)) {
-        for (int64_t k = 0; k < self->poll_interval; k++) {
-            step(self, J, cg);
+        if (can_replay) {
+            backend->replay(backend, scalars.iterations > 0, take_steps, &steps);
+        } else {
+            take_steps(&steps);
         }
         backend->memory.download(backend, sizeof scalars, cg.scalars, &scalars);
     }

@@ -2,6 +2,7 @@
 #ifndef PDFLOW_NEWTON_LINE_SEARCH_H
 #define PDFLOW_NEWTON_LINE_SEARCH_H
 
+#include "math/line_search.h"
 #include "model/functions/function.h"
 
 /* The merit along lambda + t d. With w = A'd known, a point on it costs no product with A. */
@@ -12,12 +13,6 @@ typedef struct {
     double slope;     /* <F, d> */
     double stiffness; /* beta |d|^2 */
 } Line;
-
-typedef struct {
-    double change; /* since t = 0 */
-    double slope;
-    double curvature;
-} Merit;
 
 Merit line_merit(const Line *line, double t);
 

@@ -30,6 +30,7 @@ typedef struct {
 
     Iterate point;
     ProxNorms norms;
+    double F_norm, constraint_norm, lambda_norm;
     double decrement; /* -<F, d> of the last step */
     double *F;
     double *d; /* the direction; work space between steps */
@@ -60,7 +61,7 @@ typedef struct {
 void newton_init(Newton *self, Run *run, Model model, LinearSolver *linear_solver, const double *x,
                  const double *lambda);
 
-/* Sets x, Ax, the function's Jacobian and F from lambda and g. */
+/* Sets x, Ax, the function's Jacobian, F and the norms from lambda and g. */
 void newton_evaluate(Newton *self);
 
 /* However it ends, the point is consistent: x is the prox at lambda. */

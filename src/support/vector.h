@@ -66,14 +66,18 @@ static inline Magnitudes vector_magnitudes(Backend *backend, int64_t n, const do
     return backend->vector.magnitudes(backend, n, 1, x);
 }
 
-/* Right also where the squares overflow or vanish. */
-static inline double vector_norm(Backend *backend, int64_t n, const double *x) {
-    const Magnitudes plain = vector_magnitudes(backend, n, x);
+/* From its magnitudes. Right also where the squares overflow or vanish. */
+static inline double vector_norm_from(Backend *backend, int64_t n, const double *x,
+                                      Magnitudes plain) {
     const double unit = plain.largest > 1e140 ? 1e200 : plain.largest < 1e-140 ? 1e-200 : 1;
     if (unit == 1 || plain.largest == 0) {
         return sqrt(plain.square_sum);
     }
     return unit * sqrt(backend->vector.magnitudes(backend, n, 1 / unit, x).square_sum);
+}
+
+static inline double vector_norm(Backend *backend, int64_t n, const double *x) {
+    return vector_norm_from(backend, n, x, vector_magnitudes(backend, n, x));
 }
 
 /* Infinite if any entry is NaN. */

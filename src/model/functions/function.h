@@ -42,6 +42,8 @@ struct Function {
     /* x = prox_{theta f}(y - theta g) */
     ProxNorms (*prox)(Function *, ProxPoint, double *x);
     LineSums (*line)(const Function *, ProxPoint, const double *w, double t);
+    /* Optional: the whole line search, without the host. */
+    LineSearch (*search)(const Function *, ProxPoint, NewtonLine);
     /* Optional: sees each Newton direction, as w = A'd, before the step from x is taken. */
     void (*anticipate)(Function *, double theta, const double *x, const double *w);
 };

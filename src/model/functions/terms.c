@@ -1,4 +1,5 @@
 #include "model/functions/terms.h"
+#include "math/line_search.h"
 #include "support/vector.h"
 
 #include <string.h>
@@ -46,17 +47,24 @@ static void apply_jacobian(const ProxJacobian *P, const double *d, double *out) 
     }
 }
 
-static void summarise_jacobian(TermsFunction *self) {
+static ProxNorms survey(TermsFunction *self, ProxPoint at, const double *x) {
     Backend *backend = self->base.backend;
     ProxJacobian *P = &self->base.jacobian;
-    const int64_t n = self->columns, m = self->terms.size - n;
-    P->active = (Selection){self->indices,
-                            backend->vector.select(backend, n, P->parts.mask, NULL, self->indices)};
-    const Magnitudes on_x = vector_magnitudes(backend, n, P->parts.diagonal);
+    const ProxSurvey found = backend->newton.survey(backend, self->terms.size, self->columns, at, x,
+                                                    P->parts, self->indices, self->trial_x);
+    const Magnitudes on_x = found.diagonal;
     const bool is_uniform = !self->has_x_blocks && !P->apply &&
-                            on_x.absolute_sum >= UNIFORM * on_x.largest * (double)P->active.count;
+                            on_x.absolute_sum >= UNIFORM * on_x.largest * (double)found.active;
+    P->active = (Selection){self->indices, found.active};
     P->gain = is_uniform ? on_x.largest : 0;
-    P->has_slacks = vector_magnitudes(backend, m, P->parts.diagonal + n).largest > 0;
+    P->has_slacks = found.slack_diagonal > 0;
+    return found.norms;
+}
+
+static LineSearch search(const Function *base, ProxPoint at, NewtonLine line) {
+    const TermsFunction *self = (const TermsFunction *)base;
+    return base->backend->newton.search(base->backend, self->terms, at, self->last.x, line,
+                                        self->trial_x, self->trial_P);
 }
 
 static ProxNorms prox(Function *base, ProxPoint at, double *x) {
@@ -78,10 +86,9 @@ static ProxNorms prox(Function *base, ProxPoint at, double *x) {
                         self->custom_work);
         P->apply = term->is_separable ? P->apply : apply_jacobian;
     }
-    summarise_jacobian(self);
-    vector_combine(backend, n, 1, at.y, -1, x, self->trial_x);
-    return (ProxNorms){vector_dot(backend, n, self->trial_x, self->trial_x),
-                       vector_dot(backend, n, at.g, at.g)};
+    const bool is_separable = self->terms.block_count + self->custom_count + self->loss.count == 0;
+    base->search = is_separable ? search : NULL;
+    return survey(self, at, x);
 }
 
 /* Finishes a trial's prox on a custom term, and returns w'Pw there. The last prox's P would not
@@ -98,7 +105,6 @@ static double try_custom(const TermsFunction *self, const CustomTerm *term, doub
     return vector_dot(backend, n, w, response);
 }
 
-/* The excess is by the trapezoid rule: a search to a nearly vanishing slope needs no better. */
 static LineSums line(const Function *base, ProxPoint at, const double *w, double t) {
     const TermsFunction *self = (const TermsFunction *)base;
     Backend *backend = base->backend;
@@ -110,7 +116,7 @@ static LineSums line(const Function *base, ProxPoint at, const double *w, double
     }
     const TermSlopes sums =
         backend->terms.slopes(backend, self->terms, self->trial_P, w, self->last.x, self->trial_x);
-    return (LineSums){t * sums.slope / 2, sums.slope, at.theta * (sums.energy + energy)};
+    return trapezoid_sums(t, at.theta, sums.slope, sums.energy + energy);
 }
 
 static TermJacobian new_jacobian(Backend *backend, Terms terms) {

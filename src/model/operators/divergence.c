@@ -26,9 +26,9 @@ static void normal_diagonal(const Operator *base, NewtonMatrix J, double *out) {
 
 Operator *divergence_operator(DivergenceOperator *self, Backend *backend, Grid grid) {
     const int64_t size = grid_size(grid), differences = grid_differences(grid);
-    *self =
-        (DivergenceOperator){{backend, size, differences, apply, adjoint, normal, normal_diagonal},
-                             grid,
-                             vector_new(backend, differences)};
+    *self = (DivergenceOperator){
+        {backend, size, differences, apply, adjoint, normal, normal_diagonal, true},
+        grid,
+        vector_new(backend, differences)};
     return &self->base;
 }

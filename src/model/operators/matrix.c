@@ -73,23 +73,20 @@ static void normal_diagonal(const Operator *base, NewtonMatrix J, double *out) {
                                        out);
         return;
     }
-    if (A->kind == MAP_SPARSE && (double)P->active.count > FULL_RANK_COLUMNS * (double)m) {
+    const bool is_exact =
+        A->kind == MAP_SPARSE && (double)P->active.count > FULL_RANK_COLUMNS * (double)m;
+    if (is_exact) {
         backend->sparse.weighted_squares(backend, A->A, p, out);
-    } else {
-        backend->vector.fill(backend, m, vector_magnitudes(backend, n, p).absolute_sum / (double)n,
-                             out);
     }
-    double *shift = ((const MatrixOperator *)base)->work[1];
-    backend->vector.fill(backend, m, J.beta, shift);
-    vector_combine(backend, m, J.theta, out, 1, shift, out);
-    vector_combine(backend, m, J.theta, p + n, 1, out, out);
+    backend->newton.diagonal(backend, m, n, p, is_exact, J.beta, J.theta, out);
 }
 
 Operator *matrix_operator(MatrixOperator *self, const LinearMap *A, bool has_slacks) {
     Backend *backend = A->backend;
     const int64_t size = A->columns + (has_slacks ? A->rows : 0);
-    *self = (MatrixOperator){
-        .base = {backend, A->rows, size, apply, adjoint, normal, normal_diagonal}, .A = A};
+    *self = (MatrixOperator){.base = {backend, A->rows, size, apply, adjoint, normal,
+                                      normal_diagonal, map_is_explicit(A->kind)},
+                             .A = A};
     self->work[0] = vector_start(backend, A->columns + A->rows, NULL);
     self->work[1] = vector_new(backend, A->columns + A->rows);
     return &self->base;

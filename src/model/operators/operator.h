@@ -22,6 +22,7 @@ struct Operator {
     void (*adjoint)(const Operator *, const double *d, double *out);
     void (*normal)(const Operator *, NewtonMatrix, const double *d, double *out);
     void (*normal_diagonal)(const Operator *, NewtonMatrix, double *out);
+    bool can_replay; /* `normal` is work for Backend.replay, unless P has its own `apply` */
 };
 
 /* A = D', from differences to pixels. Takes a P of blocks. */

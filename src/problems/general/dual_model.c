@@ -125,10 +125,10 @@ void dual_model_init(DualModel *self, Scaled *scaled, Newton *newton) {
     Backend *backend = scaled->backend;
     Run *run = scaled->stated->run;
     const int64_t n = scaled->A.columns, size = scaled->K.base.columns;
-    *self =
-        (DualModel){.base = {.backend = backend, .prox = prox, .line = line},
-                    .A = {.base = {backend, n, size + n, apply, adjoint, normal, normal_diagonal},
-                          .scaled = scaled}};
+    *self = (DualModel){
+        .base = {.backend = backend, .prox = prox, .line = line},
+        .A = {.base = {backend, n, size + n, apply, adjoint, normal, normal_diagonal, false},
+              .scaled = scaled}};
     self->argument = vector_new(backend, size);
     self->z = vector_new(backend, size);
     const Model model = {.f = &self->base, .A = &self->A.base, .b = vector_start(backend, n, NULL)};

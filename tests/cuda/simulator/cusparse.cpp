@@ -35,6 +35,28 @@ size_t checked_work_bytes(cusparseOperation_t operation, cusparseConstSpMatDescr
     return 64 + A->count / 8;
 }
 
+void multiply(double scale, const cusparseSpMatDescr &A, const cusparseDnVecDescr &x, double keep,
+              const cusparseDnVecDescr &y, void *work, size_t work_bytes) {
+    Access access;
+    access.open(A.starts, (A.rows + 1) * sizeof(int64_t), "the row offsets");
+    access.open(A.indices, A.count * sizeof(int64_t), "the column indices");
+    access.open(A.values, A.count * sizeof(double), "the values");
+    access.open(x.values, x.size * sizeof(double), "x");
+    access.open(y.values, y.size * sizeof(double), "y");
+    access.open(work, work_bytes, "the work space");
+    DEMAND(A.starts[0] == 0 && A.starts[A.rows] == A.count);
+    memset(work, 0xff, work_bytes);
+    for (int64_t i = 0; i < A.rows; i++) {
+        double sum = 0;
+        for (int64_t k = A.starts[i]; k < A.starts[i + 1]; k++) {
+            DEMAND(A.indices[k] >= 0 && A.indices[k] < A.columns);
+            sum += A.values[k] * x.values[A.indices[k]];
+        }
+        // The manual does not promise that y is left unread when beta is zero.
+        y.values[i] = scale * sum + keep * y.values[i];
+    }
+}
+
 } // namespace
 
 // NOLINTBEGIN(readability-inconsistent-declaration-parameter-name)
@@ -102,32 +124,17 @@ cusparseStatus_t cusparseSpMV(cusparseHandle_t handle, cusparseOperation_t opera
                               const void *alpha, cusparseConstSpMatDescr_t A,
                               cusparseConstDnVecDescr_t x, const void *beta, cusparseDnVecDescr_t y,
                               cudaDataType compute, cusparseSpMVAlg_t algorithm, void *work) {
-    Routine routine(handle, KIND);
+    const Call call;
+    DEMAND(is_tracked(handle, KIND) && handle->device == current_device());
     const size_t work_bytes = checked_work_bytes(operation, A, x, y, compute, algorithm);
     DEMAND(is_on_host(alpha) && is_on_host(beta) && x->values != y->values);
-    routine.open(A->starts, (A->rows + 1) * sizeof(int64_t), "the row offsets");
-    routine.open(A->indices, A->count * sizeof(int64_t), "the column indices");
-    routine.open(A->values, A->count * sizeof(double), "the values");
-    routine.open(x->values, x->size * sizeof(double), "x");
-    routine.open(y->values, y->size * sizeof(double), "y");
-    routine.open(work, work_bytes, "the work space");
-    DEMAND(A->starts[0] == 0 && A->starts[A->rows] == A->count);
-    if (routine.fails()) {
-        return CUSPARSE_STATUS_EXECUTION_FAILED;
-    }
-    memset(work, 0xff, work_bytes);
     const double scale = *static_cast<const double *>(alpha);
     const double keep = *static_cast<const double *>(beta);
-    for (int64_t i = 0; i < A->rows; i++) {
-        double sum = 0;
-        for (int64_t k = A->starts[i]; k < A->starts[i + 1]; k++) {
-            DEMAND(A->indices[k] >= 0 && A->indices[k] < A->columns);
-            sum += A->values[k] * x->values[A->indices[k]];
-        }
-        // The manual does not promise that y is left unread when beta is zero.
-        y->values[i] = scale * sum + keep * y->values[i];
-    }
-    return CUSPARSE_STATUS_SUCCESS;
+    const cudaError_t error = enqueue(handle->stream, "SpMV", [=, A = *A, x = *x, y = *y] {
+        multiply(scale, A, x, keep, y, work, work_bytes);
+        return cudaSuccess;
+    });
+    return error == cudaSuccess ? CUSPARSE_STATUS_SUCCESS : CUSPARSE_STATUS_EXECUTION_FAILED;
 }
 // NOLINTEND(readability-inconsistent-declaration-parameter-name)
 

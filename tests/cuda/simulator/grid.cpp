@@ -59,8 +59,6 @@ std::vector<std::string> kernels_never_launched() {
 
 cudaError_t run_grid(Kernel &kernel, const cudaLaunchConfig_t &config,
                      std::initializer_list<Bytes> arguments, const std::function<void()> &thread) {
-    Call call;
-    note_work_on(config.stream);
     gridDim = config.gridDim;
     blockDim = config.blockDim;
     const unsigned threads = blockDim.x * blockDim.y;
@@ -68,9 +66,6 @@ cudaError_t run_grid(Kernel &kernel, const cudaLaunchConfig_t &config,
     // The simulator's own limits.
     DEMAND(gridDim.y == 1 && gridDim.z == 1 && blockDim.z == 1 && threads % 32 == 0);
     DEMAND(config.dynamicSmemBytes == 0);
-    if (call.fails()) {
-        return cudaErrorLaunchOutOfResources;
-    }
     Access access;
     for (const Bytes argument : arguments) {
         open_pointers_in(argument, access);
@@ -85,7 +80,6 @@ cudaError_t run_grid(Kernel &kernel, const cudaLaunchConfig_t &config,
         kernel.uses_barriers |= run_block(thread, backward);
     }
     kernel.launches++;
-    counts.launches++;
     return cudaSuccess;
 }
 

@@ -6,6 +6,7 @@
 
 #include <cuda_runtime_api.h>
 
+#include <functional>
 #include <mutex>
 
 namespace simulator {
@@ -28,6 +29,14 @@ class Call {
 
 int current_device();
 void note_work_on(cudaStream_t stream);
+
+// Work that may be part of a graph goes through this. It runs now, unless the stream is being
+// captured; so it must own copies of its arguments. The name tells one kind of node from another.
+// NOLINTNEXTLINE(readability-redundant-declaration): the kernels see only prelude.h
+cudaError_t enqueue(cudaStream_t stream, const char *name, std::function<cudaError_t()> work);
+bool is_being_captured(cudaStream_t stream);
+// Whether the calling thread has begun a capture, which forbids it to allocate, free or wait.
+bool is_capturing();
 
 // Streams, handles and descriptors.
 void track(const void *object, const char *kind);

@@ -28,6 +28,7 @@ bool Call::fails() {
 
 void note_work_on(cudaStream_t stream) {
     DEMAND(stream == nullptr || is_tracked(stream, "stream"));
+    DEMAND(!is_being_captured(stream));
     counts.streams.insert(stream);
     counts.devices.insert(current_device());
 }

@@ -49,6 +49,8 @@ struct Kernel {
     bool uses_barriers = false;
 };
 
+cudaError_t enqueue(cudaStream_t stream, const char *name, std::function<cudaError_t()> work);
+
 template <auto kernel>
 const char *name_of() {
     return __PRETTY_FUNCTION__;
@@ -77,8 +79,10 @@ Bytes without_padding(Argument &argument) {
 
 template <auto kernel, typename... Arguments>
 cudaError_t launch(const cudaLaunchConfig_t *config, Arguments... arguments) {
-    return run_grid(registered<kernel>, *config, {without_padding(arguments)...},
-                    [&] { kernel(arguments...); });
+    return enqueue(config->stream, registered<kernel>.name, [=, config = *config]() mutable {
+        return run_grid(registered<kernel>, config, {without_padding(arguments)...},
+                        [&] { kernel(arguments...); });
+    });
 }
 
 } // namespace simulator

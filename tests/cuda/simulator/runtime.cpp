@@ -95,6 +95,7 @@ cudaError_t cudaStreamDestroy(cudaStream_t stream) {
 cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
     Call call;
     note_work_on(stream);
+    DEMAND(!is_capturing());
     counts.synchronisations++;
     const bool fails = call.fails();
     for (auto [next, end] = undelivered.equal_range(stream); next != end && !fails; ++next) {
@@ -106,7 +107,7 @@ cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
 
 cudaError_t cudaMalloc(void **buffer, size_t bytes) {
     Call call;
-    DEMAND(bytes > 0);
+    DEMAND(bytes > 0 && !is_capturing());
     counts.allocations++;
     void *made = call.fails() ? nullptr : allocate(bytes);
     if (made == nullptr) {
@@ -118,6 +119,7 @@ cudaError_t cudaMalloc(void **buffer, size_t bytes) {
 
 cudaError_t cudaFree(void *buffer) {
     const Call call;
+    DEMAND(!is_capturing());
     if (buffer != nullptr) {
         release(buffer);
     }

@@ -28,7 +28,8 @@ struct Machine {
 
 struct Counts {
     int64_t allocations = 0;
-    int64_t launches = 0; // library routines too
+    int64_t launches = 0;          // library routines too; a graph counts once
+    int64_t recorded_launches = 0; // that went into graphs instead
     int64_t synchronisations = 0;
     int64_t large_transfers = 0; // between host and device, of more than a few scalars
     std::set<void *> streams;    // that were given work
