@@ -52,13 +52,16 @@ CgScalars pcg_iterate(Pcg *self, NewtonMatrix J, const double *rhs, double toler
         return scalars;
     }
     const bool can_replay = self->A->can_replay && !J.P->apply && !self->preconditioner;
+    bool is_recorded = false;
     CgRun steps = {self, J, cg};
     while (!scalars.finished && scalars.iterations < max_iterations && run_continues(self->run)) {
-        if (can_replay) {
-            backend->replay(backend, scalars.iterations > 0, take_steps, &steps);
+        if (can_replay && self->has_run) {
+            backend->replay(backend, is_recorded, take_steps, &steps);
+            is_recorded = true;
         } else {
             take_steps(&steps);
         }
+        self->has_run = true;
         backend->memory.download(backend, sizeof scalars, cg.scalars, &scalars);
     }
     return scalars;

@@ -17,6 +17,7 @@ typedef struct {
     CgState state;
     int64_t max_iterations; /* per Newton system */
     int64_t poll_interval;
+    bool has_run; /* so its products have their work space, and can be replayed */
     Preconditioner *preconditioner;
     double *preconditioned;
 } Pcg;

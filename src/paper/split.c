@@ -66,7 +66,7 @@ static void normal(const Operator *base, NewtonMatrix J, const double *d, double
 
 Operator *split_operator(SplitOperator *self, Backend *backend, Grid grid) {
     const int64_t size = grid_size(grid);
-    *self = (SplitOperator){{backend, 2 * size, 3 * size, apply, adjoint, normal, NULL},
+    *self = (SplitOperator){{backend, 2 * size, 3 * size, apply, adjoint, normal, NULL, false},
                             grid,
                             vector_new(backend, size)};
     return &self->base;

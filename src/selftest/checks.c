@@ -13,6 +13,7 @@ const Check CHECKS[] = {
     {"ball_prox", check_balls, 0, 4099},
     {"group_prox", check_groups, 0, 4099},
     {"term_prox", check_terms, 1, 1025},
+    {"newton_step", check_newton_step, 1, 1025},
     {"barrier", check_barrier, 0, 4099},
     {"term_probes", check_term_probes, 1, 1025},
     {"distances", check_distances, 1, 1025},

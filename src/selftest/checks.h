@@ -18,7 +18,7 @@ extern const int CHECK_COUNT;
 CheckResult check_all_sizes(Backend *backend, const Check *check, int64_t *worst_size);
 
 CheckFunction check_elementwise, check_reductions, check_thresholds, check_select, check_cg;
-CheckFunction check_elastic, check_balls, check_groups;
+CheckFunction check_newton_step, check_elastic, check_balls, check_groups;
 CheckFunction check_dense_products, check_row_scales, check_convert, check_sparse, check_dct;
 CheckFunction check_terms, check_barrier, check_term_probes, check_logistic, check_logistic_prox,
     check_sparse_factor;

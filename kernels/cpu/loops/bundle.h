@@ -28,7 +28,7 @@ SPECIALISED Doubles load_vector(const void *values, int64_t i, Precision precisi
         return *(const Doubles *)((const double *)values + i);
     }
     const Narrow narrow = *(const Narrow *)((const float *)values + i);
-    Doubles wide;
+    Doubles wide = {0};
     UNROLLED
     for (size_t lane = 0; lane < sizeof wide / sizeof(double); lane++) {
         wide[lane] = narrow[lane];

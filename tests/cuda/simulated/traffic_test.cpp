@@ -61,6 +61,38 @@ TEST(Traffic, GeneralProblemWithPcg) {
               has_taken_a_newton_step));
 }
 
+// A step between two others of its equation, from callback to callback.
+// Sizes above 256 take both stages of each sum.
+template <typename Problem>
+void expect_lean_newton_steps(const Problem &problem) {
+    std::vector<Moment> steps;
+    pdflow_options options = options_for(PDFLOW_METHOD_AUTO, PDFLOW_LINEAR_SOLVER_PCG);
+    options.callback_context = &steps;
+    options.callback = [](const pdflow_progress *progress, void *context) {
+        auto &seen = *static_cast<std::vector<Moment> *>(context);
+        if (!seen.empty() && seen.back().progress.iterations != progress->iterations) {
+            seen.clear();
+        }
+        if (seen.empty() || seen.back().progress.newton_steps != progress->newton_steps) {
+            seen.push_back({*progress, counts});
+        }
+        return int(seen.size() == 3);
+    };
+    ASSERT_EQ(problem.solve(options).report.status, PDFLOW_STATUS_INTERRUPTED);
+    const Moment &before = steps[1], &after = steps[2];
+    const int64_t runs = (after.progress.cg_iterations - before.progress.cg_iterations) / 16 + 1;
+    EXPECT_LE(after.counts.synchronisations - before.counts.synchronisations, 3 + runs);
+    EXPECT_LE(after.counts.launches - before.counts.launches, 19 + runs);
+}
+
+TEST(Traffic, DenseNewtonSteps) {
+    expect_lean_newton_steps(gaussian_problem(260, gaussian(400, 4), 0.01));
+}
+
+TEST(Traffic, SparseNewtonSteps) {
+    expect_lean_newton_steps(PlantedProblem(sparse_matrix(260, 520, 2), {term::l1(0.5, 1)}, {}));
+}
+
 TEST(Traffic, NewtonStepsOfDenoising) {
     pdflow_options options = default_options();
     options.method = PDFLOW_METHOD_IM_PD;
@@ -112,8 +144,10 @@ class CgTraffic : public BackendTest {
                       iterations);
             return counts;
         };
-        const simulator::Counts few = count(16), many = count(48);
-        EXPECT_LE(many.launches - few.launches, 5 * 32);
+        count(16);
+        const simulator::Counts many = count(48);
+        EXPECT_LE(many.recorded_launches, 5 * 16);
+        EXPECT_LE(many.launches, 4 + 48 / 16);
         EXPECT_LE(many.synchronisations, 48 / 16);
         EXPECT_EQ(many.allocations + many.large_transfers, 0);
     }
