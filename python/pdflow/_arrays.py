@@ -2,16 +2,17 @@
 
 import copy
 import math
-import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from . import _dlpack
+from ._libraries import library_of
 from ._native import ffi
 
-# Whatever NumPy converts, or an array with __cuda_array_interface__.
+# Whatever NumPy converts, or an array with __cuda_array_interface__ or __dlpack__.
 AnyArray: TypeAlias = Any
 Vector: TypeAlias = NDArray[np.float64]
 
@@ -19,7 +20,10 @@ ITEM_BYTES = 8
 
 
 def is_on_device(array: object) -> bool:
-    return hasattr(array, "__cuda_array_interface__")
+    """An array that has only DLPack and lets NumPy copy it is taken that way, as it always was."""
+    return hasattr(array, "__cuda_array_interface__") or (
+        not hasattr(array, "__array__") and _dlpack.is_on_gpu(array)
+    )
 
 
 def packed_strides(shape: tuple[int, ...]) -> tuple[int, ...]:
@@ -36,6 +40,7 @@ class View:
     strides: tuple[int, ...]
     is_writable: bool
     stream: int | None
+    capsule: object  # of DLPack, which holds the memory
 
     @property
     def pointer(self) -> Any:
@@ -52,12 +57,11 @@ class View:
     def copy(self, name: str) -> "View":
         """In C order."""
         if isinstance(self.owner, np.ndarray):
-            return _describe(np.array(self.owner, order="C"))
+            return _view_on_host(np.array(self.owner, order="C"))
         raise ValueError(f"{name} is on a GPU with strides that pdflow cannot take; pack it first")
 
 
-def _describe(array: Any) -> View:
-    interface = array.__cuda_array_interface__ if is_on_device(array) else array.__array_interface__
+def _describe(array: Any, interface: dict[str, Any]) -> View:
     shape = tuple(interface["shape"])
     strides = packed_strides(shape)
     if interface.get("strides") is not None:
@@ -65,28 +69,50 @@ def _describe(array: Any) -> View:
         size = np.dtype(interface["typestr"]).itemsize
         strides = tuple(s // size if extent > 1 else packed for extent, s, packed in given)
     address, is_read_only = interface["data"]
-    return View(array, address, shape, strides, not is_read_only, interface.get("stream"))
+    stream, capsule = interface.get("stream"), interface.get("capsule")
+    return View(array, address, shape, strides, not is_read_only, stream, capsule)
+
+
+def _view_on_host(array: NDArray[Any]) -> View:
+    return _describe(array, array.__array_interface__)
+
+
+def _device_interface(array: Any) -> dict[str, Any]:
+    """DLPack comes second: before version 1 it cannot say that an array is read-only."""
+    library = library_of(array)
+    with library.scope():
+        interface = getattr(array, "__cuda_array_interface__", None) or _dlpack.interface(array)
+        return {**interface, "stream": interface.get("stream") or library.stream()}
 
 
 def _view_on_device(array: Any, name: str, dtype: np.dtype[Any]) -> View:
-    interface = array.__cuda_array_interface__
+    interface = _device_interface(array)
     if interface.get("mask") is not None:
         raise ValueError(f"{name} has a mask")
     given = np.dtype(interface["typestr"])
     if given != dtype:
-        if not hasattr(array, "astype") or not np.can_cast(given, dtype, "same_kind"):
+        library = library_of(array)
+        with library.scope():
+            array = library.converted(dtype) if np.can_cast(given, dtype, "same_kind") else None
+        if array is None or dtype_of(array) != dtype:
             raise TypeError(f"{name} is on a GPU, where it must hold {dtype}, not {given}")
-        return _describe(array.astype(dtype))
+        interface = _device_interface(array)
     if any(stride % dtype.itemsize for stride in interface.get("strides") or ()):
         raise ValueError(f"{name} is on a GPU and not aligned")
-    return _describe(array)
+    return _describe(array, interface)
+
+
+def _as_numpy(array: AnyArray) -> NDArray[Any]:
+    values = np.asarray(array)
+    is_opaque = values.dtype == object and not isinstance(array, np.ndarray)
+    return np.from_dlpack(array) if is_opaque and _dlpack.is_on_host(array) else values
 
 
 def dtype_of(array: AnyArray) -> np.dtype[Any]:
     if is_on_device(array):
-        dtype: np.dtype[Any] = np.dtype(array.__cuda_array_interface__["typestr"])
+        dtype: np.dtype[Any] = np.dtype(_device_interface(array)["typestr"])
         return dtype
-    return np.asarray(array).dtype
+    return _as_numpy(array).dtype
 
 
 def is_float32(array: AnyArray) -> bool:
@@ -96,7 +122,7 @@ def is_float32(array: AnyArray) -> bool:
 def real_array(array: AnyArray, name: str) -> NDArray[Any]:
     if np.ma.is_masked(array):
         raise ValueError(f"{name} has masked entries; fill them first")
-    values = np.asarray(array)
+    values = _as_numpy(array)
     if values.dtype.kind not in "biuf":
         raise TypeError(f"{name} must hold real numbers, not {values.dtype}")
     return values
@@ -119,7 +145,7 @@ def view_of(array: AnyArray, name: str, dtype: type = np.float64) -> View:
     values = real_array(array, name)
     if dtype is np.int64 and values.dtype.kind == "f" and not np.all(values % 1 == 0):
         raise ValueError(f"{name} must hold whole numbers")
-    return _describe(np.require(values, dtype, "A"))
+    return _view_on_host(np.require(values, dtype, "A"))
 
 
 def numbered(labels: AnyArray, name: str) -> AnyArray:
@@ -134,12 +160,15 @@ def snapshot(value: Any) -> Any:
     return copy.deepcopy(value) if isinstance(value, np.ndarray | list) else value
 
 
-def empty_like_device(example: Any, shape: tuple[int, ...], dtype: type = np.float64) -> Any:
-    """From the library that the example belongs to; None if that has no known way."""
-    if hasattr(example, "new_empty"):
-        return example.new_empty(shape, dtype=getattr(sys.modules["torch"], dtype.__name__))
-    library = sys.modules.get(type(example).__module__.partition(".")[0])
-    return library.empty(shape, dtype=dtype) if library and hasattr(library, "empty") else None
+def empty_beside(example: Any, name: str, shape: tuple[int, ...], dtype: type) -> View:
+    """A new array of the example's library, on its GPU."""
+    library = library_of(example)
+    with library.scope():
+        array = library.empty(shape, np.dtype(dtype))
+    if array is None:
+        raise TypeError(f"pdflow cannot allocate on the GPU for such arrays; pass {name}")
+    view = view_of(array, name, dtype)
+    return replace(view, is_writable=True) if library.is_immutable else view
 
 
 def borrow(pointer: Any, length: int) -> Vector:

@@ -12,14 +12,16 @@ from ._arrays import (
     Vector,
     View,
     borrow,
-    empty_like_device,
+    empty_beside,
     is_on_device,
     is_plain,
     numbered,
     view_of,
 )
 from ._errors import DeviceError
+from ._libraries import DEFAULT_STREAM
 from ._native import ffi, lib, new, read, text
+from ._queue import Queue
 from ._result import Progress
 
 # Ctrl-C feels immediate at this, and other threads hardly notice the GIL being taken.
@@ -88,6 +90,8 @@ class Call:
         self.failures = [] if failures is None else failures
         self.callbacks: list[Any] = []
         self.first: tuple[str, Any] | None = None
+        names_gpu = options.get("device_index") is not None
+        self.queue = Queue(self.options.device_index if names_gpu else None)
         self._on_progress = options.get("callback")
         self._kept: list[Any] = []
 
@@ -96,16 +100,16 @@ class Call:
         return thing
 
     def take(self, name: str, view: View) -> Any:
-        """All arrays of a call share a device and a stream."""
+        """All arrays of a call share a device."""
         self.first = self.first or (name, view.owner)
         if is_on_device(view.owner) != is_on_device(self.first[1]):
             raise ValueError(f"of {self.first[0]} and {name}, only one is on a GPU")
         self.options.data_on_device = is_on_device(view.owner)
-        if view.stream is not None:
-            stream = ffi.cast("void *", view.stream)
-            if self.options.stream not in (ffi.NULL, stream):
-                raise ValueError(f"{name} is on another CUDA stream than the arrays before it")
-            self.options.stream = stream
+        if self.options.data_on_device:
+            self.keep(self.queue.admit(name, view))
+            stream = self.queue.stream
+            self.options.device_index = self.queue.index or 0
+            self.options.stream = ffi.cast("void *", 0 if stream == DEFAULT_STREAM else stream or 0)
         return self.keep(view).pointer
 
     def _is_on_device(self) -> bool:
@@ -140,10 +144,10 @@ class Call:
             if dtype == np.float64:  # which needs no checks
                 return given, self._lend(name, given)
         if given is None and self.first:
-            given = empty_like_device(self.first[1], shape, dtype)
-            if given is None:
-                raise TypeError(f"pdflow cannot allocate on the GPU for such arrays; pass {name}")
-        view = view_of(given, name, dtype)
+            view = empty_beside(self.first[1], name, shape, dtype)
+            given = view.owner
+        else:
+            view = view_of(given, name, dtype)
         if view.owner is not given or view.shape != shape or not view.is_packed:
             raise ValueError(
                 f"{name} must be a {np.dtype(dtype)} array of shape {shape}, in C order"

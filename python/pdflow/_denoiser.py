@@ -17,6 +17,7 @@ from ._call import Call, Options
 from ._denoise import Coupling, Model, Variation, precision_of, rho_of, scaled, solve_denoising
 from ._general import PER_SOLVE
 from ._native import ffi, lib
+from ._queue import Queue
 from ._result import Result, warn_unless_solved
 
 if TYPE_CHECKING:
@@ -51,6 +52,7 @@ class Denoiser:
         self._is_closed = False
         # The first image shows the device and the stream, so the handle has to wait for it.
         self._handle: Any = None
+        self._queue: Queue | None = None
         self._check_arguments()
 
     def _check_arguments(self) -> None:
@@ -61,15 +63,16 @@ class Denoiser:
         self._model.describe(Call(self._options), tuple(extents), packed_strides(tuple(extents)))
 
     def _handle_for(self, call: Call, problem: Any) -> Any:
-        place = call.options.data_on_device, call.options.stream
         if self._handle is None:
             handle = ffi.new("pdflow_denoiser **")
             options = Call(self._options).options
-            options.data_on_device, options.stream = self._place = place
+            for field in ("data_on_device", "device_index", "stream"):
+                setattr(options, field, getattr(call.options, field))
             call.check(lib.pdflow_denoiser_create(problem, options, handle, call.report))
             self._handle = ffi.gc(handle[0], lib.pdflow_denoiser_destroy)
-        if place != self._place:
-            raise ValueError("the image is on another device or CUDA stream than the first was")
+            self._queue = call.queue.settled() if options.data_on_device else None
+        if bool(call.options.data_on_device) != (self._queue is not None):
+            raise ValueError("the image is on another device than the first was")
         return self._handle
 
     def _solve(
@@ -87,6 +90,7 @@ class Denoiser:
             if self._is_closed:
                 raise ValueError("the denoiser is closed")
             call = Call(self._options | options)
+            call.queue = self._queue or call.queue
             handle = partial(self._handle_for, call)
             return solve_denoising(call, self._model, image, rho, dtype, out, dual, handle)
 

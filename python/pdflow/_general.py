@@ -138,13 +138,13 @@ class Solver:
         call.check(lib.pdflow_solver_create(problem, call.options, handle, call.report))
         self._handle = ffi.gc(handle[0], lib.pdflow_solver_destroy)
         self._shape = problem.b_length, problem.variables
-        self._failures, self._first = call.failures, call.first
+        self._failures, self._first, self._queue = call.failures, call.first, call.queue.settled()
         # The library holds those of A and h for good, and those of the terms until the next update.
         self._first_callbacks = self._latest_callbacks = call.callbacks
 
     def _call(self, options: Options) -> Call:
         call = Call(options, self._failures)
-        call.first = self._first
+        call.first, call.queue = self._first, self._queue
         return call
 
     def update(

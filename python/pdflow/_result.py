@@ -5,8 +5,11 @@ import warnings
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any, Literal
 
+import numpy as np
+
 from ._arrays import AnyArray, Vector
 from ._errors import NotSolvedWarning
+from ._libraries import library_of
 from ._native import ffi, lib, text
 
 if TYPE_CHECKING:
@@ -141,6 +144,8 @@ def result_of(report: Any, **rest: Any) -> Result:
         safeguarded=bool(report.safeguarded),
         gap_is_proven=bool(report.gap_is_proven),
     )
+    if not isinstance(values["x"], np.ndarray):
+        values.update({name: library_of(values[name]).as_result() for name in ("x", "dual")})
     return Result(**values)
 
 

@@ -3,41 +3,35 @@
 import ctypes
 import sys
 import types
-from pathlib import Path
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 import pdflow
+from device_arrays import (
+    CupyArray,
+    Exported,
+    JaxArray,
+    Memory,
+    Stream,
+    Tensor,
+    Unversioned,
+    cuda,
+    current_gpu,
+    on_gpu,
+)
 
-TO_DEVICE, TO_HOST = 1, 2
 P = np.array([[1.0, 0, 1], [0, 1, 1]])
-cuda = ctypes.CDLL(str(Path(pdflow.__file__).with_name("libpdflow.so")))
+X = [0.25, 0.25, 0.75]  # for b = (1, 1) and rho = 4
 
 
-class DeviceArray:
-    """The host faults if it touches this memory."""
+class DeviceArray(Memory):
+    """Has the array interface alone."""
 
     def __init__(self, values, order="C", stream=None):
-        self.host = np.array(values, order=order)
-        self.shape = self.host.shape
-        self.address = ctypes.c_void_p()
-        assert cuda.cudaMalloc(ctypes.byref(self.address), ctypes.c_size_t(self.host.nbytes)) == 0
-        self.copy(self.address, self.host.ctypes, TO_DEVICE)
-        self.__cuda_array_interface__ = self.host.__array_interface__ | {
-            "data": (self.address.value, False),
-            "stream": stream,
-        }
-
-    def copy(self, target, source, kind):
-        size = ctypes.c_size_t(self.host.nbytes)
-        assert cuda.cudaMemcpyAsync(target, source, size, kind, None) == 0
-        assert cuda.cudaStreamSynchronize(None) == 0
-
-    def get(self):
-        self.copy(self.host.ctypes, self.address, TO_HOST)
-        return self.host
+        super().__init__(values, order)
+        self.__cuda_array_interface__ = self.interface(stream=stream)
 
 
 class LikeCupy(DeviceArray):
@@ -92,5 +86,88 @@ def test_what_the_device_cannot_take_is_refused():
         pdflow.l1(DeviceArray(P), DeviceArray(np.ones(2, "f4")))
     with pytest.raises(TypeError, match="pass out"):
         pdflow.l1(DeviceArray(P), b)
-    with pytest.raises(ValueError, match="another CUDA stream"):
-        pdflow.l1(DeviceArray(P, stream=1), DeviceArray([1.0, 1], stream=2))
+
+
+def test_a_stream_of_the_array_interface_is_waited_for() -> None:
+    first, second, unused = Stream(), Stream(), Stream()
+    A, b = LikeCupy(P, stream=first.cuda_stream), LikeCupy([1.0, 1], stream=second.cuda_stream)
+    assert_allclose(pdflow.l1(A, b, rho=4).x.get(), X, atol=1e-5)
+    assert first.was_synchronised and second.was_synchronised and not unused.was_synchronised
+
+
+@pytest.mark.parametrize("kind", [Exported, Tensor, CupyArray, JaxArray])
+@pytest.mark.parametrize("gpu, dtype, order", [(0, "f8", "F"), (1, "f4", "C")])
+def test_results_are_of_the_same_library_and_gpu(
+    kind: type, gpu: int, dtype: str, order: str
+) -> None:
+    with on_gpu(gpu):
+        A, b = kind(P.astype(dtype), order), kind(np.ones(2, dtype))
+    x = pdflow.l1(A, b, rho=4).x
+    assert (type(x), x.gpu, current_gpu()) == (kind, gpu, 0)
+    assert x.host.dtype == (np.float32 if kind is JaxArray else np.float64)
+    assert_allclose(x.get(), X, atol=1e-5)
+
+
+def test_tensors_are_solved_on_the_current_stream_and_others_wait_for_theirs(
+    monkeypatch: pytest.MonkeyPatch,
+) -> None:
+    side = Stream()
+    monkeypatch.setattr(Tensor, "current_stream", side)
+    b = Unversioned([1.0, 1]).late()
+    assert_allclose(pdflow.l1(Tensor(P), b, rho=4).x.get(), X, atol=1e-5)
+    assert side.was_synchronised and b.waiting[-1] == side.cuda_stream
+
+
+def test_a_solver_stays_on_its_gpu_and_stream(monkeypatch: pytest.MonkeyPatch) -> None:
+    with on_gpu(1):
+        A, b, next_b, side = Tensor(P), Tensor([1.0, 1]), Tensor([2.0, 2]).late(), Stream()
+    solver = pdflow.Solver(pdflow.L1(), A, b)
+    monkeypatch.setattr(Tensor, "current_stream", side)
+    solver.update(b=next_b)
+    x = solver.solve().x
+    assert_allclose(x.get(), [0, 0, 2], atol=1e-5)
+    assert next_b.waiting == x.waiting == [1] and not side.was_synchronised
+    with pytest.raises(ValueError, match="b is on GPU 0, but the solve is on GPU 1"):
+        solver.update(b=Tensor([1.0, 1]))
+
+
+def test_a_denoiser_stays_on_its_gpu_and_stream(monkeypatch: pytest.MonkeyPatch) -> None:
+    image = np.random.default_rng(0).random((6, 9), np.float32)
+    with on_gpu(1):
+        first, second, side = Tensor(image), Tensor(1 - image).late(), Stream()
+    with pdflow.Denoiser(image.shape) as prox:
+        u = prox(first, 0.1).get()
+        monkeypatch.setattr(Tensor, "current_stream", side)
+        assert_allclose(prox(second, 0.1).get(), 1 - u, atol=1e-3)
+        assert u.dtype == np.float32 and second.waiting == [1]
+        with pytest.raises(ValueError, match="image is on GPU 0, but the solve is on GPU 1"):
+            prox(Tensor(image), 0.1)
+        with pytest.raises(ValueError, match="another device than the first"):
+            prox(image, 0.1)
+
+
+def test_arrays_of_one_call_share_a_gpu() -> None:
+    with on_gpu(1):
+        b = Exported([1.0, 1])
+    with pytest.raises(ValueError, match="b is on GPU 1, but the solve is on GPU 0"):
+        pdflow.l1(Exported(P), b)
+    with pytest.raises(ValueError, match="A is on GPU 0, but the solve is on GPU 1"):
+        pdflow.l1(Exported(P), b, device_index=1)
+
+
+def test_only_an_array_that_says_so_is_written_to() -> None:
+    out, frozen = Exported(np.zeros(3)), Exported(np.zeros(3))
+    assert pdflow.l1(Exported(P), Exported([1.0, 1]), rho=4, out=out).x is out
+    assert_allclose(out.get(), X, atol=1e-5)
+    frozen.host.flags.writeable = False
+    for refused in (frozen, Unversioned(np.zeros(3)), JaxArray(np.zeros(3))):
+        with pytest.raises(ValueError, match="out is read-only"):
+            pdflow.l1(Exported(P), Exported([1.0, 1]), out=refused)
+
+
+def test_an_array_that_numpy_copies_still_gives_numpy_results() -> None:
+    class Copied(Exported):
+        def __array__(self, dtype: None = None, copy: None = None) -> np.ndarray:
+            return self.get()
+
+    assert type(pdflow.l1(Copied(P), [1, 1]).x) is np.ndarray
