@@ -25,7 +25,7 @@ with_python := -DPDFLOW_BUILD_PYTHON=ON -DPython_EXECUTABLE=$(abspath $(tools))/
 with_tests := -DPDFLOW_BUILD_TESTS=ON $(with_python)
 
 MAKEFLAGS += --no-print-directory
-.PHONY: all demo install deb wheel test test-c test-packages fuzz bench compare lint clean
+.PHONY: all demo install deb wheel test test-c test-packages fuzz bench gpu-report compare lint clean
 .NOTPARALLEL:
 
 all:
@@ -95,6 +95,11 @@ bench:
 	@$(MAKE) all $(tools)/installed
 	$(BUILD)/pdflow-bench table1 table2 figures --output $(BUILD)/results $(BENCH_FLAGS)
 	$(tools)/python bench/plot.py $(BUILD)/results
+
+# Without a GPU the program exits with 4, which make reports as "Error 4" and turns into 2.
+gpu-report: all
+	$(BUILD)/pdflow-bench gpu-report --output $(BUILD) $(BENCH_FLAGS)
+	@echo "The report is $(BUILD)/gpu-report.md"
 
 # A quick run does without these peers.
 heavy_peers := $(BUILD)/adelie/installed $(tools)/installed-prox-tv

@@ -17,6 +17,7 @@ typedef struct {
     bool quick;
     bool quiet;
     uint64_t rows;        /* bit k - 1 selects row k */
+    double deadline;      /* by run_clock; no row starts after it */
     const char *methods;  /* names of the columns to run, between commas; NULL for all */
     const char *pictures; /* a directory; NULL for generated ones */
     const char *output;   /* a directory for every table in every format; may be NULL */
@@ -27,7 +28,7 @@ typedef struct {
 
 /* False once the benchmark has been interrupted or has failed. */
 bool bench_goes_on(const Bench *bench);
-/* The same, and false for a row that is filtered out. Rows count from 1. */
+/* The same, and false for a row that is filtered out or too late. Rows count from 1. */
 bool bench_wants_row(const Bench *bench, int number);
 bool bench_wants_method(const Bench *bench, const char *name);
 

@@ -1,6 +1,8 @@
 #include "bench.h"
 #include "cli/console.h"
 #include "cli/signals.h"
+#include "report/report.h"
+#include "support/run.h"
 
 #include <errno.h>
 #include <getopt.h>
@@ -25,6 +27,10 @@ static const char HELP[] =
     "  kernels   the rates of the hot operations beside the limits of the device\n"
     "  preconditioners\n"
     "            PCG iterations on the Newton system of denoising, as beta falls\n"
+    "  gpu-report\n"
+    "            alone: the self-test, kernels, thresholds of auto, tables and scale\n"
+    "            as one Markdown page, on stdout or as gpu-report.md in --output.\n"
+    "            It chooses its own rows, methods and devices\n"
     "\n"
     "  --quick            small sizes; without a command, all of them in under a minute\n"
     "  --rows LIST        such as 1,4-6\n"
@@ -41,8 +47,11 @@ static const char HELP[] =
     "  --output DIR       also write each table there, in all four formats\n"
     "  --quiet            no progress on stderr\n"
     "\n"
-    "Exit codes: 0 done, capped cells too; 2 bad usage or input; 4 device or memory\n"
-    "failure; 130 interrupted, with the finished rows kept.\n";
+    "Exit codes: 0 done, capped cells too; 1 a check of gpu-report failed; 2 bad usage\n"
+    "or input; 4 no GPU, or a device or memory failure; 130 interrupted, with the\n"
+    "finished rows kept.\n";
+
+static const char GPU_REPORT[] = "gpu-report";
 
 static const struct {
     const char *name;
@@ -69,7 +78,8 @@ bool bench_goes_on(const Bench *bench) {
 }
 
 bool bench_wants_row(const Bench *bench, int number) {
-    return bench_goes_on(bench) && (bench->rows >> (number - 1) & 1);
+    return bench_goes_on(bench) && (bench->rows >> (number - 1) & 1) &&
+           run_clock() < bench->deadline;
 }
 
 bool bench_wants_method(const Bench *bench, const char *name) {
@@ -237,10 +247,16 @@ static bool choose_commands(Bench *bench, char *const *words, bool chosen[COMMAN
             k++;
         }
         if (k == COMMAND_COUNT) {
-            return REFUSE(&bench->fault, "unknown command '%s'; see --help", *words);
+            return strcmp(*words, GPU_REPORT) == 0
+                       ? REFUSE(&bench->fault, "%s runs alone", GPU_REPORT)
+                       : REFUSE(&bench->fault, "unknown command '%s'; see --help", *words);
         }
         chosen[k] = true;
     }
+    return true;
+}
+
+static bool make_directory(Bench *bench) {
     return !bench->output || mkdir(bench->output, 0777) == 0 || errno == EEXIST ||
            REFUSE(&bench->fault, "%s: %s", bench->output, strerror(errno));
 }
@@ -248,13 +264,20 @@ static bool choose_commands(Bench *bench, char *const *words, bool chosen[COMMAN
 int main(int argc, char **argv) {
     Bench bench = {.options = PDFLOW_INIT(pdflow_options), .repeats = 1, .rows = UINT64_MAX};
     bench.options.time_limit = 600;
+    bench.deadline = INFINITY;
     if (!parse_flags(&bench, argc, argv)) {
         return (int)console_finish();
     }
     bool chosen[COMMAND_COUNT] = {false};
-    bench.has_failed = bench.has_failed || !choose_commands(&bench, argv + optind, chosen);
+    const bool is_report = optind + 1 == argc && strcmp(argv[optind], GPU_REPORT) == 0;
+    bench.has_failed = bench.has_failed ||
+                       !(is_report || choose_commands(&bench, argv + optind, chosen)) ||
+                       !make_directory(&bench);
     signals_install();
     signals_defer_interrupt(true);
+    if (is_report && !bench.has_failed) {
+        return (int)report_write(&bench);
+    }
     for (int k = 0; k < COMMAND_COUNT && bench_goes_on(&bench); k++) {
         if (chosen[k]) {
             COMMANDS[k].run(&bench);

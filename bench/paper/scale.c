@@ -4,13 +4,13 @@
 
 #include <math.h>
 
-enum { SIZES = 5, QUICK_SIZES = 2 };
+enum { SIZES = 5, QUICK_SIZES = 2, QUICK_DIVISOR = 4 };
 
 static void run_series(Bench *bench, Table *table, bool is_recovery) {
     double last_seconds = NAN;
     for (int k = 0; k < (bench->quick ? QUICK_SIZES : SIZES); k++) {
         const int number = (is_recovery ? 1 : 1 + SIZES) + k;
-        const int64_t rows = (is_recovery ? 500 : 512) << k,
+        const int64_t rows = (is_recovery ? 500 : 512) / (bench->quick ? QUICK_DIVISOR : 1) << k,
                       columns = is_recovery ? 4 * rows : rows;
         const double bytes = (is_recovery ? 17 : 56) * (double)(rows * columns);
         if (!bench_wants_row(bench, number)) {

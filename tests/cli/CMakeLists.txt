@@ -8,6 +8,7 @@ pdflow_add_test(cli_test SOURCES ${cli_tests} LIBRARIES io_test_support pdflow_c
 target_compile_definitions(cli_test PRIVATE PDFLOW_PROGRAM="$<TARGET_FILE:pdflow_cli>"
                            PDFLOW_BENCH="$<TARGET_FILE:pdflow_bench>"
                            PDFLOW_FAILING="$<TARGET_FILE:pdflow_failing>")
+target_include_directories(cli_test PRIVATE ${PROJECT_SOURCE_DIR}/bench)
 add_dependencies(cli_test pdflow_cli pdflow_bench pdflow_failing)
 
 add_test(NAME Example.Denoise COMMAND example_denoise)
