@@ -52,8 +52,8 @@ void multiply(double scale, const cusparseSpMatDescr &A, const cusparseDnVecDesc
             DEMAND(A.indices[k] >= 0 && A.indices[k] < A.columns);
             sum += A.values[k] * x.values[A.indices[k]];
         }
-        // The manual does not promise that y is left unread when beta is zero.
-        y.values[i] = scale * sum + keep * y.values[i];
+        // As in the BLAS, y is not read when beta is zero.
+        y.values[i] = scale * sum + (keep == 0 ? 0 : keep * y.values[i]);
     }
 }
 
