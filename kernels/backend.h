@@ -144,6 +144,9 @@ typedef struct {
     /* out = the diagonal of A diag(weights) A' */
     void (*weighted_squares)(Backend *, Csr A, const double *weights, double *out);
     void (*sums)(Backend *, Csr A, Selection rows, RowSums);
+    /* Speeds up the products with A, until one of its arrays is released or a copy overwrites its
+       pattern. Unlike them, it may allocate. */
+    void (*prepare)(Backend *, Csr A);
 } SparseOps;
 
 typedef struct {

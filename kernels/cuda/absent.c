@@ -11,6 +11,11 @@ void cuda_backend_open(Backend *backend, CudaRequest request) {
     backend_fail(backend, PDFLOW_ERROR_DEVICE, "%s", REASON);
 }
 
+void cuda_backend_expect(Backend *backend, double bytes) {
+    (void)backend;
+    (void)bytes;
+}
+
 bool cuda_describe(int index, pdflow_gpu_info *info) {
     (void)index;
     snprintf(info->message, sizeof info->message, "%s", REASON);

@@ -2,9 +2,13 @@
 #ifndef PDFLOW_CUDA_CONTEXT_H
 #define PDFLOW_CUDA_CONTEXT_H
 
+#include "cuda/arena.h"
+#include "cuda/binding.h"
 #include "cuda/cuda.h"
 #include "cuda/libraries.h"
 #include "cuda/replay.h"
+#include "cuda/spmv.h"
+#include "cuda/staging.h"
 
 #include <cuda_runtime_api.h>
 
@@ -24,7 +28,7 @@ enum {
 
 typedef struct {
     int index;
-    int callers_index; /* -1 until the device has been switched */
+    Binding binding;
     cudaStream_t stream;
     bool owns_stream;
     bool iterations_queued; /* warm-up steps that the host has not waited for */
@@ -42,6 +46,9 @@ typedef struct {
     Recorder recorder;
     int64_t recorded_search[SEARCH_WORDS]; /* the arguments in RECORD_OF_SEARCH */
 
+    Arena arena;
+    Staging staging;
+    SpmvPlan *plans;
     CudaLibraries libraries;
 } CudaContext;
 

@@ -26,6 +26,9 @@ typedef struct {
 /* An error names what is missing. Close it on the same thread, even if opening fails. */
 void cuda_backend_open(Backend *backend, CudaRequest request);
 
+/* Tells an open back end about how much memory it will be asked for, to take that in one piece. */
+void cuda_backend_expect(Backend *backend, double bytes);
+
 /* False, with the reason as its message, if there is no such GPU. */
 bool cuda_describe(int index, pdflow_gpu_info *info);
 

@@ -2,6 +2,7 @@
 #include "cuda/reduce.cuh"
 
 #include <stdlib.h>
+#include <string.h>
 
 namespace {
 
@@ -103,6 +104,26 @@ void gram(Backend *backend, double sign, Matrix A, double keep, Matrix G) {
     }
 }
 
+// cuSOLVER can report success on NaN. One anywhere in the matrix spreads to the last pivot, which
+// travels to the host beside the verdict.
+bool is_factorised(Backend *backend, Matrix L) {
+    struct {
+        int verdict;
+        double pivot; // or a float in its place
+    } found = {};
+    double *totals = cuda_of(backend)->totals;
+    const size_t bytes = precision_bytes(L.precision);
+    if (L.rows > 0 && !backend->error) {
+        const size_t last = size_t((L.rows - 1) * (L.leading + 1)) * bytes;
+        backend->memory.copy(backend, bytes, static_cast<char *>(L.values) + last, totals + 1);
+    }
+    backend->memory.download(backend, sizeof found, totals, &found);
+    float narrow_pivot = 0;
+    memcpy(&narrow_pivot, &found.pivot, sizeof narrow_pivot);
+    const double pivot = L.precision == FLOAT32 ? narrow_pivot : found.pivot;
+    return !backend->error && found.verdict == 0 && (L.rows == 0 || pivot > 0);
+}
+
 bool cholesky(Backend *backend, Matrix G, double ridge, const double *shift, Matrix L) {
     const int64_t n = G.rows;
     for_each(backend, n * n, [=] __device__(int64_t k) {
@@ -119,7 +140,7 @@ bool cholesky(Backend *backend, Matrix G, double ridge, const double *shift, Mat
                  libraries(backend).solver_options, LOWER, n, type_of(L.precision), L.values,
                  L.leading, type_of(L.precision), work.device, work.device_bytes, work.host,
                  work.host_bytes, work.info);
-    return work.succeeded();
+    return is_factorised(backend, L);
 }
 
 void cholesky_solve(Backend *backend, Matrix L, Selection entries, double *x) {

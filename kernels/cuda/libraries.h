@@ -40,16 +40,24 @@ extern "C" {
     X(cusolverDnXgesvd_bufferSize)                                                                 \
     X(cusolverDnXgesvd)
 
+/* It came with CUDA 12.4. */
+#if CUSPARSE_VERSION >= 12300
+#define IF_SPMV_PREPROCESS(code) code
+#else
+#define IF_SPMV_PREPROCESS(code)
+#endif
+
 #define CUSPARSE_FUNCTIONS(X)                                                                      \
     X(cusparseCreate)                                                                              \
     X(cusparseDestroy)                                                                             \
     X(cusparseSetStream)                                                                           \
     X(cusparseCreateConstCsr)                                                                      \
     X(cusparseDestroySpMat)                                                                        \
-    X(cusparseCreateConstDnVec)                                                                    \
+    X(cusparseDnVecSetValues)                                                                      \
     X(cusparseCreateDnVec)                                                                         \
     X(cusparseDestroyDnVec)                                                                        \
     X(cusparseSpMV_bufferSize)                                                                     \
+    IF_SPMV_PREPROCESS(X(cusparseSpMV_preprocess))                                                 \
     X(cusparseSpMV)
 
 #define CUFFT_FUNCTIONS(X)                                                                         \

@@ -1,49 +1,26 @@
 /* Device memory, and copies to and from it. */
 #include "cuda/context.h"
 
-static void *allocate(Backend *backend, size_t bytes) {
-    void *buffer = NULL;
-    const cudaError_t error = cudaMalloc(&buffer, bytes);
-    if (error != cudaErrorMemoryAllocation) { /* which the caller puts better */
-        cuda_check(backend, "cudaMalloc", error);
-    }
-    return error == cudaSuccess ? buffer : NULL;
-}
-
-/* cudaFree waits for the kernels that may still use the buffer. */
 static void release(Backend *backend, void *buffer) {
     CudaContext *cuda = cuda_of(backend);
     if (buffer == cuda->cg_direction || buffer == cuda->cg_scalars) {
         cuda->cg_direction = NULL;
     }
-    cudaFree(buffer);
-}
-
-static size_t available(Backend *backend) {
-    size_t free_bytes = 0, total_bytes = 0;
-    RUNTIME_CALL(backend, cudaMemGetInfo, &free_bytes, &total_bytes);
-    return free_bytes;
-}
-
-static void transfer(Backend *backend, size_t bytes, const void *from, void *to,
-                     enum cudaMemcpyKind kind) {
-    if (bytes > 0 && from != to) {
-        RUNTIME_CALL(backend, cudaMemcpyAsync, to, from, bytes, kind, cuda_of(backend)->stream);
-    }
+    spmv_note_release(backend, buffer, arena_size_of(&cuda->arena, buffer));
+    arena_give_back(backend, buffer);
 }
 
 static void copy(Backend *backend, size_t bytes, const void *from, void *to) {
-    transfer(backend, bytes, from, to, cudaMemcpyDeviceToDevice);
+    if (bytes > 0 && from != to) {
+        spmv_note_write(backend, to, bytes);
+        RUNTIME_CALL(backend, cudaMemcpyAsync, to, from, bytes, cudaMemcpyDeviceToDevice,
+                     cuda_of(backend)->stream);
+    }
 }
 
 static void upload(Backend *backend, size_t bytes, const void *host, void *to) {
-    transfer(backend, bytes, host, to, cudaMemcpyHostToDevice);
-    cuda_wait(backend);
-}
-
-static void download(Backend *backend, size_t bytes, const void *from, void *host) {
-    transfer(backend, bytes, from, host, cudaMemcpyDeviceToHost);
-    cuda_wait(backend);
+    spmv_note_write(backend, to, bytes);
+    staging_upload(backend, bytes, host, to);
 }
 
 static bool can_address(Backend *backend, const void *address) {
@@ -56,8 +33,8 @@ static bool can_address(Backend *backend, const void *address) {
 void *cuda_scratch(Backend *backend, size_t bytes) {
     CudaContext *cuda = cuda_of(backend);
     if (!backend->error && (!cuda->scratch || bytes > cuda->scratch_bytes)) {
-        cudaFree(cuda->scratch);
-        cuda->scratch = allocate(backend, bytes ? bytes : 1);
+        arena_give_back(backend, cuda->scratch);
+        cuda->scratch = arena_take(backend, bytes);
         cuda->scratch_bytes = bytes;
         if (!cuda->scratch) {
             backend_fail_for_memory(backend, (double)bytes);
@@ -67,6 +44,6 @@ void *cuda_scratch(Backend *backend, size_t bytes) {
 }
 
 void cuda_bind_memory(Backend *backend) {
-    backend->memory =
-        (MemoryOps){allocate, release, available, copy, upload, download, can_address};
+    backend->memory = (MemoryOps){arena_take, release,          arena_available, copy,
+                                  upload,     staging_download, can_address};
 }

@@ -1,6 +1,7 @@
 /* Opens and closes the CUDA back end. */
 #include "cuda/context.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 enum {
@@ -9,33 +10,31 @@ enum {
     POLL_INTERVAL = 16
 };
 
-static void suspend(Backend *backend) {
-    CudaContext *cuda = cuda_of(backend);
-    cuda_check(backend, "the last step", cudaStreamSynchronize(cuda->stream));
-    cudaSetDevice(cuda->callers_index);
+/* Results that stay on the device must be complete, or their failure known, on return. */
+static void finish_work(Backend *backend) {
+    cuda_check(backend, "the last step", cudaStreamSynchronize(cuda_of(backend)->stream));
 }
 
-/* Also after an error, since closing needs the device. */
-static void resume(Backend *backend) {
-    CudaContext *cuda = cuda_of(backend);
-    cuda_check(backend, "cudaGetDevice", cudaGetDevice(&cuda->callers_index));
-    cuda_check(backend, "cudaSetDevice", cudaSetDevice(cuda->index));
+static void suspend(Backend *backend) {
+    finish_work(backend);
+    binding_leave(backend);
 }
 
 static void close_cuda(Backend *backend) {
     CudaContext *cuda = cuda_of(backend);
-    if (cuda->callers_index >= 0) {
-        /* Results that stay on the device must be complete, or their failure known, on return. */
-        cuda_check(backend, "the last step", cudaStreamSynchronize(cuda->stream));
+    if (cuda->binding.has_entered) {
+        finish_work(backend);
         cuda_recorder_destroy(&cuda->recorder);
+        spmv_drop_all(backend);
         cuda_libraries_stop(&cuda->libraries);
-        cudaFree(cuda->scratch);
+        staging_destroy(&cuda->staging);
+        arena_destroy(&cuda->arena);
         cudaFree(cuda->partials);
         if (cuda->owns_stream) {
             cudaStreamDestroy(cuda->stream);
         }
-        cudaSetDevice(cuda->callers_index);
     }
+    binding_leave(backend);
     free(cuda);
 }
 
@@ -52,10 +51,9 @@ static void require_suitable_device(Backend *backend, int index) {
 }
 
 static void start(Backend *backend, CudaContext *cuda) {
-    int callers_index = 0;
-    RUNTIME_CALL(backend, cudaGetDevice, &callers_index);
-    RUNTIME_CALL(backend, cudaSetDevice, cuda->index);
-    cuda->callers_index = backend->error ? -1 : callers_index;
+    if (!backend->error) {
+        binding_enter(backend);
+    }
 
     /* Without a stream, the default one puts the solve behind whatever fills the caller's arrays.
      */
@@ -85,10 +83,10 @@ void cuda_backend_open(Backend *backend, CudaRequest request) {
         backend_fail(backend, PDFLOW_ERROR_MEMORY, "not enough memory to start the solver");
         return;
     }
-    *cuda = (CudaContext){.index = request.index, .callers_index = -1, .stream = request.stream};
+    *cuda = (CudaContext){.index = request.index, .stream = request.stream};
     backend->state = cuda;
     backend->suspend = suspend;
-    backend->resume = resume;
+    backend->resume = binding_enter;
     backend->close = close_cuda;
     cuda_bind_memory(backend);
     cuda_bind_vector(backend);
@@ -116,4 +114,8 @@ void cuda_backend_open(Backend *backend, CudaRequest request) {
     require_suitable_device(backend, request.index);
     cuda_libraries_load(backend, request.libraries, &cuda->libraries);
     start(backend, cuda);
+}
+
+void cuda_backend_expect(Backend *backend, double bytes) {
+    cuda_of(backend)->arena.expected_bytes = (size_t)fmin(bytes, (double)PTRDIFF_MAX);
 }

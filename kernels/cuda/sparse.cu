@@ -1,90 +1,38 @@
-// Products with a CSR matrix by cuSPARSE, whose one deterministic algorithm takes no transpose.
+// Products with a CSR matrix: by cuSPARSE once it is prepared, and otherwise by a warp per row.
 #include "cuda/reduce.cuh"
 
 namespace {
 
-// Descriptors are small host objects, so each product makes its own.
-class Product {
-  public:
-    Product(Backend *backend, Csr A, const double *x, double *out)
-        : backend(backend), libraries(cuda_of(backend)->libraries) {
-        LIBRARY_CALL(backend, cusparseCreateConstCsr, &matrix, A.rows, A.columns, A.count, A.starts,
-                     A.indices, A.values, CUSPARSE_INDEX_64I, CUSPARSE_INDEX_64I,
-                     CUSPARSE_INDEX_BASE_ZERO, CUDA_R_64F);
-        LIBRARY_CALL(backend, cusparseCreateConstDnVec, &input, A.columns, x, CUDA_R_64F);
-        LIBRARY_CALL(backend, cusparseCreateDnVec, &output, A.rows, out, CUDA_R_64F);
-    }
-    Product(const Product &) = delete;
-
-    ~Product() {
-        if (output) {
-            libraries.call_cusparseDestroyDnVec(output);
+void narrow(Backend *backend, Csr A, NarrowPattern out) {
+    for_each(backend, A.count > A.rows ? A.count : A.rows + 1, [=] __device__(int64_t k) {
+        if (k <= A.rows) {
+            out.starts[k] = int32_t(A.starts[k]);
         }
-        if (input) {
-            libraries.call_cusparseDestroyDnVec(input);
-        }
-        if (matrix) {
-            libraries.call_cusparseDestroySpMat(matrix);
-        }
-    }
-
-    // out = scale A x + keep out
-    void run(double scale, double keep) {
-        size_t bytes = 0;
-        LIBRARY_CALL(backend, cusparseSpMV_bufferSize, libraries.sparse,
-                     CUSPARSE_OPERATION_NON_TRANSPOSE, &scale, matrix, input, &keep, output,
-                     CUDA_R_64F, CUSPARSE_SPMV_CSR_ALG2, &bytes);
-        void *work = cuda_scratch(backend, bytes);
-        LIBRARY_CALL(backend, cusparseSpMV, libraries.sparse, CUSPARSE_OPERATION_NON_TRANSPOSE,
-                     &scale, matrix, input, &keep, output, CUDA_R_64F, CUSPARSE_SPMV_CSR_ALG2,
-                     work);
-    }
-
-  private:
-    Backend *backend;
-    const CudaLibraries &libraries;
-    cusparseConstSpMatDescr_t matrix = nullptr;
-    cusparseConstDnVecDescr_t input = nullptr;
-    cusparseDnVecDescr_t output = nullptr;
-};
-
-// The manual does not promise that `out` is ignored when keep is zero, so it must be finite.
-void multiply(Backend *backend, Csr A, double scale, const double *x, double keep, double *out) {
-    if (A.count > 0) {
-        Product(backend, A, x, out).run(scale, keep);
-    }
-}
-
-void apply(Backend *backend, Csr A, Selection /*rows*/, const double *x, double *out) {
-    backend->vector.fill(backend, A.rows, 0, out);
-    multiply(backend, A, 1, x, 0, out);
-}
-
-void apply_columns(Backend *backend, Csr A, Csr /*At*/, Selection /*columns*/, const double *x,
-                   double *out) {
-    apply(backend, A, select_all(A.rows), x, out);
-}
-
-void normal(Backend *backend, Csr A, Csr At, Selection /*columns*/, const double *weights,
-            double beta, double theta, const double *d, double *work, double *out) {
-    multiply(backend, At, 1, d, 0, work);
-    for_each(backend, A.rows > A.columns ? A.rows : A.columns, [=] __device__(int64_t i) {
-        if (i < A.columns) {
-            work[i] *= weights[i];
-        }
-        if (i < A.rows) {
-            out[i] = (beta + theta * weights[A.columns + i]) * d[i];
+        if (k < A.count) {
+            out.indices[k] = int32_t(A.indices[k]);
         }
     });
-    multiply(backend, A, theta, work, 1, out);
+}
+
+// A thread can take such a row whole without holding up its warp for long.
+bool has_short_rows(Backend *backend, Csr A) {
+    const auto long_rows = reduce<Sums<1>>(backend, A.rows, [=] __device__(int64_t i) {
+        return Sums<1>{{double(A.starts[i + 1] - A.starts[i] > WARP)}};
+    });
+    return long_rows.at[0] == 0;
+}
+
+void prepare(Backend *backend, Csr A) {
+    spmv_plan(backend, A, {narrow, has_short_rows});
 }
 
 // A warp per row.
-__global__ void sum_weighted_squares(Csr A, const double *weights, double *out) {
+template <typename Term>
+__global__ void sum_along_rows(Csr A, const __grid_constant__ Term term, double *out) {
     for (int64_t row = blockIdx.x; row < A.rows; row += gridDim.x) {
         Sums<1> own = Sums<1>::none();
         for (int64_t k = A.starts[row] + threadIdx.x; k < A.starts[row + 1]; k += WARP) {
-            own.at[0] += weights[A.indices[k]] * A.values[k] * A.values[k];
+            own.at[0] += term(A.values[k], A.indices[k]);
         }
         own = block_total(own);
         if (threadIdx.x == 0) {
@@ -93,8 +41,61 @@ __global__ void sum_weighted_squares(Csr A, const double *weights, double *out) 
     }
 }
 
+// out = the sum of term(value, column) over each row's entries
+template <typename Term>
+void for_rows(Backend *backend, Csr A, double *out, Term term) {
+    launch<sum_along_rows<Term>>(backend, {A.rows, dim3(WARP)}, A, term, out);
+}
+
+void multiply(Backend *backend, Csr A, const double *x, double *out) {
+    if (A.count == 0) {
+        backend->vector.fill(backend, A.rows, 0, out);
+    } else if (!spmv_run(backend, A, x, out)) {
+        for_rows(backend, A, out, [=] __device__(double value, int64_t j) { return value * x[j]; });
+    }
+}
+
+void apply(Backend *backend, Csr A, Selection /*rows*/, const double *x, double *out) {
+    multiply(backend, A, x, out);
+}
+
+void apply_columns(Backend *backend, Csr A, Csr /*At*/, Selection /*columns*/, const double *x,
+                   double *out) {
+    multiply(backend, A, x, out);
+}
+
+// out = diag(weights) A x. Short rows without weight are not read; long ones need cuSPARSE to share
+// them out.
+void multiply_weighted(Backend *backend, Csr A, const double *weights, const double *x,
+                       double *out) {
+    if (!spmv_has_short_rows(backend, A)) {
+        multiply(backend, A, x, out);
+        backend->vector.multiply(backend, A.rows, weights, out, out);
+        return;
+    }
+    for_each(backend, A.rows, [=] __device__(int64_t i) {
+        const double weight = weights[i];
+        double sum = 0;
+        for (int64_t k = A.starts[i]; weight != 0 && k < A.starts[i + 1]; k++) {
+            sum += A.values[k] * x[A.indices[k]];
+        }
+        out[i] = weight * sum;
+    });
+}
+
+void normal(Backend *backend, Csr A, Csr At, Selection /*columns*/, const double *weights,
+            double beta, double theta, const double *d, double *work, double *out) {
+    multiply_weighted(backend, At, weights, d, work);
+    multiply(backend, A, work, out);
+    const double *row_weights = weights + A.columns;
+    for_each(backend, A.rows, [=] __device__(int64_t i) {
+        out[i] = (beta + theta * row_weights[i]) * d[i] + theta * out[i];
+    });
+}
+
 void weighted_squares(Backend *backend, Csr A, const double *weights, double *out) {
-    launch<sum_weighted_squares>(backend, {A.rows, dim3(WARP)}, A, weights, out);
+    for_rows(backend, A, out,
+             [=] __device__(double value, int64_t j) { return weights[j] * value * value; });
 }
 
 __global__ void sum_rows(Csr A, Selection rows, RowSums out) {
@@ -119,5 +120,5 @@ void sums(Backend *backend, Csr A, Selection rows, RowSums out) {
 } // namespace
 
 void cuda_bind_sparse(Backend *backend) {
-    backend->sparse = {apply, apply_columns, normal, weighted_squares, sums};
+    backend->sparse = {apply, apply_columns, normal, weighted_squares, sums, prepare};
 }

@@ -7,6 +7,9 @@
 static void open_gpu(Backend *backend, const pdflow_options *options, Demand demand) {
     cuda_backend_open(backend, (CudaRequest){options->device_index, options->stream,
                                              options->data_on_device != 0, demand.libraries});
+    if (!backend->error) {
+        cuda_backend_expect(backend, demand.bytes);
+    }
 }
 
 /* False, with the back end closed again and the obstacle as the reason. */

@@ -101,7 +101,9 @@ void matrix_add_demand(const Call *call, const pdflow_matrix *known, Demand *dem
         demand->cpu_by_default = "the problem has callbacks";
     } else {
         demand->worth += sparse_entries(call, known) / SPARSE_WORTH_A_GPU;
-        demand->bytes += sparse_entries(call, known) * 4 * sizeof(double);
+        /* A and its transpose, as given and scaled, with indices of both widths */
+        demand->bytes += sparse_entries(call, known) * 8 * sizeof(double);
+        demand->libraries |= known->rows > 0 ? CUDA_SPARSE : 0;
     }
 }
 

@@ -101,7 +101,6 @@ bool problem_open(Call *call, const pdflow_problem *given, DenseUse use, Problem
     if (problem->h.kind == PDFLOW_SMOOTH_CUSTOM) {
         demand.cpu_by_default = "the problem has callbacks";
     }
-    demand.libraries = use == DENSE_MEASUREMENTS && matrix_is_dense(&problem->A) ? 0 : CUDA_SPARSE;
     /* An assembled Hessian and orthonormal rows are dense, whatever the matrices are. */
     if (problem->h.kind || (use == DENSE_MEASUREMENTS && matrix_has_entries(&problem->A))) {
         demand.libraries |= CUDA_DENSE;

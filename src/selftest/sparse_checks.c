@@ -112,6 +112,10 @@ static void check_sparse_of(Rig *rig, int64_t m, int64_t n, double share) {
         check_newton_matrix(rig, &A, dense, selections[k]);
         check_sums(rig, A.A, dense, k);
     }
+    A.At = csr_to_device(&rig->pool, A.host_At); /* a copy that is not prepared */
+    if (!rig->backend->error) {
+        check_products(rig, &A, dense, selections[0]);
+    }
     backend_rewind(rig->backend, mark);
 }
 

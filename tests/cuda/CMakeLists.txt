@@ -30,7 +30,8 @@ file(GLOB simulator_sources CONFIGURE_DEPENDS simulator/*.cpp)
 add_library(simulator OBJECT ${simulator_sources})
 target_link_libraries(simulator PRIVATE cuda_tests PUBLIC Boost::context)
 target_compile_definitions(simulator PRIVATE ${blas_definitions})
-target_link_options(simulator INTERFACE LINKER:--wrap=dlopen,--wrap=dlsym,--wrap=dlerror)
+target_link_options(simulator INTERFACE LINKER:--wrap=dlopen,--wrap=dlsym,--wrap=dlerror
+                    LINKER:--wrap=cuda_memory_limits,--wrap=device_open)
 
 file(GLOB simulated_tests CONFIGURE_DEPENDS simulated/*.cpp)
 pdflow_add_test(simulated_test PREFIX Simulated. SOURCES ${simulated_tests}

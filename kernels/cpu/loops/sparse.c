@@ -138,6 +138,12 @@ static void sums(Backend *backend, Csr A, Selection rows, RowSums out) {
               sum_rows(mine, A, rows, out));
 }
 
+/* These loops read a matrix as it is. */
+static void prepare(Backend *backend, Csr A) {
+    (void)backend;
+    (void)A;
+}
+
 void AT_THIS_LEVEL(bind_sparse)(Backend *backend) {
-    backend->sparse = (SparseOps){apply, apply_columns, normal, weighted_squares, sums};
+    backend->sparse = (SparseOps){apply, apply_columns, normal, weighted_squares, sums, prepare};
 }

@@ -35,6 +35,8 @@ static void copy_sparse(LinearMap *self, Pool *pool, Csr A) {
     self->At = csr_to_device(pool, self->host_At);
     self->host_A = csr_stack(pool, A, (Csr){0});
     self->A = csr_to_device(pool, self->host_A);
+    pool->backend->sparse.prepare(pool->backend, self->A);
+    pool->backend->sparse.prepare(pool->backend, self->At);
 }
 
 static void scale_values(Pool *pool, Scaling scale, Csr *host, Csr *device) {
@@ -46,6 +48,7 @@ static void scale_values(Pool *pool, Scaling scale, Csr *host, Csr *device) {
     }
     host->values = values;
     device->values = pool_to_device(pool, host->count, sizeof(double), values);
+    pool->backend->sparse.prepare(pool->backend, *device);
 }
 
 LinearMap map_scaled(Pool *pool, const LinearMap *A, Scaling scale) {

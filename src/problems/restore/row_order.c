@@ -82,6 +82,7 @@ void row_orders_of(Pool *pool, Csr K, const uint8_t *known, RowOrder orders[ROW_
     const RowOrder shared = {
         .K = csr_to_device(pool, K),
         .squares = pool_to_device(pool, K.rows, sizeof(double), row_squares(pool, K, known))};
+    pool->backend->sparse.prepare(pool->backend, shared.K);
     /* Adjacent rows share columns, which suits a cache but keeps them out of one wave. */
     const bool needs_waves = pool->backend->restore.needs_waves;
     for (int k = 0; k < ROW_ORDERS; k++) {

@@ -1,8 +1,10 @@
 // Which device runs, and what the report or the error says of why.
 #include "cuda/simulator/simulator.h"
+#include "support/general_problem.h"
 #include "support/l1_problem.h"
 #include "support/rof_problem.h"
 
+#include <cuda.h>
 #include <cuda_runtime_api.h>
 
 #include <functional>
@@ -95,6 +97,34 @@ TEST(Choice, AllWorkGoesToTheGivenDeviceAndStream) {
     options.device_index = 2;
     EXPECT_THAT(problem_p().solve(options).report.message, HasSubstr("no CUDA device 2"));
     cudaStreamDestroy(stream);
+}
+
+TEST(Choice, NoContextStartsOnAnotherGpu) {
+    cuCtxSetCurrent(nullptr);
+    pdflow_options options = default_options();
+    options.device_index = 1;
+    problem_t(5).solve_checked(1e-4, options);
+    EXPECT_THAT(simulator::counts.contexts, testing::ElementsAre(1));
+    CUcontext context = nullptr;
+    cuCtxGetCurrent(&context);
+    EXPECT_EQ(context, nullptr);
+}
+
+TEST(Choice, TheCallersGpuIsCurrentAgain) {
+    cudaSetDevice(1);
+    problem_t(5).solve_checked(1e-4);
+    EXPECT_THAT(simulator::counts.devices, testing::ElementsAre(0));
+    int current = -1;
+    cudaGetDevice(&current);
+    EXPECT_EQ(current, 1);
+    cudaSetDevice(0);
+}
+
+TEST(Choice, OnlySparseMatricesNeedCusparse) {
+    machine.missing_library = "cusparse";
+    general_l().solve_checked(); // so small that it is stored as a sparse one
+    expect_error(PlantedProblem(sparse_matrix(4, 8, 2), {term::l1(0.5, 1)}).solve(),
+                 PDFLOW_ERROR_DEVICE, "libcusparse");
 }
 
 TEST(Choice, TheGpusAreListed) {

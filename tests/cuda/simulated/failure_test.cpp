@@ -108,6 +108,16 @@ TEST(EachCallFails, InTheLifeOfAHandle) {
     });
 }
 
+TEST(EachCallFails, WithThePoolAndPinnedCopiesOnAnotherGpu) {
+    simulator::machine.has_pool = true;
+    simulator::machine.smallest_slab = 1024;
+    simulator::machine.pinned_bytes = 8;
+    pdflow_options options = default_options();
+    options.device_index = 1;
+    fail_each_call_of_solve(problem_t(5), options);
+    EXPECT_GT(simulator::counts.pinned_copies, 0);
+}
+
 TEST(EachCallFails, InSparseProducts) {
     fail_each_call_of([] {
         Backend backend;

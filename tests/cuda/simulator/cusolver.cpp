@@ -7,6 +7,7 @@ extern "C" {
 
 #include <cusolverDn.h>
 
+#include <cmath>
 #include <cstring>
 
 using namespace simulator;
@@ -60,6 +61,20 @@ struct Solve : Routine {
     }
 };
 
+// Where LAPACK stops at a pivot that is NaN, cuSOLVER may go on and report success. This leaves NaN
+// wherever that must put it: on the diagonal from the first row that has one.
+template <typename Real>
+bool spreads_nan(int64_t n, Real *A, int64_t lda) {
+    bool has_nan = false;
+    for (int64_t i = 0; i < n; i++) {
+        for (int64_t j = 0; j <= i && !has_nan; j++) {
+            has_nan = std::isnan(A[i + j * lda]);
+        }
+        A[i + i * lda] = has_nan ? Real(NAN) : A[i + i * lda];
+    }
+    return has_nan;
+}
+
 } // namespace
 
 // NOLINTBEGIN(readability-inconsistent-declaration-parameter-name)
@@ -102,6 +117,10 @@ cusolverStatus_t cusolverDnXpotrf(cusolverDnHandle_t handle, cusolverDnParams_t 
     solve.use_work(n, type, device, device_bytes, host, host_bytes);
     if (solve.fails()) {
         return FAILURE;
+    }
+    if (type == CUDA_R_32F ? spreads_nan(n, static_cast<float *>(A), lda)
+                           : spreads_nan(n, static_cast<double *>(A), lda)) {
+        return CUSOLVER_STATUS_SUCCESS;
     }
     if (type == CUDA_R_32F) {
         spotrf_("L", Int(n), static_cast<float *>(A), Int(lda), info, 1);

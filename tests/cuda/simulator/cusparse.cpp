@@ -11,8 +11,10 @@ struct cusparseContext : Handle {};
 
 struct cusparseSpMatDescr {
     int64_t rows, columns, count;
-    const int64_t *starts, *indices;
+    const void *starts, *indices;
     const double *values;
+    size_t index_bytes;
+    void *active_work; // of the last preprocessing
 };
 
 struct cusparseDnVecDescr {
@@ -35,25 +37,47 @@ size_t checked_work_bytes(cusparseOperation_t operation, cusparseConstSpMatDescr
     return 64 + A->count / 8;
 }
 
-void multiply(double scale, const cusparseSpMatDescr &A, const cusparseDnVecDescr &x, double keep,
+int64_t index_at(const cusparseSpMatDescr &A, const void *array, int64_t k) {
+    return A.index_bytes == sizeof(int32_t) ? static_cast<const int32_t *>(array)[k]
+                                            : static_cast<const int64_t *>(array)[k];
+}
+
+// Checks the pattern, and returns a hash of it. That stands for what preprocessing finds.
+uint64_t open_pattern(const cusparseSpMatDescr &A, Access &access) {
+    access.open(A.starts, (A.rows + 1) * A.index_bytes, "the row offsets");
+    access.open(A.indices, A.count * A.index_bytes, "the column indices");
+    DEMAND(index_at(A, A.starts, 0) == 0 && index_at(A, A.starts, A.rows) == A.count);
+    uint64_t hash = 0;
+    for (int64_t i = 0; i < A.rows; i++) {
+        for (int64_t k = index_at(A, A.starts, i); k < index_at(A, A.starts, i + 1); k++) {
+            const int64_t j = index_at(A, A.indices, k);
+            DEMAND(j >= 0 && j < A.columns);
+            hash = 1000003 * hash + uint64_t(i * A.columns + j) + 1;
+        }
+    }
+    return hash;
+}
+
+void multiply(double scale, const cusparseSpMatDescr &A, const cusparseDnVecDescr &x,
               const cusparseDnVecDescr &y, void *work, size_t work_bytes) {
     Access access;
-    access.open(A.starts, (A.rows + 1) * sizeof(int64_t), "the row offsets");
-    access.open(A.indices, A.count * sizeof(int64_t), "the column indices");
+    const uint64_t hash = open_pattern(A, access);
     access.open(A.values, A.count * sizeof(double), "the values");
     access.open(x.values, x.size * sizeof(double), "x");
     access.open(y.values, y.size * sizeof(double), "y");
     access.open(work, work_bytes, "the work space");
-    DEMAND(A.starts[0] == 0 && A.starts[A.rows] == A.count);
-    memset(work, 0xff, work_bytes);
+    if (work != A.active_work) {
+        memset(work, 0xff, work_bytes);
+    } else if (memcmp(work, &hash, sizeof hash) != 0) {
+        fault("the pattern or the work space has changed since preprocessing");
+    }
+    (A.index_bytes == sizeof(int32_t) ? counts.narrow_products : counts.wide_products)++;
     for (int64_t i = 0; i < A.rows; i++) {
         double sum = 0;
-        for (int64_t k = A.starts[i]; k < A.starts[i + 1]; k++) {
-            DEMAND(A.indices[k] >= 0 && A.indices[k] < A.columns);
-            sum += A.values[k] * x.values[A.indices[k]];
+        for (int64_t k = index_at(A, A.starts, i); k < index_at(A, A.starts, i + 1); k++) {
+            sum += A.values[k] * x.values[index_at(A, A.indices, k)];
         }
-        // As in the BLAS, y is not read when beta is zero.
-        y.values[i] = scale * sum + (keep == 0 ? 0 : keep * y.values[i]);
+        y.values[i] = scale * sum; // as in the BLAS, y is not read when beta is zero
     }
 }
 
@@ -81,11 +105,14 @@ cusparseStatus_t cusparseCreateConstCsr(cusparseConstSpMatDescr_t *matrix, int64
                                         cusparseIndexBase_t base, cudaDataType type) {
     DEMAND(rows >= 0 && columns >= 0 && count >= 0 &&
            double(count) <= double(rows) * double(columns));
-    DEMAND(type_of_starts == CUSPARSE_INDEX_64I && type_of_indices == type_of_starts);
+    const bool is_narrow = type_of_starts == CUSPARSE_INDEX_32I;
+    DEMAND(is_narrow ? std::max({rows, columns, count}) <= INT32_MAX
+                     : type_of_starts == CUSPARSE_INDEX_64I);
+    DEMAND(type_of_indices == type_of_starts);
     DEMAND(base == CUSPARSE_INDEX_BASE_ZERO && type == CUDA_R_64F);
     return create(matrix, MATRIX, CUSPARSE_STATUS_ALLOC_FAILED,
-                  {rows, columns, count, static_cast<const int64_t *>(starts),
-                   static_cast<const int64_t *>(indices), static_cast<const double *>(values)});
+                  {rows, columns, count, starts, indices, static_cast<const double *>(values),
+                   is_narrow ? sizeof(int32_t) : sizeof(int64_t), nullptr});
 }
 
 cusparseStatus_t cusparseDestroySpMat(cusparseConstSpMatDescr_t matrix) {
@@ -99,10 +126,11 @@ cusparseStatus_t cusparseCreateDnVec(cusparseDnVecDescr_t *vector, int64_t size,
                   {size, static_cast<double *>(values)});
 }
 
-cusparseStatus_t cusparseCreateConstDnVec(cusparseConstDnVecDescr_t *vector, int64_t size,
-                                          const void *values, cudaDataType type) {
-    return cusparseCreateDnVec(const_cast<cusparseDnVecDescr_t *>(vector), size,
-                               const_cast<void *>(values), type);
+cusparseStatus_t cusparseDnVecSetValues(cusparseDnVecDescr_t vector, void *values) {
+    Call call;
+    DEMAND(is_tracked(vector, VECTOR) && values != nullptr);
+    vector->values = static_cast<double *>(values);
+    return call.fails() ? CUSPARSE_STATUS_INTERNAL_ERROR : CUSPARSE_STATUS_SUCCESS;
 }
 
 cusparseStatus_t cusparseDestroyDnVec(cusparseConstDnVecDescr_t vector) {
@@ -120,6 +148,27 @@ cusparseStatus_t cusparseSpMV_bufferSize(cusparseHandle_t handle, cusparseOperat
     return call.fails() ? CUSPARSE_STATUS_INTERNAL_ERROR : CUSPARSE_STATUS_SUCCESS;
 }
 
+#if CUSPARSE_VERSION >= 12300
+cusparseStatus_t cusparseSpMV_preprocess(cusparseHandle_t handle, cusparseOperation_t operation,
+                                         const void *alpha, cusparseConstSpMatDescr_t A,
+                                         cusparseConstDnVecDescr_t x, const void *beta,
+                                         cusparseDnVecDescr_t y, cudaDataType compute,
+                                         cusparseSpMVAlg_t algorithm, void *work) {
+    Routine routine(handle, KIND);
+    DEMAND(is_on_host(alpha) && is_on_host(beta) && !is_capturing());
+    routine.open(work, checked_work_bytes(operation, A, x, y, compute, algorithm),
+                 "the work space");
+    routine.open(x->values, x->size * sizeof(double), "x");
+    routine.open(y->values, y->size * sizeof(double), "y");
+    const uint64_t hash = open_pattern(*A, routine);
+    memcpy(work, &hash, sizeof hash);
+    const_cast<cusparseSpMatDescr *>(A)->active_work = work;
+    counts.preprocessed_matrices++;
+    return routine.fails() ? CUSPARSE_STATUS_INTERNAL_ERROR : CUSPARSE_STATUS_SUCCESS;
+}
+EXPORT(cusparseSpMV_preprocess);
+#endif
+
 cusparseStatus_t cusparseSpMV(cusparseHandle_t handle, cusparseOperation_t operation,
                               const void *alpha, cusparseConstSpMatDescr_t A,
                               cusparseConstDnVecDescr_t x, const void *beta, cusparseDnVecDescr_t y,
@@ -129,9 +178,10 @@ cusparseStatus_t cusparseSpMV(cusparseHandle_t handle, cusparseOperation_t opera
     const size_t work_bytes = checked_work_bytes(operation, A, x, y, compute, algorithm);
     DEMAND(is_on_host(alpha) && is_on_host(beta) && x->values != y->values);
     const double scale = *static_cast<const double *>(alpha);
-    const double keep = *static_cast<const double *>(beta);
+    // Before cuSPARSE 13 this algorithm is reported to lose y.
+    DEMAND(*static_cast<const double *>(beta) == 0);
     const cudaError_t error = enqueue(handle->stream, "SpMV", [=, A = *A, x = *x, y = *y] {
-        multiply(scale, A, x, keep, y, work, work_bytes);
+        multiply(scale, A, x, y, work, work_bytes);
         return cudaSuccess;
     });
     return error == cudaSuccess ? CUSPARSE_STATUS_SUCCESS : CUSPARSE_STATUS_EXECUTION_FAILED;
@@ -144,7 +194,7 @@ EXPORT(cusparseSetStream);
 EXPORT(cusparseCreateConstCsr);
 EXPORT(cusparseDestroySpMat);
 EXPORT(cusparseCreateDnVec);
-EXPORT(cusparseCreateConstDnVec);
+EXPORT(cusparseDnVecSetValues);
 EXPORT(cusparseDestroyDnVec);
 EXPORT(cusparseSpMV_bufferSize);
 EXPORT(cusparseSpMV);

@@ -15,6 +15,7 @@ std::map<std::string, void *> &functions() {
 
 // A library's handle is the prefix of its functions.
 char prefixes[][16] = {"cublas", "cusolver", "cusparse", "cufft"};
+char driver_prefix[] = "cuCtx";
 
 } // namespace
 
@@ -29,6 +30,9 @@ extern "C" void *__real_dlsym(void *library, const char *name);
 extern "C" void *__wrap_dlopen(const char *path, int flags) {
     if (strstr(path, "openblas")) {
         return __real_dlopen(path, flags);
+    }
+    if (strcmp(path, "libcuda.so.1") == 0) {
+        return driver_prefix;
     }
     const std::string &missing = machine.missing_library;
     for (char *prefix : prefixes) {

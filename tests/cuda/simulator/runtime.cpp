@@ -1,5 +1,7 @@
 // The CUDA runtime. Work runs as it is queued, but reaches the host only at a synchronisation.
-#include "cuda/simulator/internals.h"
+#include "cuda/simulator/handle.h"
+
+#include <cuda.h>
 
 #include <algorithm>
 #include <cstring>
@@ -12,15 +14,72 @@ namespace {
 
 constexpr size_t FEW_SCALARS = 128;
 
-struct Delivery {
-    void *to;
+// A copy that the host has not waited for. It must leave a pinned source alone until then.
+struct Transfer {
+    int64_t number;
+    char *host;
+    bool is_upload, is_pinned;
     std::vector<char> bytes;
 };
 
-std::multimap<cudaStream_t, Delivery> undelivered;
-std::map<std::thread::id, int> device_of_thread;
+std::multimap<cudaStream_t, Transfer> undelivered;
+int64_t transfers_queued = 0;
+std::map<const char *, size_t> pinned_blocks;
+std::map<std::thread::id, int> device_of_thread; // of those that have a context
+
+// Whether it starts in pinned memory, where it must end too.
+bool is_pinned(const void *address, size_t bytes) {
+    const auto *first = static_cast<const char *>(address);
+    for (const auto &[block, size] : pinned_blocks) {
+        if (first >= block && first < block + size) {
+            DEMAND(first + bytes <= block + size);
+            return true;
+        }
+    }
+    return false;
+}
+
+void queue_transfer(cudaStream_t stream, const void *host, const char *source, size_t bytes) {
+    const bool is_upload = host == source, pinned = is_pinned(host, bytes);
+    if (pinned || !is_upload) {
+        auto *place = static_cast<char *>(const_cast<void *>(host));
+        undelivered.insert(
+            {stream, {++transfers_queued, place, is_upload, pinned, {source, source + bytes}}});
+    }
+    if (pinned) {
+        counts.pinned_copies++;
+        counts.most_pinned_copies_queued =
+            std::max(counts.most_pinned_copies_queued, int64_t(undelivered.count(stream)));
+    }
+}
+
+// Completes a stream's transfers up to that number.
+cudaError_t wait_for(cudaStream_t stream, int64_t last) {
+    Call call;
+    DEMAND(!is_capturing());
+    counts.synchronisations++;
+    const bool fails = call.fails();
+    auto [next, end] = undelivered.equal_range(stream);
+    for (; next != end && next->second.number <= last; next = undelivered.erase(next)) {
+        const Transfer &transfer = next->second;
+        if (transfer.is_upload &&
+            !std::equal(transfer.bytes.begin(), transfer.bytes.end(), transfer.host)) {
+            fault("pinned memory was changed while it was being copied");
+        }
+        if (!transfer.is_upload && !fails) {
+            memcpy(transfer.host, transfer.bytes.data(), transfer.bytes.size());
+        }
+    }
+    return fails ? cudaErrorLaunchFailure : cudaSuccess;
+}
 
 } // namespace
+
+struct CUevent_st {
+    int device;
+    cudaStream_t stream;
+    int64_t last_transfer; // -1 until it is recorded
+};
 
 int simulator::current_device() {
     const auto found = device_of_thread.find(std::this_thread::get_id());
@@ -70,7 +129,28 @@ cudaError_t cudaSetDevice(int device) {
     const Call call;
     DEMAND(device >= 0 && device < machine.devices);
     device_of_thread[std::this_thread::get_id()] = device;
+    counts.contexts.insert(device);
     return cudaSuccess;
+}
+
+// A context is its device's number, counted from 1.
+CUresult cuCtxGetCurrent(CUcontext *context) {
+    Call call;
+    const bool has_one = device_of_thread.count(std::this_thread::get_id()) > 0;
+    // NOLINTNEXTLINE(performance-no-int-to-ptr)
+    *context = reinterpret_cast<CUcontext>(intptr_t(has_one ? current_device() + 1 : 0));
+    return call.fails() ? CUDA_ERROR_UNKNOWN : CUDA_SUCCESS;
+}
+
+CUresult cuCtxSetCurrent(CUcontext context) {
+    const Call call;
+    const auto device = reinterpret_cast<intptr_t>(context) - 1;
+    DEMAND(device >= -1 && device < machine.devices);
+    device_of_thread.erase(std::this_thread::get_id());
+    if (context != nullptr) {
+        device_of_thread[std::this_thread::get_id()] = int(device);
+    }
+    return CUDA_SUCCESS;
 }
 
 cudaError_t cudaStreamCreateWithFlags(cudaStream_t *stream, unsigned flags) {
@@ -93,16 +173,57 @@ cudaError_t cudaStreamDestroy(cudaStream_t stream) {
 }
 
 cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
-    Call call;
+    const Call call;
     note_work_on(stream);
-    DEMAND(!is_capturing());
-    counts.synchronisations++;
-    const bool fails = call.fails();
-    for (auto [next, end] = undelivered.equal_range(stream); next != end && !fails; ++next) {
-        memcpy(next->second.to, next->second.bytes.data(), next->second.bytes.size());
+    return wait_for(stream, transfers_queued);
+}
+
+cudaError_t cudaEventCreateWithFlags(cudaEvent_t *event, unsigned flags) {
+    const Call call;
+    DEMAND(flags == cudaEventDisableTiming);
+    return create(event, "event", cudaErrorMemoryAllocation, {current_device(), nullptr, -1});
+}
+
+cudaError_t cudaEventDestroy(cudaEvent_t event) {
+    return destroy<cudaError_t>(event);
+}
+
+cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream) {
+    Call call;
+    DEMAND(is_tracked(event, "event") && event->device == current_device());
+    note_work_on(stream);
+    *event = {event->device, stream, transfers_queued};
+    return call.fails() ? cudaErrorUnknown : cudaSuccess;
+}
+
+cudaError_t cudaEventSynchronize(cudaEvent_t event) {
+    const Call call;
+    DEMAND(is_tracked(event, "event") && event->last_transfer >= 0);
+    return wait_for(event->stream, event->last_transfer);
+}
+
+cudaError_t cudaHostAlloc(void **buffer, size_t bytes, unsigned flags) {
+    Call call;
+    DEMAND(bytes > 0 && flags == cudaHostAllocDefault && !is_capturing());
+    if (call.fails()) {
+        return cudaErrorMemoryAllocation;
     }
-    undelivered.erase(stream);
-    return fails ? cudaErrorLaunchFailure : cudaSuccess;
+    char *block = new char[bytes];
+    pinned_blocks[block] = bytes;
+    track(*buffer = memset(block, 0xff, bytes), "pinned memory");
+    return cudaSuccess;
+}
+
+cudaError_t cudaFreeHost(void *buffer) {
+    const Call call;
+    DEMAND(is_tracked(buffer, "pinned memory") && !is_capturing());
+    untrack(buffer);
+    pinned_blocks.erase(static_cast<char *>(buffer));
+    for (const auto &[stream, transfer] : undelivered) {
+        DEMAND(!transfer.is_pinned || is_pinned(transfer.host, 0));
+    }
+    delete[] static_cast<char *>(buffer);
+    return cudaSuccess;
 }
 
 cudaError_t cudaMalloc(void **buffer, size_t bytes) {
@@ -140,7 +261,9 @@ cudaError_t cudaPointerGetAttributes(cudaPointerAttributes *attributes, const vo
     Call call;
     *attributes = {};
     attributes->device = device_holding(address);
-    attributes->type = attributes->device < 0 ? cudaMemoryTypeUnregistered : cudaMemoryTypeDevice;
+    attributes->type = attributes->device >= 0 ? cudaMemoryTypeDevice
+                       : is_pinned(address, 0) ? cudaMemoryTypeHost
+                                               : cudaMemoryTypeUnregistered;
     return call.fails() ? cudaErrorUnknown : cudaSuccess;
 }
 
@@ -167,9 +290,13 @@ cudaError_t cudaMemcpyAsync(void *to, const void *from, size_t bytes, cudaMemcpy
     if (to_device) {
         access.open(to, bytes, "the target of a copy");
         memcpy(to, from, bytes);
-    } else {
-        undelivered.insert({stream, {to, {source, source + bytes}}});
+    }
+    if (from_device != to_device) {
+        queue_transfer(stream, to_device ? from : to, source, bytes);
     }
     return cudaSuccess;
 }
 // NOLINTEND(readability-inconsistent-declaration-parameter-name)
+
+EXPORT(cuCtxGetCurrent);
+EXPORT(cuCtxSetCurrent);

@@ -24,6 +24,13 @@ struct Machine {
     Order order = Order::ALTERNATING;
     // Counts down with each call that can fail, and fails the one that finds it at zero.
     int64_t calls_until_failure = -1;
+
+    // The library's own limits, where they are not zero. Its pool is off unless a test asks for it,
+    // since overruns, freed pointers and unset memory show only with an allocation per buffer.
+    bool has_pool = false;
+    size_t smallest_slab = 0, pinned_bytes = 0;
+    int64_t largest_narrow_index = 0;
+    bool is_worth_any_problem = false; // to `auto`
 };
 
 struct Counts {
@@ -34,6 +41,11 @@ struct Counts {
     int64_t large_transfers = 0; // between host and device, of more than a few scalars
     std::set<void *> streams;    // that were given work
     std::set<int> devices;
+    std::set<int> contexts; // the devices on which cudaSetDevice has started one
+    int64_t pinned_copies = 0;
+    int64_t most_pinned_copies_queued = 0;
+    int64_t preprocessed_matrices = 0;
+    int64_t narrow_products = 0, wide_products = 0; // by cuSPARSE, with 32 and 64 bits
 };
 
 // Change and read these only while no solve runs.
