@@ -46,6 +46,39 @@ const void *call_view_on_host(Call *call, int64_t count, size_t element_bytes, c
     return call->host_copy;
 }
 
+struct HeldOutput {
+    HeldOutput *next;
+    void *given;
+    size_t bytes;
+    max_align_t values[];
+};
+
+void *call_output(Call *call, int64_t count, size_t element_bytes, void *given) {
+    if (!given || !call->may_fall_back || call->backend.error) {
+        return given;
+    }
+    const size_t bytes = (size_t)count * element_bytes;
+    HeldOutput *held = malloc(sizeof *held + bytes);
+    if (!held) {
+        backend_fail(&call->backend, PDFLOW_ERROR_MEMORY, "not enough memory for the result");
+        return NULL;
+    }
+    *held = (HeldOutput){call->held_outputs, given, bytes};
+    call->held_outputs = held;
+    return held->values;
+}
+
+void call_release_outputs(Call *call) {
+    while (call->held_outputs) {
+        HeldOutput *held = call->held_outputs;
+        call->held_outputs = held->next;
+        if (!call->backend.error) {
+            memcpy(held->given, held->values, held->bytes);
+        }
+        free(held);
+    }
+}
+
 void call_blame_entry(Call *call, const char *name, const char *position, double value) {
     call->backend.error = PDFLOW_OK;
     backend_fail(&call->backend, PDFLOW_ERROR_ARGUMENT, "%s[%s] is %s (indices start at 0)", name,

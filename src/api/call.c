@@ -1,9 +1,12 @@
 #include "api/call.h"
 #include "api/options.h"
+#include "cpu/cpu.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+
+static const pdflow_progress NO_PROGRESS = {.size = sizeof NO_PROGRESS, .kkt_residual = INFINITY};
 
 static bool report_is_usable(const pdflow_report *report) {
     return report && report->size >= offsetof(pdflow_report, status) &&
@@ -13,9 +16,12 @@ static bool report_is_usable(const pdflow_report *report) {
 static bool start_run(Call *call, pdflow_report *report) {
     Run *run = &call->run;
     call->report = report;
-    run->progress = (pdflow_progress){.size = sizeof(pdflow_progress), .kkt_residual = INFINITY};
-    run->start_time = run_clock();
-    run->stop = PDFLOW_STATUS_NONE;
+    run->progress = NO_PROGRESS;
+    if (!call->is_repeating) {
+        run->start_time = run_clock();
+        run->stop = PDFLOW_STATUS_NONE;
+    }
+    call->is_repeating = false;
     return report_is_usable(report) || REFUSE(call, "the report is not initialised");
 }
 
@@ -44,8 +50,50 @@ bool call_resume(Call *call, const pdflow_options *options, double default_toler
 }
 
 bool call_open(Call *call, Demand demand) {
-    device_open(&call->backend, &call->run.options, demand, call->device_reason);
-    return !call->backend.error;
+    Backend *backend = &call->backend;
+    const pdflow_options *options = &call->run.options;
+    if (call->has_fallen_back) {
+        cpu_backend_open(backend, options->threads, cpu_best_simd());
+    } else {
+        device_open(backend, options, demand, call->device_reason);
+    }
+    call->may_fall_back = backend->device == PDFLOW_DEVICE_CUDA &&
+                          options->device == PDFLOW_DEVICE_AUTO && !options->data_on_device;
+    return !backend->error;
+}
+
+bool call_has_lost_gpu(const Call *call) {
+    const pdflow_error error = call->backend.error;
+    return call->may_fall_back && (error == PDFLOW_ERROR_DEVICE || error == PDFLOW_ERROR_MEMORY);
+}
+
+bool call_falls_back(Call *call) {
+    Backend *backend = &call->backend;
+    if (call->may_fall_back) { /* closing may be the first to show a failure */
+        backend_close(backend);
+        backend->close = NULL;
+    }
+    if (!call_has_lost_gpu(call)) {
+        return false;
+    }
+    call_release_outputs(call);
+    snprintf(call->device_reason, sizeof call->device_reason, "the CPU took over: %.*s",
+             (int)sizeof call->device_reason - 20, backend->message);
+    *backend = (Backend){0};
+    call->may_fall_back = false;
+    call->has_fallen_back = true;
+
+    Run *run = &call->run;
+    run->progress = NO_PROGRESS;
+    run->warm_up_seconds = 0;
+    run->safeguarded = false;
+    run->stop = run->stop == PDFLOW_STATUS_INTERRUPTED ? run->stop : PDFLOW_STATUS_NONE;
+    return true;
+}
+
+void call_move_to_cpu(Call *call) {
+    call->is_repeating = call_falls_back(call);
+    call_open(call, (Demand){0});
 }
 
 static void describe_solve(const Call *call, Outcome outcome, pdflow_report *report) {
@@ -85,6 +133,7 @@ pdflow_report call_report(const Call *call, Outcome outcome) {
 }
 
 static pdflow_error write_report(Call *call, Outcome outcome) {
+    call_release_outputs(call);
     free(call->host_copy);
     call->host_copy = NULL;
     if (report_is_usable(call->report)) {

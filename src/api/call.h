@@ -10,6 +10,9 @@ bool call_begin(Call *call, const pdflow_options *options, double default_tolera
                 pdflow_report *report);
 /* Opens the back end, once the size of the problem is known. */
 bool call_open(Call *call, Demand demand);
+/* Ends an attempt, once all that it made is destroyed. True if a GPU that `auto` chose has failed:
+   the call is then as after call_begin, and the next call_open takes the CPU. */
+bool call_falls_back(Call *call);
 pdflow_error call_finish(Call *call, Outcome outcome);
 /* The whole of a call that cannot start. */
 pdflow_error call_fail(pdflow_error error, const char *message, pdflow_report *report);
@@ -22,5 +25,11 @@ pdflow_report call_report(const Call *call, Outcome outcome);
 pdflow_error call_suspend(Call *call, Outcome outcome);
 bool call_resume(Call *call, const pdflow_options *options, double default_tolerance,
                  pdflow_report *report);
+
+/* Whether a GPU that `auto` chose has failed. */
+bool call_has_lost_gpu(const Call *call);
+/* Then puts the CPU in the place of a handle's resumed back end. Its next call_resume goes on with
+   the clock and any interruption of the call that failed. */
+void call_move_to_cpu(Call *call);
 
 #endif

@@ -89,11 +89,13 @@ static void *map_result(Backend *backend, int64_t count, Precision precision, vo
                : NULL;
 }
 
-static void commit_result(Backend *backend, int64_t count, Precision precision, const void *mapped,
+static void commit_result(Call *call, int64_t count, Precision precision, const void *mapped,
                           void *given) {
+    Backend *backend = &call->backend;
+    void *output = call_output(call, count, precision_bytes(precision), given);
     if (mapped != given && !backend->error) {
         backend->memory.download(backend, (size_t)count * precision_bytes(precision), mapped,
-                                 given);
+                                 output);
     }
 }
 
@@ -144,8 +146,8 @@ static Outcome solve(Call *call, const DenoiseProblem *problem, Results results,
         denoise_blame(call, problem);
     }
     clear_flat_parts(backend, problem, outputs.lambda, zero);
-    commit_result(backend, size, precision, u, results.u);
-    commit_result(backend, differences, precision, lambda, results.lambda);
+    commit_result(call, size, precision, u, results.u);
+    commit_result(call, differences, precision, lambda, results.lambda);
     return outcome;
 }
 
@@ -153,11 +155,16 @@ static pdflow_error denoise(const pdflow_denoise_problem *given, const pdflow_op
                             Results results, pdflow_report *report) {
     Call call;
     DenoiseProblem problem;
-    const bool ready = call_begin(&call, options, DEFAULT_TOLERANCE, report) &&
-                       denoise_read(&call, given, &problem) &&
-                       check_solve(&call, &problem, results.u) &&
-                       open_device(&call, problem.arranged.grid);
-    return call_finish(&call, ready ? solve(&call, &problem, results, NULL) : (Outcome){0});
+    Outcome outcome = {0};
+    if (call_begin(&call, options, DEFAULT_TOLERANCE, report) &&
+        denoise_read(&call, given, &problem) && check_solve(&call, &problem, results.u)) {
+        do {
+            if (open_device(&call, problem.arranged.grid)) {
+                outcome = solve(&call, &problem, results, NULL);
+            }
+        } while (call_falls_back(&call));
+    }
+    return call_finish(&call, outcome);
 }
 
 pdflow_error pdflow_denoise(const pdflow_denoise_problem *problem, const pdflow_options *options,
@@ -178,6 +185,20 @@ struct pdflow_denoiser {
     RofMemory memory;
 };
 
+/* After a call. True if its GPU has failed, and the CPU stands ready to repeat it from a cold
+ * start. */
+static bool moves_to_cpu(pdflow_denoiser *denoiser) {
+    Call *call = &denoiser->call;
+    if (!call_has_lost_gpu(call)) {
+        return false;
+    }
+    call->backend.resume(&call->backend);
+    call_move_to_cpu(call);
+    rof_memory_init(&denoiser->memory, &call->backend, denoiser->first.arranged.grid);
+    call_suspend(call, (Outcome){0});
+    return true;
+}
+
 pdflow_error pdflow_denoiser_create(const pdflow_denoise_problem *problem,
                                     const pdflow_options *options, pdflow_denoiser **denoiser,
                                     pdflow_report *report) {
@@ -196,14 +217,18 @@ pdflow_error pdflow_denoiser_create(const pdflow_denoise_problem *problem,
         open_device(call, *grid)) {
         rof_memory_init(&made->memory, &call->backend, *grid);
     }
-    if (call->backend.error) {
+    if (call->backend.error && !call_has_lost_gpu(call)) {
         const pdflow_error error = call_finish(call, (Outcome){0});
         free(made);
         return error;
     }
     made->options = call->run.options;
     made->options.size = sizeof made->options;
-    const pdflow_error error = call_suspend(call, (Outcome){0});
+    pdflow_error error = call_suspend(call, (Outcome){0});
+    if (moves_to_cpu(made)) {
+        call->is_repeating = false;
+        error = call->backend.error;
+    }
     if (error) {
         pdflow_denoiser_destroy(made);
     } else {
@@ -212,12 +237,8 @@ pdflow_error pdflow_denoiser_create(const pdflow_denoise_problem *problem,
     return error;
 }
 
-static pdflow_error denoise_again(pdflow_denoiser *denoiser, const pdflow_denoise_problem *given,
-                                  const pdflow_options *options, Results results,
-                                  pdflow_report *report) {
-    if (!denoiser) {
-        return call_fail(PDFLOW_ERROR_ARGUMENT, "the denoiser is NULL", report);
-    }
+static pdflow_error attempt(pdflow_denoiser *denoiser, const pdflow_denoise_problem *given,
+                            const pdflow_options *options, Results results, pdflow_report *report) {
     Call *call = &denoiser->call;
     const int mark = backend_mark(&call->backend);
     DenoiseProblem problem;
@@ -231,6 +252,16 @@ static pdflow_error denoise_again(pdflow_denoiser *denoiser, const pdflow_denois
         ready ? solve(call, &problem, results, &denoiser->memory) : (Outcome){0};
     backend_rewind(&call->backend, mark);
     return call_suspend(call, outcome);
+}
+
+static pdflow_error denoise_again(pdflow_denoiser *denoiser, const pdflow_denoise_problem *given,
+                                  const pdflow_options *options, Results results,
+                                  pdflow_report *report) {
+    if (!denoiser) {
+        return call_fail(PDFLOW_ERROR_ARGUMENT, "the denoiser is NULL", report);
+    }
+    const pdflow_error error = attempt(denoiser, given, options, results, report);
+    return moves_to_cpu(denoiser) ? attempt(denoiser, given, options, results, report) : error;
 }
 
 pdflow_error pdflow_denoiser_solve(pdflow_denoiser *denoiser, const pdflow_denoise_problem *problem,

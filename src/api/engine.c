@@ -1,7 +1,9 @@
 #include "api/engine.h"
 #include "cpu/cpu.h"
 
-bool engine_init(Engine *self, Call *call, const Problem *problem, const RecoveryForm *form) {
+/* Without `known` data, it reads the problem's. */
+static bool set_up(Engine *self, Call *call, const Problem *problem, const GeneralData *known,
+                   const RecoveryForm *form) {
     General *general = &self->task.base;
     Backend *backend = &call->backend, *host = backend;
     if (backend->device != PDFLOW_DEVICE_CPU) {
@@ -13,9 +15,9 @@ bool engine_init(Engine *self, Call *call, const Problem *problem, const Recover
     MapSource A;
     SmoothSource h;
     GeneralData data;
-    if (problem_import_data(call, &pool, problem, &data) &&
+    if ((known || problem_import_data(call, &pool, problem, &data)) &&
         problem_import_matrices(call, &pool, problem, &A, &h)) {
-        general_init(general, &call->run, host, A, h, &data);
+        general_init(general, &call->run, host, A, h, known ? known : &data);
     }
     pool_free(&pool);
     if (!backend->error && form) {
@@ -24,6 +26,23 @@ bool engine_init(Engine *self, Call *call, const Problem *problem, const Recover
         general_prepare(general);
     }
     return !backend->error;
+}
+
+bool engine_init(Engine *self, Call *call, const Problem *problem, const RecoveryForm *form) {
+    return set_up(self, call, problem, NULL, form);
+}
+
+void engine_move_to_cpu(Engine *self, Call *call, const Spare *spare) {
+    Stated *given = general_given(&self->task.base);
+    const Problem problem = spare_problem(spare, given);
+    const GeneralData data = given->data;
+    Pool kept = given->pool; /* which holds those two */
+    given->pool.blocks = NULL;
+    engine_destroy(self);
+    *self = (Engine){0};
+    call_move_to_cpu(call);
+    set_up(self, call, &problem, &data, NULL);
+    pool_free(&kept);
 }
 
 void engine_destroy(Engine *self) {
@@ -45,7 +64,7 @@ Outcome engine_solve(Engine *self, Call *call, double *x, double *lambda) {
     }
     Point result;
     const Outcome outcome = general_solve(general, &result);
-    backend_commit_output(backend, n, result.x, x);
-    backend_commit_output(backend, m, result.lambda, lambda);
+    backend_commit_output(backend, n, result.x, call_output(call, n, sizeof *x, x));
+    backend_commit_output(backend, m, result.lambda, call_output(call, m, sizeof *lambda, lambda));
     return outcome;
 }

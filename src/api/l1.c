@@ -193,6 +193,11 @@ static Outcome solve(Call *call, const pdflow_l1_problem *given, double *x, doub
 pdflow_error pdflow_l1(const pdflow_l1_problem *problem, const pdflow_options *options, double *x,
                        double *lambda, pdflow_report *report) {
     Call call;
-    const bool ready = call_begin(&call, options, GENERAL_TOLERANCE, report);
-    return call_finish(&call, ready ? solve(&call, problem, x, lambda) : (Outcome){0});
+    Outcome outcome = {0};
+    if (call_begin(&call, options, GENERAL_TOLERANCE, report)) {
+        do {
+            outcome = solve(&call, problem, x, lambda);
+        } while (call_falls_back(&call));
+    }
+    return call_finish(&call, outcome);
 }

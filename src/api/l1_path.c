@@ -78,47 +78,71 @@ static void deliver(const pdflow_path *path, const Regressor *regressor, Outcome
     }
 }
 
-static Outcome follow(const pdflow_path *path, L1Problem *problem, Regressor *regressor) {
+/* How far the path has got, so that no point is delivered twice if the CPU takes over. */
+typedef struct {
+    int64_t delivered;
+    double largest; /* the first weight of the default list */
+    Outcome last;
+    bool has_unsolved;
+} PathState;
+
+static Outcome follow(const pdflow_path *path, L1Problem *problem, Regressor *regressor,
+                      PathState *state) {
     Run *run = &regressor->call->run;
     const int64_t n = regressor->task.fit.A.n;
     pdflow_path_point point = {.size = sizeof point};
     point.indices = POOL_ZEROS(&regressor->pool, n, int64_t);
     point.values = POOL_ZEROS(&regressor->pool, n, double);
-    const double largest = path->lassos ? 0 : largest_lasso(problem, regressor);
+    if (!path->lassos && state->delivered == 0) {
+        state->largest = largest_lasso(problem, regressor);
+    }
     regression_expect_path(&regressor->task, path->count);
-    Outcome last = {0};
-    bool are_solved = true;
-    for (; point.index < path->count && run_continues(run); point.index++) {
+    for (; state->delivered < path->count && run_continues(run); state->delivered++) {
+        point.index = state->delivered;
         const double share = (double)point.index / fmax(1, (double)(path->count - 1));
-        point.lasso = path->lassos ? path->lassos[point.index] : largest * pow(path->ratio, share);
+        point.lasso =
+            path->lassos ? path->lassos[point.index] : state->largest * pow(path->ratio, share);
         const Outcome outcome = l1_solve_lasso(problem, regressor, point.lasso);
         if (run->backend->error || (run->stop && outcome.status != PDFLOW_STATUS_SOLVED)) {
             break;
         }
-        last = outcome;
-        are_solved &= outcome.status == PDFLOW_STATUS_SOLVED;
+        state->last = outcome;
+        state->has_unsolved |= outcome.status != PDFLOW_STATUS_SOLVED;
         deliver(path, regressor, outcome, point);
         if (regressor->x != regressor->task.fit.x && working_sets_are_allowed(regressor->call)) {
             regression_move_to(&regressor->task, regressor->x);
         }
     }
-    last.status = verdict_status(run, are_solved && point.index == path->count, PDFLOW_STATUS_NONE);
-    return last;
+    Outcome whole = state->last;
+    whole.status = verdict_status(run, !state->has_unsolved && state->delivered == path->count,
+                                  PDFLOW_STATUS_NONE);
+    return whole;
+}
+
+static Outcome solve(Call *call, const pdflow_l1_problem *problem, const pdflow_path *path,
+                     PathState *state) {
+    L1Problem known;
+    Regressor regressor;
+    const bool is_open = l1_open(call, problem, true, &known);
+    regressor_begin(&regressor, call);
+    const Outcome outcome = is_open && l1_init_regressor(&known, &regressor)
+                                ? follow(path, &known, &regressor, state)
+                                : (Outcome){0};
+    regressor_destroy(&regressor);
+    return outcome;
 }
 
 pdflow_error pdflow_l1_path(const pdflow_l1_problem *problem, const pdflow_path *path,
                             const pdflow_options *options, pdflow_report *report) {
     Call call;
     pdflow_path known_path;
-    L1Problem known;
-    Regressor regressor;
-    const bool is_open = call_begin(&call, options, GENERAL_TOLERANCE, report) &&
-                         read_path(&call, path, &known_path) &&
-                         l1_open(&call, problem, true, &known);
-    regressor_begin(&regressor, &call);
-    const Outcome outcome = is_open && l1_init_regressor(&known, &regressor)
-                                ? follow(&known_path, &known, &regressor)
-                                : (Outcome){0};
-    regressor_destroy(&regressor);
+    PathState state = {0};
+    Outcome outcome = {0};
+    if (call_begin(&call, options, GENERAL_TOLERANCE, report) &&
+        read_path(&call, path, &known_path)) {
+        do {
+            outcome = solve(&call, problem, &known_path, &state);
+        } while (call_falls_back(&call));
+    }
     return call_finish(&call, outcome);
 }

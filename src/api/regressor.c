@@ -92,6 +92,7 @@ void regressor_check_outputs(const Regressor *self, double *x, double *lambda) {
 
 static void commit(Regressor *self, int64_t count, const double *result, double *given) {
     Backend *backend = &self->call->backend;
+    given = call_output(self->call, count, sizeof *given, given);
     if (given && !backend->error && backend->addresses_callers_data) {
         vector_upload(backend, count, result, given);
     } else if (given && !backend->error) {

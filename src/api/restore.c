@@ -163,17 +163,20 @@ static Outcome solve(Call *call, Pool *pool, const pdflow_restore_problem *given
     input.matrix = problem.K ? &matrix : NULL;
     double *mapped = backend_map_output(backend, size, u);
     const Outcome outcome = restore_solve(&call->run, pool, &input, mapped);
-    backend_commit_output(backend, size, mapped, u);
+    backend_commit_output(backend, size, mapped, call_output(call, size, sizeof *u, u));
     return outcome;
 }
 
 pdflow_error pdflow_restore(const pdflow_restore_problem *problem, const pdflow_options *options,
                             double *u, pdflow_report *report) {
     Call call;
-    const bool ready = call_begin(&call, options, DEFAULT_TOLERANCE, report);
-    Pool pool = {&call.backend, NULL};
-    const Outcome outcome = ready ? solve(&call, &pool, problem, u) : (Outcome){0};
-    const pdflow_error error = call_finish(&call, outcome);
-    pool_free(&pool);
-    return error;
+    Outcome outcome = {0};
+    if (call_begin(&call, options, DEFAULT_TOLERANCE, report)) {
+        do {
+            Pool pool = {&call.backend, NULL};
+            outcome = solve(&call, &pool, problem, u);
+            pool_free(&pool);
+        } while (call_falls_back(&call));
+    }
+    return call_finish(&call, outcome);
 }
