@@ -32,9 +32,13 @@ target_link_libraries(simulator PRIVATE cuda_tests PUBLIC Boost::context)
 target_compile_definitions(simulator PRIVATE ${blas_definitions})
 target_link_options(simulator INTERFACE LINKER:--wrap=dlopen,--wrap=dlsym,--wrap=dlerror
                     LINKER:--wrap=cuda_memory_limits,--wrap=device_open)
+# Switching between fibers is much of the tests' time, whatever the build type.
+set_source_files_properties(simulator/block.cpp PROPERTIES COMPILE_OPTIONS -O2)
 
 file(GLOB simulated_tests CONFIGURE_DEPENDS simulated/*.cpp)
 pdflow_add_test(simulated_test PREFIX Simulated. SOURCES ${simulated_tests}
   LIBRARIES cuda_tests common_tests simulated_kernels simulator ${host_objects}
             ${dependencies})
 add_dependencies(simulated_test pdflow_internal)
+
+add_subdirectory(ptx)

@@ -8,6 +8,7 @@
 #include <boost/context/protected_fixedsize_stack.hpp>
 
 #include <algorithm>
+#include <cstring>
 
 uint3 threadIdx, blockIdx;
 dim3 blockDim, gridDim;
@@ -28,10 +29,11 @@ struct Thread {
     uint3 index;
     int stop;
     unsigned exchanges;
-    double offered[2]; // a lane can be one exchange ahead of those that still read the last
 };
 
 Thread threads[MAX_THREADS];
+// A lane can be one exchange ahead of those that still read the last.
+uint64_t offers[2][MAX_THREADS];
 unsigned running;
 const std::function<void()> *body;
 fiber scheduler;
@@ -91,26 +93,25 @@ int advance_warp(unsigned warp, bool backward) {
     return stop;
 }
 
-// Returns which of its two values each lane has offered.
-unsigned exchange_in_warp(unsigned lanes, double value) {
-    DEMAND(lanes == 0xffffffffU);
-    const unsigned slot = threads[running].exchanges++ % 2;
-    threads[running].offered[slot] = value;
-    pause_at(IN_WARP_EXCHANGE);
-    return slot;
-}
-
 } // namespace
 
 void synchronise_block(int line) {
     pause_at(line);
 }
 
+const uint64_t *exchange_in_warp(unsigned lanes, uint64_t offer) {
+    DEMAND(lanes == 0xffffffffU);
+    uint64_t *of_warp = &offers[threads[running].exchanges++ % 2][running - running % WARP];
+    of_warp[running % WARP] = offer;
+    pause_at(IN_WARP_EXCHANGE);
+    return of_warp;
+}
+
 bool run_block(const std::function<void()> &thread, bool backward) {
     unsigned count = 0;
     for (unsigned y = 0; y < blockDim.y; y++) {
         for (unsigned x = 0; x < blockDim.x; x++) {
-            threads[count++] = {nullptr, {x, y, 0}, NOT_STARTED, 0, {}};
+            threads[count++] = {nullptr, {x, y, 0}, NOT_STARTED, 0};
         }
     }
     body = &thread;
@@ -129,15 +130,20 @@ using namespace simulator;
 
 // NOLINTBEGIN(bugprone-reserved-identifier)
 double __shfl_down_sync(unsigned lanes, double value, unsigned distance) {
-    const unsigned slot = exchange_in_warp(lanes, value);
-    return running % WARP + distance < WARP ? threads[running + distance].offered[slot] : value;
+    uint64_t bits = 0;
+    memcpy(&bits, &value, sizeof bits);
+    const uint64_t *offered = exchange_in_warp(lanes, bits);
+    if (const unsigned source = running % WARP + distance; source < WARP) {
+        memcpy(&value, &offered[source], sizeof value);
+    }
+    return value;
 }
 
 unsigned __ballot_sync(unsigned lanes, int predicate) {
-    const unsigned slot = exchange_in_warp(lanes, predicate);
+    const uint64_t *offered = exchange_in_warp(lanes, predicate != 0);
     unsigned votes = 0;
     for (unsigned lane = 0; lane < WARP; lane++) {
-        votes |= unsigned(threads[running / WARP * WARP + lane].offered[slot] != 0) << lane;
+        votes |= unsigned(offered[lane]) << lane;
     }
     return votes;
 }

@@ -1,7 +1,7 @@
 // A kernel launch: its checks, its memory and its blocks.
+#include "cuda/simulator/grid.h"
 #include "cuda/simulator/block.h"
 #include "cuda/simulator/internals.h"
-#include "cuda/simulator/prelude.h"
 
 #include <link.h>
 
@@ -57,8 +57,8 @@ std::vector<std::string> kernels_never_launched() {
     return names;
 }
 
-cudaError_t run_grid(Kernel &kernel, const cudaLaunchConfig_t &config,
-                     std::initializer_list<Bytes> arguments, const std::function<void()> &thread) {
+void run_blocks(Kernel &kernel, const cudaLaunchConfig_t &config,
+                const std::function<void()> &before_block, const std::function<void()> &thread) {
     gridDim = config.gridDim;
     blockDim = config.blockDim;
     const unsigned threads = blockDim.x * blockDim.y;
@@ -66,20 +66,28 @@ cudaError_t run_grid(Kernel &kernel, const cudaLaunchConfig_t &config,
     // The simulator's own limits.
     DEMAND(gridDim.y == 1 && gridDim.z == 1 && blockDim.z == 1 && threads % 32 == 0);
     DEMAND(config.dynamicSmemBytes == 0);
-    Access access;
-    for (const Bytes argument : arguments) {
-        open_pointers_in(argument, access);
-    }
     const bool backward = machine.order == Order::ALTERNATING ? kernel.launches % 2 == 1
                                                               : machine.order == Order::BACKWARD;
     for (unsigned k = 0; k < gridDim.x; k++) {
         blockIdx = {backward ? gridDim.x - 1 - k : k, 0, 0};
-        if (kernel.uses_barriers || kernel.launches == 0) {
-            poison_shared_memory();
-        }
+        before_block();
         kernel.uses_barriers |= run_block(thread, backward);
     }
     kernel.launches++;
+}
+
+cudaError_t run_grid(Kernel &kernel, const cudaLaunchConfig_t &config,
+                     std::initializer_list<Bytes> arguments, const std::function<void()> &thread) {
+    Access access;
+    for (const Bytes argument : arguments) {
+        open_pointers_in(argument, access);
+    }
+    const auto before_block = [&] {
+        if (kernel.uses_barriers || kernel.launches == 0) {
+            poison_shared_memory();
+        }
+    };
+    run_blocks(kernel, config, before_block, thread);
     return cudaSuccess;
 }
 

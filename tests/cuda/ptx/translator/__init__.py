@@ -1,0 +1,1 @@
+"""Translates the PTX in one of nvcc's objects to C++, which runs on the simulated device."""
