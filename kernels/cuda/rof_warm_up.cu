@@ -178,7 +178,7 @@ class Strip {
 };
 
 template <typename Real, int GROUP>
-__global__ void __launch_bounds__(TILE_COLUMNS<GROUP> *THREAD_ROWS, 1)
+__global__ void __launch_bounds__(TILE_COLUMNS<GROUP> *THREAD_ROWS, sizeof(Real) == 4 ? 2 : 1)
     sweep_tiles(const __grid_constant__ Sweep<Real> sweep, int64_t tiles) {
     for (int64_t tile = blockIdx.x; tile < tiles; tile += gridDim.x) {
         Strip<Real, GROUP> strip(sweep, tile);

@@ -9,6 +9,11 @@ if(NOT Python3_FOUND OR NOT PDFLOW_ZSTD_LIBRARY OR NOT PDFLOW_LZ4_LIBRARY)
   return()
 endif()
 
+add_test(NAME Gpu.HotKernelsFitTwiceOnAMultiprocessor
+  COMMAND Python3::Interpreter -B -m ptx.occupancy $<TARGET_OBJECTS:pdflow_cuda_kernels>
+  WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/.. COMMAND_EXPAND_LISTS)
+set_tests_properties(Gpu.HotKernelsFitTwiceOnAMultiprocessor PROPERTIES SKIP_RETURN_CODE 77)
+
 set(with_ptx ${CMAKE_CUDA_ARCHITECTURES})
 list(FILTER with_ptx EXCLUDE REGEX "-real$|^native$")
 if(NOT with_ptx)
