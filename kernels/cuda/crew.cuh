@@ -33,7 +33,8 @@ __global__ void each_block(Terms f, Body body, Sums<1> *partials) {
 template <typename Body>
 Partials<Sums<1>> for_each_block(Backend *backend, Terms f, Body body) {
     const int64_t average = f.block_count > 0 ? parts_of(f.member_count, f.block_count) : 1;
-    const Shape shape = {at_most(f.block_count, PARTIALS), shape_for(average, 1).threads};
+    const Shape shape = {at_most(f.block_count, at_most(PARTIALS, PDFLOW_GRID_LIMIT)),
+                         shape_for(average, 1).threads};
     Sums<1> *partials = reinterpret_cast<Sums<1> *>(cuda_of(backend)->partials);
     launch<each_block<Body>>(backend, shape, f, body, partials);
     return {partials, shape.blocks};

@@ -1,6 +1,6 @@
 // Products with selected columns of a dense matrix, and its scaling and conversion. cuBLAS has
 // neither the selection nor float32 storage with float64 sums.
-#include "cuda/line_sums.cuh"
+#include "cuda/dense_float32.cuh"
 #include "math/elastic.h"
 
 namespace {
@@ -29,9 +29,17 @@ void apply(Backend *backend, Matrix A, Selection columns, const double *x, doubl
         [=] __device__(int64_t i, Sum sum) { out[i] = sum.at[0]; });
 }
 
+bool sums_in_float32(Matrix A) {
+    return A.sums_in_float32 && A.precision == FLOAT32 && A.rows > 0;
+}
+
 // Puts the k-th product at the k-th of the `targets`.
 void dot_columns(Backend *backend, Matrix A, Selection columns, Lines lines, const double *d,
                  Selection targets, double *out) {
+    if (sums_in_float32(A)) {
+        dot_in_float32(backend, A, columns, lines, d, targets, out);
+        return;
+    }
     sum_along<Sum>(
         backend, lines,
         [=] __device__(int64_t i, int64_t k) { return Sum{{entry(A, columns, i, k) * d[i]}}; },
@@ -49,10 +57,17 @@ void normal(Backend *backend, Matrix A, Selection columns, double beta, double t
                          d == cuda->cg_direction ? cuda->cg_scalars : nullptr};
     auto *dots = static_cast<double *>(cuda_scratch(backend, size_t(lines.count) * sizeof(double)));
     dot_columns(backend, A, columns, lines, d, select_all(columns.count), dots);
+    const auto finish = [=] __device__(int64_t i, Sum sum) {
+        out[i] = beta * d[i] + theta * sum.at[0];
+    };
+    if (sums_in_float32(A) && A.rows <= PARTIALS) {
+        combine_in_float32(backend, A, columns, lines, dots, finish);
+        return;
+    }
     sum_across<Sum>(
         backend, lines,
         [=] __device__(int64_t i, int64_t k) { return Sum{{entry(A, columns, i, k) * dots[k]}}; },
-        [=] __device__(int64_t i, Sum sum) { out[i] = beta * d[i] + theta * sum.at[0]; });
+        finish);
 }
 
 void normal_diagonal(Backend *backend, Matrix A, Selection columns, double beta, double theta,

@@ -12,6 +12,11 @@ constexpr unsigned WHOLE_WARP = 0xffffffffU;
 constexpr int BLOCK = 256;
 constexpr int64_t MAX_BLOCKS = 1 << 20;
 
+// The simulated device can lower it, so that small inputs run past it.
+#ifndef PDFLOW_GRID_LIMIT
+#define PDFLOW_GRID_LIMIT MAX_BLOCKS
+#endif
+
 FORMULA int64_t parts_of(int64_t count, int64_t part) {
     return (count + part - 1) / part;
 }
@@ -27,7 +32,7 @@ struct Shape {
 
 // A thread per element, in whole warps.
 static inline Shape shape_for(int64_t n, int64_t max_blocks) {
-    return {at_most(parts_of(n, BLOCK), max_blocks),
+    return {at_most(parts_of(n, BLOCK), at_most(max_blocks, PDFLOW_GRID_LIMIT)),
             dim3(unsigned(at_most(parts_of(n, WARP) * WARP, BLOCK)))};
 }
 
@@ -37,7 +42,7 @@ void launch(Backend *backend, Shape shape, Arguments... arguments) {
         return;
     }
     cudaLaunchConfig_t config = {};
-    config.gridDim = dim3(unsigned(at_most(shape.blocks, MAX_BLOCKS)));
+    config.gridDim = dim3(unsigned(at_most(shape.blocks, PDFLOW_GRID_LIMIT)));
     config.blockDim = shape.threads;
     config.stream = cuda_of(backend)->stream;
     cuda_check(backend, "a kernel launch", cudaLaunchKernelEx(&config, kernel, arguments...));

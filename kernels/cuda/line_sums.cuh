@@ -77,8 +77,8 @@ __global__ void sum_slices(Lines lines, int64_t slices, Term term, Finish finish
 
 template <typename S, typename Finish>
 __global__ void join_slices(Lines lines, int64_t slices, const S *partials, Finish finish) {
-    const int64_t i = first_element();
-    if (i < lines.length && !lines.are_unwanted()) {
+    for (int64_t i = first_element(); i < lines.length && !lines.are_unwanted();
+         i += element_stride()) {
         S total = S::none();
         for (int64_t slice = 0; slice < slices; slice++) {
             total.include(partials[slice * lines.length + i]);

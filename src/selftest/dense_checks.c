@@ -74,11 +74,33 @@ static void check_products_of(Rig *rig, int64_t m, int64_t n, Precision precisio
     backend_rewind(backend, mark);
 }
 
+/* Columns without padding, of a length that wide loads divide. The entries of d need a unit. */
+static void check_packed_products(Rig *rig, int64_t size) {
+    const int64_t m = (size / 4 + 1) * 4, n = 37;
+    const Mirror d = rig_random(rig, m, 1e-60), normal = rig_output(rig, m);
+    float *entries = rig_host_zeros(rig, m * n, sizeof(float));
+    for (float *column = entries; column < entries + m * n; column += m) {
+        double dot = 0;
+        for (int64_t i = 0; i < m; i++) {
+            column[i] = (float)rig_uniform(rig);
+            dot += column[i] * d.host[i];
+        }
+        for (int64_t i = 0; i < m; i++) {
+            normal.host[i] += 1e60 * dot * column[i];
+        }
+    }
+    const Matrix A = matrix_packed(rig_upload(rig, m * n, sizeof(float), entries), m, n, FLOAT32);
+    rig->backend->dense.normal(rig->backend, matrix_with_float32_sums(A), select_all(n), 0, 1e60,
+                               d.device, normal.device);
+    rig_expect(rig, "A A'd by wide loads", normal, SINGLE_TOLERANCE);
+}
+
 void check_dense_products(Rig *rig, int64_t size) {
     check_products_of(rig, OTHER_SIDE, size, FLOAT32, false);
     check_products_of(rig, OTHER_SIDE, size, FLOAT64, true);
     check_products_of(rig, size, OTHER_SIDE, FLOAT32, true);
     check_products_of(rig, size, OTHER_SIDE, FLOAT64, false);
+    check_packed_products(rig, size);
 }
 
 /* The bits of the variant choose the layout, the two selections, and whether there are sizes. */

@@ -5,9 +5,11 @@
 
 namespace {
 
-// The other tests alternate the order of the threads from launch to launch, starting forward.
+// The other tests alternate the order of the threads from launch to launch, starting forward. With
+// two blocks, every kernel has to stride over its grid, as it does on a large problem.
 TEST(SelfTest, PassesBackwardAndLaunchesEveryKernel) {
     simulator::machine.order = simulator::Order::BACKWARD;
+    simulator::machine.grid_limit = 2;
     const pdflow_options options = PDFLOW_INIT(pdflow_options);
     pdflow_report report = PDFLOW_INIT(pdflow_report);
     const auto expect_passed = [](const pdflow_check *check, void *) {

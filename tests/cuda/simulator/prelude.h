@@ -2,6 +2,8 @@
 #ifndef PDFLOW_TESTS_SIMULATOR_PRELUDE_H
 #define PDFLOW_TESTS_SIMULATOR_PRELUDE_H
 
+#include "cuda/simulator/simulator.h"
+
 #include <cuda_runtime.h>
 
 #include <cmath>
@@ -87,6 +89,7 @@ cudaError_t launch(const cudaLaunchConfig_t *config, Arguments... arguments) {
 
 } // namespace simulator
 
+#define PDFLOW_GRID_LIMIT simulator::machine.grid_limit
 #define cudaLaunchKernelEx(config, kernel, ...) simulator::launch<kernel>(config, __VA_ARGS__)
 
 #endif

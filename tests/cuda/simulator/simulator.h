@@ -22,6 +22,7 @@ struct Machine {
     std::string missing_library; // part of its name
     // Of the blocks in a grid and the threads in a block. A missing barrier may show in only one.
     Order order = Order::ALTERNATING;
+    int64_t grid_limit = 1 << 20; // the most blocks that the kernels ask for
     // Counts down with each call that can fail, and fails the one that finds it at zero.
     int64_t calls_until_failure = -1;
 
