@@ -70,7 +70,9 @@ S compact(Backend *backend, int64_t n, Marks marks, int64_t *indices, Term term)
     auto *total = reinterpret_cast<S *>(cuda_of(backend)->totals);
     launch<count_marks<S, Term>>(backend, shape, n, stretch, marks, term, of_block);
     launch<list_marks<S>>(backend, shape, stretch, marks, of_block, indices, total);
-    return fetch_total(backend, Partials<S>{total, 1});
+    S sums = S::none();
+    backend->memory.download(backend, sizeof sums, total, &sums);
+    return backend->error ? S::none() : sums;
 }
 
 #endif

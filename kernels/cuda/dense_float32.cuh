@@ -38,7 +38,7 @@ static __device__ inline double round_chunk(const double *values, int count, flo
 constexpr int COLUMNS_PER_WARP = 4, COLUMNS_PER_BLOCK = COLUMNS_PER_WARP * WARPS;
 
 template <int WIDTH>
-__global__ void __launch_bounds__(BLOCK)
+__global__ void __launch_bounds__(BLOCK, 2)
     float32_dots(Matrix A, Selection columns, Lines lines, const double *d, Selection targets,
                  double *out) {
     __shared__ Pack<WIDTH> rounded[CHUNK / WIDTH];
@@ -59,6 +59,7 @@ __global__ void __launch_bounds__(BLOCK)
             const auto count = int(at_most(A.rows - top, CHUNK));
             const double unit = round_chunk(d + top, count, reinterpret_cast<float *>(rounded));
             float sums[COLUMNS_PER_WARP] = {};
+#pragma unroll 1
             for (int i = lane; i < count / WIDTH; i += WARP) {
                 const Pack<WIDTH> factors = rounded[i];
 #pragma unroll
@@ -101,7 +102,7 @@ static inline void dot_in_float32(Backend *backend, Matrix A, Selection columns,
 // A block takes a pack of rows for each lane, in one slice of the columns. Its warps share those
 // out, and it leaves the slice's partial sums.
 template <int WIDTH>
-__global__ void __launch_bounds__(BLOCK)
+__global__ void __launch_bounds__(BLOCK, 2)
     float32_combination(Matrix A, Selection columns, Lines lines, int64_t slices,
                         const double *weights, Sums<1> *partials) {
     __shared__ float rounded[CHUNK];
