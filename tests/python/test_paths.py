@@ -163,3 +163,18 @@ def test_other_programs_read_the_command_lines_path(problem, program, name):
         assert relative_gap(A, b, row["lasso"], column, row["intercept"]) < 1e-6
         assert point.pop("status") == "solved" and point["nonzeros"] == np.count_nonzero(column)
         assert point == {key: row[key] for key in point}
+
+
+@pytest.mark.parametrize("order", ["C", "F"])
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
+@pytest.mark.parametrize("has_intercept", [False, True])
+def test_threads_share_the_rows_of_a_very_tall_matrix(random, order, dtype, has_intercept):
+    A = np.array(random.standard_normal((6001, 13)) + 0.5, dtype, order=order)
+    b = A[:, :3] @ [3.0, -2.0, 1.0] + random.standard_normal(len(A))
+    options = dict(fit_intercept=has_intercept, threads=2)
+    path = pdflow.l1_path(A, b, [3000, 30], **options)
+    single = pdflow.l1(A, b, lasso=30, **options)
+    assert single.solved and single.iterations <= 2
+    for x in (single.x, path.toarray()[:, 1]):
+        intercept = np.mean(b - A @ x) if has_intercept else None
+        assert relative_gap(A.astype(float), b, 30, x, intercept) < 1e-6
