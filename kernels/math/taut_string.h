@@ -68,7 +68,7 @@ typedef struct {
 
 FORMULA Piece scan_piece(const String *string, Bend from, int64_t horizon) {
     const double base = string->signal[from.at], width = 1 / string->rof->rho;
-    double sum = width * from.lambda, count = 0, lowest = -INFINITY, highest = INFINITY;
+    double sum = width * from.lambda, count = 0, lowest = -HUGE_VAL, highest = HUGE_VAL;
     int64_t k = from.at, on_floor = k, on_ceiling = k;
     for (; k < horizon; k++) {
         sum += string->signal[k] - base;
