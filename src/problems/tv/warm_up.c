@@ -136,19 +136,21 @@ WarmUpResult rof_warm_up(Run *run, const Rof *rof, WarmUpBudget budget, RofMemor
             break;
         }
 
+        /* Beyond float32, a hope of settling would only keep Newton's method waiting. */
+        const double noise = TV_NOISE_MARGIN * last.float32_noise;
+        const int64_t done = run->progress.warmup_iterations;
         const Check now = {
-            (double)run->progress.warmup_iterations,
-            settled_error(last, error, (double)(head_start + run->progress.warmup_iterations))};
+            (double)done,
+            noise < tolerance ? settled_error(last, error, (double)(head_start + done)) : error};
         record_note(&record, error);
         if (now.error < error && now.error <= TV_SETTLING_REACH * tolerance) {
-            head_start = -run->progress.warmup_iterations;
+            head_start = -done;
             end += iteration_batches(backend,
                                      fmax(TV_SETTLING_SHARE * now.iterations, TV_FIRST_CHECK));
             continue;
         }
         landmark_iterations = record.idle == 0 ? now.iterations : landmark_iterations;
         const bool stalled = has_stalled(rof, landmark_iterations, now.iterations);
-        const double noise = TV_NOISE_MARGIN * last.float32_noise;
         if (newton_is_cheaper(budget, now, forecast(earlier, now, tolerance), noise < tolerance) ||
             (stalled && state->precision == FLOAT64)) {
             break;
