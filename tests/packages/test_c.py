@@ -112,7 +112,7 @@ def test_the_man_page_has_every_flag(prefix):
     page = run(
         "man", "--warnings", "pdflow", MANPATH=prefix / "share/man", MANWIDTH=200, LC_ALL="C"
     )
-    for command in ("l1", "denoise", "solve", "info", "selftest"):
+    for command in ("l1", "denoise", "restore", "solve", "info", "selftest"):
         for flag in re.findall(r"--[a-z][\w-]+", run(prefix / "bin/pdflow", command, "--help")):
             assert flag in page
 
@@ -121,7 +121,7 @@ def test_the_man_page_has_every_flag(prefix):
     ("line", "choices"),
     [
         ("de", "denoise"),
-        ("denoise --wei", "--weight"),
+        ("denoise --wei", "--weight --weights"),
         ("l1 --out", "--output"),
         ("denoise --tv ''", "isotropic anisotropic"),
         ("l1 --device = c", "cpu cuda"),
